@@ -10,14 +10,17 @@ from .core.assessment import assess_counts as assess_counts
 from .core.census import Census as Census
 from .core.errors import PopwidgetsError as PopwidgetsError
 from .core.extinction import Diffusion as Diffusion
+from .core.extinction.risk import risk as risk
 from .core.fitting import Fit as Fit
 from .core.fitting import fit as fit
 from .core.fitting import fit_many as fit_many
 from .core.fitting.comparison import compare_models as compare_models
 from .core.fitting.gully import likelihood_surface as likelihood_surface
+from .core.fitting.trends import trend as trend
 from .core.formula import Formula as Formula
 from .core.matrices import LifeCycle as LifeCycle
 from .core.models import AlleeGompertz as AlleeGompertz
+from .core.models import DelayedGompertz as DelayedGompertz
 from .core.models import Exponential as Exponential
 from .core.models import Gompertz as Gompertz
 from .core.models import Ricker as Ricker
@@ -55,6 +58,7 @@ from .widgets.fitting.growth_curve import GrowthCurve as GrowthCurve
 from .widgets.fitting.growth_sliders import GrowthSliders as GrowthSliders
 from .widgets.fitting.gully_explorer import GullyExplorer as GullyExplorer
 from .widgets.fitting.model_comparison import ModelComparison as ModelComparison
+from .widgets.fitting.state_space_panel import StateSpacePanel as StateSpacePanel
 from .widgets.ltre.life_history_map import LifeHistoryMap as LifeHistoryMap
 from .widgets.ltre.ltre_panel import LTREPanel as LTREPanel
 from .widgets.ltre.projection_panel import ProjectionPanel as ProjectionPanel

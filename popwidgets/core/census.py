@@ -42,6 +42,9 @@ class Census(Summarised, Plotted):
     step
         The time between one census and the next. By default the commonest interval. Counts any
         other distance apart make no transition.
+    standard_errors
+        The standard error of each count, in the counts' own unit, or NaN where there is none.
+        `risk` and `assess_counts` use them, and so does a fit with ``measurement_error="given"``.
     name, unit, time_unit, source
         Labels for figures and reports, such as "Grizzly bears", "adult females", "year".
     notes
@@ -57,6 +60,7 @@ class Census(Summarised, Plotted):
     source: str
     left_out: tuple[float, ...] = field(default=())
     _given_notes: tuple[str, ...] = field(default=())
+    standard_errors: Floats | None = None
 
     def __init__(
         self,
@@ -64,6 +68,7 @@ class Census(Summarised, Plotted):
         times: Any = None,
         *,
         step: float | None = None,
+        standard_errors: Any = None,
         name: str = "",
         unit: str = "",
         time_unit: str = "",
@@ -84,15 +89,17 @@ class Census(Summarised, Plotted):
             )
         when = _checked_times(times, values.size)
         _check_counts(values, when)
+        errors = _checked_errors(standard_errors, values, when)
         given = [notes] if isinstance(notes, str) else [str(note) for note in notes]
         if (np.diff(when) < 0).any():
             order = np.argsort(when)
             values, when = values[order], when[order]
+            errors = None if errors is None else errors[order]
             given.append("The counts were put in order of time.")
-        values.flags.writeable = when.flags.writeable = False
         vars(self).update(
-            counts=values,
-            times=when,
+            counts=_locked(values),
+            times=_locked(when),
+            standard_errors=None if errors is None else _locked(errors),
             step=_commonest_interval(when) if step is None else checks.positive("step", step),
             name=str(name),
             unit=str(unit),
@@ -163,10 +170,10 @@ class Census(Summarised, Plotted):
                 f"No count was made from {first:g} to {last:g}: the series runs from "
                 f"{self.times[0]:g} to {self.times[-1]:g}."
             )
-        counts, times = self.counts[keep], self.times[keep]
-        counts.flags.writeable = times.flags.writeable = False
+        counts, times = _locked(self.counts[keep]), _locked(self.times[keep])
+        errors = None if self.standard_errors is None else _locked(self.standard_errors[keep])
         left_out = tuple(time for time in self.left_out if times[0] <= time < times[-1])
-        return self._changed(counts=counts, times=times, left_out=left_out)
+        return self._changed(counts=counts, times=times, standard_errors=errors, left_out=left_out)
 
     def _changed(self, **changes: Any) -> "Census":
         other = object.__new__(Census)
@@ -179,9 +186,28 @@ class Census(Summarised, Plotted):
     def _usable(self) -> NDArray[np.bool_]:
         return self._one_step_apart() & (self.counts[:-1] > 0) & (self.counts[1:] > 0)
 
+    def _span(self, steps: float = 1) -> str:
+        """So many steps in words: "50 years", or "50 steps" if time has no unit."""
+        if not self.time_unit and self.step == 1:
+            return f"{show(steps)} step{'' if steps == 1 else 's'}"
+        length = steps * self.step
+        return f"{show(length)} {self.time_unit or 'time unit'}{'' if length == 1 else 's'}"
+
+    @property
+    def _per_step(self) -> str:
+        """What follows a rate: "a year", "an hour" or "every 2 years"."""
+        return self._per_time if self.step == 1 else f"every {self._span()}"
+
+    @property
+    def _per_time(self) -> str:
+        unit = self.time_unit or ("step" if self.step == 1 else "time unit")
+        return f"an {unit}" if unit.startswith(("hour", "a", "e", "i", "o")) else f"a {unit}"
+
     def _python(self, call: Callable[..., str]) -> str:
         labels = {key: getattr(self, key) for key in ("name", "unit", "time_unit")}
         given = {"times": self.times, "step": self.step, **{k: v for k, v in labels.items() if v}}
+        if self.standard_errors is not None:
+            given["standard_errors"] = self.standard_errors
         without = call(".without", self.left_out, {}) if self.left_out else ""
         return call("pw.Census", [self.counts], given) + without
 
@@ -194,6 +220,8 @@ class Census(Summarised, Plotted):
             else ("counts", "none"),
             ("transitions", f"{self.pairs.time.size:,}"),
         ]
+        if self.standard_errors is not None:
+            rows.append(("standard errors", f"{np.isfinite(self.standard_errors).sum():,}"))
         rows += [
             (key, text) for key, text in (("unit", self.unit), ("source", self.source)) if text
         ]
@@ -203,6 +231,10 @@ class Census(Summarised, Plotted):
 def as_census(data: Any) -> Census:
     """`data` if it is a Census, or else a Census of it."""
     return data if isinstance(data, Census) else Census(data)
+
+
+def are_whole(counts: Floats) -> bool:
+    return bool(np.allclose(counts, np.round(counts), rtol=1e-9, atol=0, equal_nan=True))
 
 
 def _series_in(frame: pd.DataFrame, timed: bool) -> tuple[pd.Series, str]:
@@ -277,6 +309,29 @@ def _check_counts(counts: Floats, times: Floats) -> None:
             raise PopwidgetsError(
                 f"The count at time {times[first]:.10g} is {counts[first]:g}. {advice}"
             )
+
+
+def _checked_errors(errors: Any, counts: Floats, times: Floats) -> Floats | None:
+    if errors is None:
+        return None
+    values = checks.floats("standard_errors", errors)
+    if values.shape != counts.shape:
+        raise PopwidgetsError(
+            f"There are {counted(counts.size, 'count')} but "
+            f"{counted(values.size, 'standard error')}. Give one for each count, with NaN where "
+            "there is none."
+        )
+    if (bad := (values < 0) | np.isinf(values)).any():
+        raise PopwidgetsError(
+            f"The standard error at time {times[bad.argmax()]:.10g} is {values[bad.argmax()]:g}. "
+            "It must be finite and not negative; use NaN for a missing one."
+        )
+    return values
+
+
+def _locked(values: Floats) -> Floats:
+    values.flags.writeable = False
+    return values
 
 
 def _commonest_interval(times: Floats) -> float:

@@ -5,7 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any, ClassVar
 
-SYMBOLS = {"theta": "θ", "gamma": "γ", "sigma": "σ", "return_rate": "return rate"}
+SYMBOLS = {
+    "theta": "θ",
+    "gamma": "γ",
+    "sigma": "σ",
+    "return_rate": "return rate",
+    "measurement_error": "τ",
+}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

@@ -216,6 +216,34 @@ class AlleeGompertz(GrowthModel):
         return _STRONG_LOG, self.r, self.K, 0.0, self.a
 
 
+@dataclass(frozen=True)
+class DelayedGompertz(GrowthModel):
+    """r = −direct · ln(N/K) − delayed · ln(N₋₁/K), where N₋₁ is the size one step earlier.
+
+    A predator or a food supply that follows the population acts with such a delay, which is one of
+    the objections of Getz & Lloyd-Smith (2006). Enough of it makes cycles.
+    """
+
+    direct: float
+    delayed: float
+    K: float
+    name = "delayed-gompertz"
+    title = "Delayed Gompertz"
+
+    def growth(self, N: Any, before: Any = None) -> Any:
+        """The expected growth rate at `N`, if it was `before` a step earlier; by default also N."""
+        now = Gompertz(self.direct, self.K).growth(N)
+        return now + Gompertz(self.delayed, self.K).growth(N if before is None else before)
+
+    @property
+    def period(self) -> float:
+        """The length in steps of the cycle that a displacement sets off; NaN if there is none."""
+        if (1 - self.direct) ** 2 >= 4 * self.delayed:
+            return math.nan
+        return 2 * math.pi / math.acos((1 - self.direct) / (2 * math.sqrt(self.delayed)))
+
+
+# The models whose growth depends on N alone, which every kernel and panel takes.
 MODELS: dict[str, type[GrowthModel]] = {
     model.name: model
     for model in (
@@ -312,6 +340,11 @@ def checked_model(model: Any, own_growth: bool = False) -> GrowthModel:
         raise PopwidgetsError(
             "model must be a growth model, such as ThetaLogistic(r_m=0.5, theta=1, K=100) or a "
             f"fit's .model, but is {checks.brief(model)}."
+        )
+    if isinstance(model, DelayedGompertz):
+        raise PopwidgetsError(
+            "This takes a growth rate that depends on N alone, and the delayed model's depends on "
+            "the size a step earlier too. It can be fitted, compared and simulated."
         )
     if _has_own_growth(model) and not own_growth:
         raise PopwidgetsError(

@@ -12,12 +12,15 @@ import pandas as pd
 
 from ..core import allee
 from ..core.census import Census
+from ..core.display import symbol
 from ..core.extinction import Diffusion
 from ..core.fitting import Fit, fit
 from ..core.models import AlleeGompertz, WeakAllee
 from ..data import gpdd
 from .claim import Claim, Estimate
+from .getz import XYLENA_ID
 
+XYLENA = {"K": 600, "theta": 0.38, "gamma": -0.1}
 HERRING_ID = 1765
 # The paper does not mention leaving these out, but its fit appears only without them.
 HERRING_LEFT_OUT = (1948, 1962, 1963)
@@ -119,6 +122,28 @@ def _herring(
     return Claim("allee", f"Herring: {what}", published, compute, rounding, reason=reason)
 
 
+def _herring_theta() -> Estimate:
+    census = gpdd.census(HERRING_ID, download=False).without(*HERRING_LEFT_OUT)
+    return Estimate(fit(census, "strong-allee").params["theta"])
+
+
+def xylena_fit(**held: float) -> Fit:
+    """Eqn 3, fitted to the moth of Sibly et al. (2005). Never downloads."""
+    return fit(gpdd.census(XYLENA_ID, download=False), "weak-allee", fixed=held)
+
+
+def _xylena(name: str, rounding: float) -> Claim:
+    return Claim(
+        "allee",
+        f"Xylena vetusta: {symbol(name)} of the weak Allee model",
+        XYLENA[name],
+        lambda: Estimate(xylena_fit().params[name]),
+        rounding,
+        reason="The 16 growth rates hardly tell such curves apart. The paper's three values lose "
+        "2.2 units of log-likelihood against ours, and each lies within our 95% interval.",
+    )
+
+
 def _z(name: str) -> Callable[[Fit], float]:
     return lambda fitted: fitted.params[name] / fitted.standard_errors[name]
 
@@ -194,6 +219,15 @@ _MERGED = (
 )
 
 CLAIMS = [
+    Claim(
+        "allee",
+        "Herring: θ of the strong Allee model",
+        0.003,
+        _herring_theta,
+        0.0005,
+        reason="The likelihood is almost level there: the paper's θ loses 0.02 units. We agree "
+        "with its conclusion, that θ cannot be told from 0.",
+    ),
     _herring("r₀", 0.11, 0.005, lambda f: f.params["r"], _POWER_OF_TEN),
     _herring("threshold a", 214.4, 0.05, lambda f: f.params["a"]),
     _herring("K", 723.3, 0.05, lambda f: f.params["K"]),
@@ -214,6 +248,9 @@ CLAIMS = [
     _bootstrap_end("a", 1, 414.69, 20, _MERGED),
     _bootstrap_end("K", 0, 617.2, 20, _MERGED),
     _bootstrap_end("K", 1, 781.28, 3.3),
+    _xylena("K", 0.5),
+    _xylena("theta", 0.005),
+    _xylena("gamma", 0.05),
     _peak(1, 25.28),
     _peak(2, 45.57),
     Claim("allee", "False alarms of the 5% test of equal x*, 50 pairs", 5, _test_size, unit="%"),

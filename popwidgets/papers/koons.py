@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import ltre
+from ..core.checks import Floats
 from .claim import Claim, Estimate
 
 RUNS = 40
@@ -19,6 +20,31 @@ _LOG_ERRORS = {
     "transient": [(0.01, 0.003), (0.04, 0.006), (0.06, 0.011)],
     "asymptotic": [(0.75, 0.017), (0.86, 0.021), (0.95, 0.025)],
 }
+# For Fig. 4's life histories (S_J, S_A), the same for a fall in ρ, in S_J and in S_A. A few runs
+# are wild, so the spread here is half the central 68% of them.
+PERIOD_ERRORS = {
+    (0.15, 0.85): [(-0.03, 0.6), (0.09, 0.75), (0.13, 0.35)],
+    (0.85, 0.85): [(-0.01, 0.17), (0.03, 0.17), (-0.02, 0.06)],
+    (0.15, 0.15): [(0.01, 0.6), (0.24, 0.65), (-0.07, 0.65)],
+    (0.85, 0.15): [(0.01, 0.14), (0.06, 0.12), (0.07, 0.24)],
+}
+TRENDS = {"rho": "ρ", "Sj": "S_J", "Sa": "S_A"}
+_PERIOD_RUNS = 1000
+
+
+def period_ratios(Sj: float, Sa: float, trend: str) -> Floats:
+    """Observed over explained difference, in runs of 25 steady steps and then 25 with a trend."""
+    history, rng = ltre.LifeHistory(Sj, Sa), np.random.default_rng(2016)
+    tables = (history.simulate(trend=it, replicates=_PERIOD_RUNS, seed=rng) for it in (None, trend))
+    samples = ltre.periods(history.cycle, *tables)._samples
+    return samples["observed"] / samples["explained"]
+
+
+def _period_error(Sj: float, Sa: float, trend: str) -> Estimate:
+    """A run whose total has the wrong sign has no log error, and is left out."""
+    ratios = period_ratios(Sj, Sa, trend)
+    low, median, high = np.quantile(np.log(ratios[ratios > 0]), [0.16, 0.5, 0.84])
+    return Estimate(float(median), float(1.25 * (high - low) / 2 / np.sqrt((ratios > 0).sum())))
 
 
 @cache
@@ -70,5 +96,17 @@ CLAIMS = [
         compute=_figure_1_growth,
         rounding=0.005,
         published_error=0.05,
+    ),
+    *(
+        Claim(
+            topic="periods",
+            quantity=f"Log error between periods: S_J {Sj}, S_A {Sa}, {label} falls",
+            published=published,
+            compute=partial(_period_error, Sj, Sa, trend),
+            rounding=0.005,
+            published_error=spread,
+        )
+        for (Sj, Sa), rows in PERIOD_ERRORS.items()
+        for (trend, label), (published, spread) in zip(TRENDS.items(), rows, strict=True)
     ),
 ]

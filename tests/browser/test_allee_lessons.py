@@ -110,5 +110,7 @@ def test_a_student_works_through_the_extinction_lesson(open_lesson):
     scheme = page.get_by_role("group", name="The conservation scheme")
     says(scheme, "not at risk")
     panels.set_value(scheme, "example", "grizzly")
+    says(scheme, "a limit of the search")
+    panels.set_value(scheme, "example", "moose")
     done(page, "at-risk")
     check_access(page)

@@ -1,6 +1,7 @@
 """Fit a growth model to the counts in a CSV file or a workbook.
 
-Prints how the file was read, the estimates with their intervals, and any warnings.
+Prints how the file was read, the estimates with their intervals, any warnings, and the trend and
+the risk of a fall.
 """
 
 import argparse
@@ -8,6 +9,7 @@ import json
 import math
 import sys
 import textwrap
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from ...core import checks
@@ -18,10 +20,11 @@ if TYPE_CHECKING:
     from ...core.census import Census
 
 _FORMAT = 1
-_PROFILE_LEVEL, _BOOTSTRAP_LEVEL = 0.95, 0.9
+_PROFILE_LEVEL, _BOOTSTRAP_LEVEL, _BAND_LEVEL = 0.95, 0.9, 0.9
 _READER_FLAGS = {
     "time": ("COL", "the column of times, by name or position; 'none' takes the rows in order"),
     "count": ("COL", "the column of counts, by name or position"),
+    "standard_error": ("COL", "the column of the counts' standard errors, or 'none'"),
     "series": ("NAME", "the species or site to take from a long table"),
     "sheet": ("NAME", "a workbook's sheet, by name or position"),
     "decimal": ("MARK", "the decimal mark: . or ,"),
@@ -38,14 +41,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="theta-logistic",
         metavar="M",
         help="exponential, ricker, gompertz, theta-logistic (the default), weak-allee, "
-        "strong-allee or allee-gompertz",
+        "strong-allee, allee-gompertz or delayed-gompertz",
+    )
+    parser.add_argument(
+        "--measurement-error",
+        metavar="SD",
+        help="allow for errors in counting: the SD of ln(count), 'estimate', or 'given' for the "
+        "file's standard errors",
+    )
+    parser.add_argument("--reml", action="store_true", help="fit by restricted likelihood")
+    parser.add_argument(
+        "--threshold",
+        type=float,
+        metavar="N",
+        help="for the risk (default: a tenth of the last count)",
+    )
+    parser.add_argument(
+        "--horizon", type=int, default=50, metavar="STEPS", help="for the risk (default: 50)"
     )
     parser.add_argument("--bootstrap", type=int, metavar="N", help="also refit N resamples")
-    parser.add_argument("--seed", type=int, default=1, help="for the bootstrap (default: 1)")
+    parser.add_argument(
+        "--seed", type=int, default=1, help="for the bootstrap and the risk (default: 1)"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
     reading = parser.add_argument_group("if the file can be read in more than one way")
     for name, (metavar, text) in _READER_FLAGS.items():
-        reading.add_argument(f"--{name}", metavar=metavar, help=text)
+        reading.add_argument(_flag(name), metavar=metavar, help=text)
     reading.add_argument(
         "--missing",
         action="append",
@@ -61,13 +82,14 @@ def run(args: argparse.Namespace) -> int:
     if args.bootstrap is not None:
         checks.whole("--bootstrap", args.bootstrap, 1)
     census = _read(args)
-    result = fit(census, args.model)
+    error = _measurement_error(args.measurement_error)
+    result = fit(census, args.model, measurement_error=error or 0, reml=args.reml)
     found: dict[str, Any] = {
         "format": _FORMAT,
         "series": census.name,
         "first_time": census.times[0],
         "last_time": census.times[-1],
-        "transitions": len(result.transitions),
+        "transitions": result._n,
         "notes": census.notes,
         "model": result.model_name,
         "params": result.params,
@@ -79,7 +101,10 @@ def run(args: argparse.Namespace) -> int:
         "status": result.status,
         "warnings": result.warnings,
         "bootstrap": None,
+        "measurement_error": result.measurement_error,
     }
+    outlook, sentences = _outlook(census, error, args)
+    found |= outlook
     if args.bootstrap:
         resampled = result.bootstrap(args.bootstrap, args.seed)
         found["bootstrap"] = {
@@ -89,11 +114,62 @@ def run(args: argparse.Namespace) -> int:
             "intervals": {n: resampled.interval(n, _BOOTSTRAP_LEVEL) for n in result.params},
             "statuses": resampled.statuses,
         }
-    text = json.dumps(_finite(found), indent=2) if args.json else _text(found)
+    text = json.dumps(_finite(found), indent=2) if args.json else _text(found, sentences)
     # A Windows pipe, or an ASCII locale, has no θ.
     encoding = sys.stdout.encoding or "utf-8"
     print(_spelled_out(text, encoding).encode(encoding, "backslashreplace").decode(encoding))
     return 0
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
+def _measurement_error(text: str | None) -> float | str | None:
+    if text is None:
+        return None
+    try:
+        return float(text)
+    except ValueError:
+        return checks.one_of("--measurement-error, if not a number,", text, ("estimate", "given"))
+
+
+def _outlook(
+    census: "Census", error: float | str | None, args: argparse.Namespace
+) -> tuple[dict[str, Any], list[str]]:
+    """The trend and the risk, as JSON and as sentences. Either may be lacking."""
+    from ...core.assessment.history import what_happened
+    from ...core.extinction.risk import LONGEST, Futures
+    from ...core.fitting.trends import trend
+
+    checks.whole("--horizon", args.horizon, 1, LONGEST)
+    if args.threshold is not None:
+        checks.positive("--threshold", args.threshold)
+    found: dict[str, Any] = {"trend": None, "risk": None}
+    sentences = [what_happened(census)]
+    with suppress(PopwidgetsError):
+        slope = trend(census, error or 0)
+        found["trend"] = {
+            "rate": slope.rate,
+            "time_unit": census.time_unit,
+            "interval": slope.interval(_PROFILE_LEVEL),
+        }
+        sentences.append(f"The trend is {slope._in_words()}.")
+    rng = checks.generator(args.seed)
+    try:
+        risk = Futures.of(census, rng, error).risk(args.threshold, args.horizon)
+    except PopwidgetsError as problem:
+        return found | {"no_risk": str(problem)}, [*sentences, f"No risk is given. {problem}"]
+    found["risk"] = {
+        name: getattr(risk, name)
+        for name in ("probability", "start", "threshold", "horizon", "notes")
+    }
+    found["risk"] |= {
+        "level": _BAND_LEVEL,
+        "interval": risk.interval(_BAND_LEVEL),
+        "seed": args.seed,
+    }
+    return found | {"no_risk": None}, [*sentences, risk._in_words(), *risk.notes]
 
 
 def _read(args: argparse.Namespace) -> "Census":
@@ -107,7 +183,7 @@ def _read(args: argparse.Namespace) -> "Census":
     try:
         return read_census(source, missing=args.missing, **options)
     except ChoiceNeeded as question:
-        raise PopwidgetsError(question.asking_for(f"--{question.option}")) from None
+        raise PopwidgetsError(question.asking_for(_flag(question.option))) from None
 
 
 def _finite(value: Any) -> Any:
@@ -119,7 +195,7 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _text(found: dict[str, Any]) -> str:
+def _text(found: dict[str, Any], sentences: list[str]) -> str:
     spans = {f"{_PROFILE_LEVEL:.0%} profile interval": found["intervals"]}
     if bootstrap := found["bootstrap"]:
         spans[f"{_BOOTSTRAP_LEVEL:.0%} bootstrap interval"] = bootstrap["intervals"]
@@ -127,7 +203,13 @@ def _text(found: dict[str, Any]) -> str:
     for name, value in found["params"].items():
         ranges = [" to ".join(map(show, intervals[name])) for intervals in spans.values()]
         rows.append([symbol(name), show(value, 6), *ranges])
-    for label, key in (("σ", "sigma"), ("log-likelihood", "log_likelihood"), ("AICc", "aicc")):
+    error = [("τ", "measurement_error")] * bool(found["measurement_error"])
+    for label, key in (
+        ("σ", "sigma"),
+        *error,
+        ("log-likelihood", "log_likelihood"),
+        ("AICc", "aicc"),
+    ):
         rows.append([label, show(found[key], 6), *[""] * len(spans)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
@@ -142,11 +224,22 @@ def _text(found: dict[str, Any]) -> str:
         tally = ", ".join(f"{status} {n:,}" for status, n in bootstrap["statuses"].items() if n)
         remarks.append(f"Bootstrap: {bootstrap['resamples']:,} resamples ({tally}).")
     wrapped = [textwrap.fill(remark, 88, subsequent_indent="  ") for remark in remarks]
-    return "\n".join([*lines, "", *wrapped]).rstrip()
+    return "\n\n".join(
+        filter(None, ["\n".join(lines), "\n".join(wrapped), textwrap.fill(" ".join(sentences), 88)])
+    )
 
 
 def _spelled_out(text: str, encoding: str) -> str:
     if encoding.lower().startswith("utf"):
         return text
-    names = {"θ": "theta", "σ": "sigma", "γ": "gamma", "−": "-", "∞": "inf", "“": '"', "”": '"'}
+    names = {
+        "θ": "theta",
+        "σ": "sigma",
+        "τ": "tau",
+        "γ": "gamma",
+        "−": "-",
+        "∞": "inf",
+        "“": '"',
+        "”": '"',
+    }
     return text.translate({ord(letter): name for letter, name in names.items()})

@@ -12,6 +12,7 @@ from ..display import Summarised, percent, show
 from ..fitting import fit
 from ..fitting.bootstrap import central_interval
 from ..fitting.result import Fit
+from ..fitting.solvers.allee import GAMMA_LIMIT
 from ..models import WeakAllee
 from .dynamics import CriticalGammas, critical_gammas
 from .peaks import Peak, peak
@@ -49,11 +50,17 @@ class Scheme(Summarised):
     def at_risk(self) -> bool | None:
         """Step 5: whether γ is past the first chaotic value; None if no γ gives chaos.
 
+        It is also None if γ ran to a limit of the search, where it is no estimate.
+
         For K < 1, which is only a matter of units, "past" means below.
         """
-        if math.isnan(self.critical.chaos):
+        if math.isnan(self.critical.chaos) or self._is_at_limit:
             return None
         return bool((self.model.gamma - self.critical.chaos) * (self.model.K - 1) > 0)
+
+    @property
+    def _is_at_limit(self) -> bool:
+        return abs(self.model.gamma) > GAMMA_LIMIT - 1e-3
 
     @property
     def share_unstable(self) -> float:

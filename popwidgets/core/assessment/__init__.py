@@ -1,7 +1,7 @@
 """What one series of counts can and cannot support."""
 
 from .findings import Finding, check_counts
-from .replicas import Recovery, density_dependence, recovery
+from .replicas import Recovery, recovery
 from .verdict import CountsAssessment, assess_counts
 
 __all__ = [
@@ -10,6 +10,5 @@ __all__ = [
     "Recovery",
     "assess_counts",
     "check_counts",
-    "density_dependence",
     "recovery",
 ]

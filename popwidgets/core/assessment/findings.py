@@ -1,10 +1,10 @@
 """The checks to make on counts before believing any fit to them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..census import Census
+from ..census import Census, are_whole
 from ..checks import Floats
 from ..display import counted, percent, show
 from ..fitting.diagnosis import count_warnings
@@ -27,6 +27,7 @@ class Finding:
     grade: str
     answer: str
     reason: str
+    _interval: tuple[float, float] | None = field(default=None, repr=False, compare=False)
 
 
 def check_counts(census: Census, best: Fit | None = None) -> tuple[Finding, ...]:
@@ -46,10 +47,6 @@ def capacity(fit: Fit | None) -> float | None:
         return None
     N, K = fit.pairs.N, fit.params["K"]
     return K if N.min() / 1.1 <= K <= 1.1 * N.max() else None
-
-
-def are_whole(counts: Floats) -> bool:
-    return bool(np.allclose(counts, np.round(counts), rtol=1e-9, atol=0, equal_nan=True))
 
 
 def interpolated(census: Census) -> int:
@@ -82,8 +79,8 @@ def _gaps(census: Census) -> Finding:
     if after.size == 0:
         return Finding("Gaps", "good", "None", f"The counts are all {step} apart.")
     reason = (
-        f"Counts are usually {step} apart, but not after {_some(after)}. No growth rate is taken "
-        "across a gap."
+        f"Counts are usually {step} apart, but not after {_some(after)}. The trend and the risk "
+        "span a gap, but the growth curve is fitted without it."
     )
     grade = "poor" if after.size > places.size / 3 else "caution"
     return Finding("Gaps", grade, counted(after.size, "gap"), reason)

@@ -106,37 +106,6 @@ def recovery(census: Any, replicates: int = 500, seed: checks.Seed = None) -> Re
     return Recovery(table, estimates, sum(steps for _, steps in runs))
 
 
-def density_dependence(census: Any, replicates: int = 999, seed: checks.Seed = None) -> float:
-    """The p-value for growth falling with abundance, against a random walk as noisy.
-
-    Even a random walk tends to fall after its highest counts, so a regression's own p-value, and
-    AICc, find density dependence too easily. The statistic is the more negative of the
-    correlations of r with N and with ln N, and its distribution is simulated. The walks have no
-    drift, which is the case most easily mistaken for regulation.
-    """
-    census, rng = as_census(census), checks.generator(seed)
-    replicates = checks.whole("replicates", replicates, 1, 20_000)
-    sigma = _unbiased_sigma(fit(census, "exponential"))
-    time, N, r = (values[:MOST_TRANSITIONS] for values in census.pairs)
-    unseen = np.maximum(np.diff(time, prepend=time[0]) / census.step - 1, 0)
-    steps, in_gaps = sigma * rng.standard_normal((2, replicates, r.size))
-    # In logarithms, since a long walk leaves floating point.
-    logs = np.cumsum(steps + np.sqrt(unseen) * in_gaps, axis=1) - steps
-    observed = _correlation(np.log(N)[None], r[None])[0]
-    return float((1 + (_correlation(logs, steps) <= observed).sum()) / (replicates + 1))
-
-
-def _correlation(logs: Floats, r: Floats) -> Floats:
-    def standardised(values: Floats) -> Floats:
-        centred = values - values.mean(axis=1, keepdims=True)
-        # Differences of rounding size are no variation.
-        return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-6)
-
-    sizes = np.exp(logs - logs.max(axis=1, keepdims=True))
-    rates = standardised(r)
-    return np.minimum(*((standardised(x) * rates).sum(axis=1) for x in (logs, sizes)))
-
-
 def _is_regulated(result: Fit) -> bool:
     return result.model is not None and result.params["r_m"] > 0
 

@@ -78,6 +78,11 @@ class Diffusion(Summarised):
                 "This fit found no growth curve, so it says nothing about extinction. Try a "
                 "simpler model."
             )
+        if fit.measurement_error and fit.sigma == 0:
+            raise PopwidgetsError(
+                "This fit puts every wobble down to counting, which leaves no noise for a risk. "
+                "Take the risk from every plausible model."
+            )
         if fit.error_model == "demographic":
             return cls(fit.model, fit.sigma**2, 0.0, threshold)
         return cls(fit.model, 0.0, fit.sigma**2, threshold, log_growth=True)

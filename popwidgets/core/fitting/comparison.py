@@ -9,8 +9,9 @@ import pandas as pd
 
 from .. import checks
 from ..errors import PopwidgetsError
-from ..models import ALLEE_MODELS
-from .fits import ModelKind, fit, prototype_of
+from ..models import ALLEE_MODELS, DelayedGompertz
+from .delay import only_with_earlier_counts
+from .fits import ModelKind, fit, pairs_of, prototype_of
 
 
 def compare_models(
@@ -20,6 +21,8 @@ def compare_models(
     """Fit each model and rank them by AICc.
 
     Each of `models` is as for `fit`: a name, a model's class or a `Formula`.
+
+    With the delayed model among them, all are fitted to the transitions that it can use.
 
     Only fits that share an error model are compared: the Allee models are weighted by N, so their
     `delta_aicc` and `weight` are worked out among themselves.
@@ -37,6 +40,8 @@ def compare_models(
     rows: dict[str, Any] = {}
     errors = []
     prototypes = list(dict.fromkeys(map(prototype_of, models)))
+    if any(isinstance(prototype, DelayedGompertz) for prototype in prototypes):
+        census = only_with_earlier_counts(pairs_of(census)[0])
     for prototype in prototypes:
         name = prototype.name
         if name in rows:

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..census import Pairs
+from ..census import Census, Pairs
 from ..checks import Floats
 from ..display import percent, show
 from ..formula import Formula
-from ..models import ALLEE_MODELS, GrowthModel
+from ..models import ALLEE_MODELS, DelayedGompertz, GrowthModel
 from .identification import formula_warnings
 from .likelihood import allowed_loss, log_likelihood
 from .solvers.solution import FAILED, OK, Solution, Solver
@@ -27,21 +27,44 @@ def doubts(
     held: dict[str, float],
     pairs: Pairs,
     exact: Solver,
+    census: Census | None,
 ) -> tuple[str, ...]:
     """All the warnings of a fit. `exact` finds the true peak, whatever the method."""
     _, N, r = pairs
     warnings = list(solution.warnings)
     if isinstance(prototype, Formula):
         warnings += formula_warnings(prototype, solution, held, pairs, exact)
-    elif prototype.name not in (*ALLEE_MODELS, "exponential"):
-        warnings += _curve_warnings(solution, method, held, N)
+    elif prototype.name not in (*ALLEE_MODELS, "exponential", DelayedGompertz.name):
+        warnings += curve_warnings(solution, method, held, N)
     if prototype.name == "theta-logistic" and "theta" not in held:
         warnings += _search_warnings(solution, method, held, pairs, exact)
     if solution.rss <= 1e-14 * float(r @ r):
         warnings.append(
             "The curve passes through every point, so σ and the likelihood mean little."
         )
-    return (*warnings, *count_warnings(N, r))
+    return (*warnings, *gap_warnings(census), *count_warnings(N, r))
+
+
+def gap_warnings(census: Census | None) -> list[str]:
+    """A warning if the gaps, which give no growth rate, hold a change unlike the rest."""
+    if census is None or census.left_out:
+        return []
+    positive, r = census.counts > 0, census.pairs.r
+    times, logs = census.times[positive], np.log(census.counts[positive])
+    if r.size in (0, times.size - 1):
+        return []
+    steps, change = (times[-1] - times[0]) / census.step, logs[-1] - logs[0]
+    seen, whole = float(r.mean()), float(change / steps)
+    # What the steps in the gaps would add by chance, if they were like the others.
+    chance = float(r.std()) * math.sqrt(max(1 / r.size - 1 / steps, 0))
+    if abs(seen - whole) <= max(2 * chance * (seen * whole >= 0), 0.01):
+        return []
+    return [
+        f"The gaps hold much of the change. This fit uses only counts one step apart, whose mean "
+        f"growth rate is {show(seen, 2)} {census._per_step}; from the first count to the last it "
+        f"is {show(whole, 2)}. The trend, and a fit that allows for measurement error, use every "
+        "interval."
+    ]
 
 
 def _search_warnings(
@@ -69,7 +92,7 @@ def _search_warnings(
     return warnings
 
 
-def _curve_warnings(
+def curve_warnings(
     solution: Solution, method: str, fixed: Mapping[str, float], N: Floats
 ) -> list[str]:
     """What is wrong with a Ricker, Gompertz or θ-logistic fit."""

@@ -15,7 +15,8 @@ from ..display import counted, show
 from ..errors import PopwidgetsError
 from ..formula import Formula
 from ..jit import in_blocks
-from ..models import MODELS, GrowthModel, checked_model
+from ..models import MODELS, DelayedGompertz, GrowthModel, checked_model
+from . import delay
 from .bootstrap import status_column
 from .diagnosis import doubts
 from .likelihood import log_likelihood, sibly_rss_ratio
@@ -27,7 +28,8 @@ from .solvers.theta_batch import COLUMNS, METHODS, STEPS, fit_rows, holding
 
 ModelKind = str | GrowthModel | type[GrowthModel]
 _BLOCK_VALUES = 20_000
-_PROTOTYPES = {name: kind(*[2.0] * len(kind.parameter_names())) for name, kind in MODELS.items()}
+_KINDS = {**MODELS, DelayedGompertz.name: DelayedGompertz}
+_PROTOTYPES = {name: kind(*[2.0] * len(kind.parameter_names())) for name, kind in _KINDS.items()}
 
 
 def fit(
@@ -35,6 +37,9 @@ def fit(
     model: ModelKind = "theta-logistic",
     method: str = "exact",
     fixed: Mapping[str, float] | None = None,
+    *,
+    measurement_error: float | str = 0,
+    reml: bool = False,
 ) -> Fit:
     """Fit a growth model to the growth rates r = ln(N′/N) of a series, by maximum likelihood.
 
@@ -44,19 +49,35 @@ def fit(
         A `Census`, a list, array or Series of counts, or a DataFrame: of years and counts, or of
         pairs with the columns N and r.
     model
-        exponential, ricker, gompertz, theta-logistic, weak-allee, strong-allee or allee-gompertz.
-        The Allee models weight each pair by N. A model's class, or a `Formula`, will do as well.
+        exponential, ricker, gompertz, theta-logistic, weak-allee, strong-allee, allee-gompertz or
+        delayed-gompertz. The Allee models weight each pair by N. A model's class, or a `Formula`,
+        will do as well.
     method
         How to search for θ in the θ-logistic. "exact" finds the global maximum for θ from 0.001 to
         100. "nelder-mead" is the search of Clark et al. (2010), and "sibly" the grid of Sibly et
         al. (2005), which includes negative θ.
     fixed
         Parameters to hold, such as ``{"r_m": 0.3}``.
+    measurement_error
+        The SD of ln(count) about ln(true size), "estimate", or "given" for the census's own
+        standard errors. Any but 0 fits a state-space model, which also spans gaps. It is for the
+        first four models.
+    reml
+        Use restricted likelihood, which is less biased, in a state-space fit of the exponential
+        or Gompertz model.
     """
     prototype = prototype_of(model)
     solver = solver_for(prototype, checks.one_of("method", method, METHODS))
     held, name = _checked_fixed(prototype, fixed), prototype.name
     source, pairs = pairs_of(census)
+    if reml or not (type(measurement_error) is int and measurement_error == 0):
+        from .state_space import fits
+
+        if reml or fits.checked_error(measurement_error):
+            return fits.fit(source, pairs, prototype, method, held, measurement_error, reml)
+    if isinstance(prototype, DelayedGompertz):
+        pairs, before = delay.with_earlier_counts(source)
+        solver = delay.DelaySolver(before)
     _check_enough(pairs.N, pairs.r, name, len(prototype.params) - len(held), source)
     solution = solver.solve(pairs.N, pairs.r, held)
     if solution.status == NO_FIT or not math.isfinite(solution.rss):
@@ -64,7 +85,7 @@ def fit(
         advice = "Hold other values, or none." if held else "Try a simpler model."
         raise PopwidgetsError(f"The {name} model cannot be fitted. {cause} {advice}")
     exact = solver if method == "exact" else solver_for(prototype, "exact")
-    return Fit(
+    return (delay.DelayedFit if isinstance(prototype, DelayedGompertz) else Fit)(
         name,
         method,
         solution.params,
@@ -76,13 +97,13 @@ def fit(
         _prototype=prototype,
         _solver=solver,
         _exact_solver=exact,
-        _doubts=partial(doubts, prototype, solution, method, held, pairs, exact),
+        _doubts=partial(doubts, prototype, solution, method, held, pairs, exact, source),
     )
 
 
 def prototype_of(model: Any) -> GrowthModel:
     """A model of the kind that `model` names, is, or is the class of."""
-    if isinstance(model, type) and issubclass(model, tuple(MODELS.values())):
+    if isinstance(model, type) and issubclass(model, tuple(_KINDS.values())):
         model = object.__new__(model)
     if not isinstance(model, GrowthModel):
         if not isinstance(model, str):
@@ -90,7 +111,9 @@ def prototype_of(model: Any) -> GrowthModel:
                 "model must be a name such as 'ricker', a class such as pw.Ricker, or a "
                 f"pw.Formula(…), but is {checks.brief(model)}."
             )
-        return _PROTOTYPES[checks.one_of("model", model, MODELS)]
+        return _PROTOTYPES[checks.one_of("model", model, _KINDS)]
+    if type(model) is DelayedGompertz:
+        return _PROTOTYPES[model.name]
     return model if isinstance(checked_model(model), Formula) else _PROTOTYPES[model.name]
 
 

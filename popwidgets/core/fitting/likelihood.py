@@ -31,3 +31,8 @@ def sibly_rss_ratio(level: float, degrees_of_freedom: Any) -> Any:
 
     degrees = np.maximum(degrees_of_freedom, 1)
     return 1 + fdtri(1, degrees, level) / degrees
+
+
+def small_sample_loss(level: float, terms: int, degrees_of_freedom: int) -> float:
+    """As `allowed_loss`, but such that a regression's interval would be exactly Student's."""
+    return terms / 2 * math.log(float(sibly_rss_ratio(level, degrees_of_freedom)))

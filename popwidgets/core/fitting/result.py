@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -83,6 +84,22 @@ class Fit(Summarised, Plotted):
         return math.sqrt(self.rss / self._variance_divisor)
 
     @property
+    def measurement_error(self) -> float:
+        """τ, the SD of ln(count) about ln(true size): 0, unless the fit allowed for error."""
+        return 0.0
+
+    @cached_property
+    def states(self) -> pd.DataFrame:
+        """A row a time: the `count`, and the true `size` with its 95% interval, `low` to `high`.
+
+        A fit that allows for no error takes each size to be the count.
+        """
+        if self.census is None:
+            raise PopwidgetsError("A fit to (N, r) pairs has no series of sizes. Fit the counts.")
+        columns = dict.fromkeys(("count", "size", "low", "high"), self.census.counts)
+        return pd.DataFrame(columns, pd.Index(self.census.times, name="time"))
+
+    @property
     def log_likelihood(self) -> float:
         """The log-likelihood of the growth rates, at the σ that maximises it."""
         return float(log_likelihood(self.rss, self._n) + np.log(self._weights).sum() / 2)
@@ -119,8 +136,7 @@ class Fit(Summarised, Plotted):
         names, model = self._free, self.model
         covariance = np.full((len(names), len(names)), math.inf)
         if model is not None and names:
-            N = self.pairs.N
-            jacobian = np.column_stack([_slope(model, name, N) for name in names])
+            jacobian = np.column_stack([self._slope(model, name) for name in names])
             jacobian *= np.sqrt(self._weights)[:, None]
             lengths = np.linalg.norm(jacobian, axis=0)
             if np.isfinite(lengths).all() and lengths.min() > 0:
@@ -178,6 +194,13 @@ class Fit(Summarised, Plotted):
             seed=seed,
             threads=threads,
         )
+
+    def _options(self) -> dict[str, Any]:
+        """The arguments with which `fit` makes this fit again."""
+        return {"method": self.method, "fixed": self.fixed}
+
+    def _slope(self, model: GrowthModel, name: str) -> Floats:
+        return _slope(model, name, self.pairs.N)
 
     @property
     def _has_r_m(self) -> bool:

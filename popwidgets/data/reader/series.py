@@ -1,6 +1,6 @@
 """From a table to one Census."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -12,7 +12,7 @@ from ...core.census import Census
 from ...core.checks import Floats
 from ...core.display import counted
 from ...core.errors import PopwidgetsError
-from . import limits, roles, suspicions
+from . import errors, limits, roles, suspicions
 from .files.sources import load
 from .layout import choose_table
 from .values import words
@@ -38,6 +38,7 @@ def read_census(
     repeats: str | None = None,
     missing: Missing = (),
     encoding: str | None = None,
+    standard_error: str | int | None = None,
 ) -> Census:
     """Read one series of counts from a CSV, TSV, whitespace table, xlsx, xls or ods file.
 
@@ -66,10 +67,13 @@ def read_census(
         Further cell values that mean "not counted", such as ``["<5", 9999]``.
     encoding
         A text file's encoding, such as "cp1250".
+    standard_error
+        The column that holds each count's standard error, or "none". By default it is one with a
+        name such as "SE", if that can only belong to these counts.
     """
     name, sheets = load(source, encoding)
     reading = Reading(choose_table(sheets, sheet), name)
-    return reading.census(time, count, series, decimal, dates, repeats, missing)
+    return reading.census(time, count, series, decimal, dates, repeats, missing, standard_error)
 
 
 @dataclass
@@ -80,6 +84,7 @@ class Reading:
     file_name: str = ""
     time: Column | None = None
     count: Column | None = None
+    standard_error: Column | None = None
     series_names: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -92,6 +97,7 @@ class Reading:
         dates: str | None = None,
         repeats: str | None = None,
         missing: Missing = (),
+        standard_error: str | int | None = None,
     ) -> Census:
         for option, value, allowed in (
             ("decimal", decimal, MARKS),
@@ -103,7 +109,7 @@ class Reading:
         self.notes = list(self.table.notes)
         if count is None and series is not None and self._names_a_column(series):
             count, series = series, None
-        counts = self._choose_columns(time, count)
+        counts = self._choose_columns(time, count, standard_error)
         rows, label = self._choose_rows(counts, series)
         limits.check_counts(len(rows))
         if self.time is not None:
@@ -116,12 +122,16 @@ class Reading:
         else:
             times = read_times(self.time.only(rows), self.table, decimal, dates)
         self.notes += times.notes
-        when, values = self._one_count_a_time(times.values, values, counts, repeats)
+        spread = self._errors(rows, values, decimal, missing, is_guess=standard_error is None)
+        when, combined = self._one_count_a_time(times.values, values, counts, repeats)
+        if spread is not None and when.size < values.size:
+            spread = errors.combined(spread, values, times.values, repeats or "max")
         generic = not counts.named or counts.role == "count"
         stem = PurePath(self.file_name).stem
         return Census(
-            values,
+            combined,
             when,
+            standard_errors=spread,
             name=label or (stem if generic and stem else counts.name if counts.named else ""),
             unit=counts.name if counts.named and generic else "",
             time_unit=times.unit,
@@ -132,14 +142,32 @@ class Reading:
     def _names_a_column(self, series: str) -> bool:
         return words.plain(str(series)) in map(words.plain, self.table.names)
 
-    def _choose_columns(self, time: str | int | None, count: str | int | None) -> Column:
+    def _choose_columns(
+        self, time: str | int | None, count: str | int | None, error: str | int | None
+    ) -> Column:
         table = self.table
         self.count = None if count is None else table.column("count", count)
         if time is None:
             self.time = roles.time_column(table, self.notes, taken=self.count)
         elif time != roles.NO_TIME:
             self.time = table.column("time", time)
-        self.count = self.count or roles.count_column(table, self.time, self.notes)
+        chosen = (
+            None if error is None or error == errors.NONE else table.column("standard_error", error)
+        )
+        aside = [chosen] if chosen else errors.named_as_errors(table)
+        aside = [it for it in aside if it is not self.time and it is not self.count]
+        rest = replace(table, columns=[it for it in table.columns if it not in aside])
+        rest = rest if rest.columns and roles.count_columns(rest, self.time) else table
+        self.count = self.count or roles.count_column(rest, self.time, self.notes)
+        if chosen and chosen in (self.count, self.time):
+            others = [it.name for it in table.columns if it not in (self.count, self.time)]
+            role = "counts" if chosen is self.count else "times"
+            problem = f"{quoted(chosen.name)} cannot be both the {role} and the standard errors."
+            raise ChoiceNeeded(problem, "standard_error", [*others, errors.NONE])
+        self.standard_error = chosen
+        if error is None and aside and self.count not in aside:
+            is_alone = len(roles.count_columns(rest, self.time)) == 1
+            self.standard_error = errors.belonging_to(self.count, aside, is_alone)
         if self.count is self.time:
             others = [name for name in table.names if name != self.count.name]
             problem = f"{quoted(self.count.name)} cannot be both the times and the counts."
@@ -206,6 +234,31 @@ class Reading:
         if np.isnan(values).all():
             raise PopwidgetsError(f"{quoted(column.name)} has no counts in it. Choose another.")
         self.notes += suspicions.about(values, column)
+        return values
+
+    def _errors(
+        self, rows: list[int], counts: Floats, decimal: str | None, missing: Missing, is_guess: bool
+    ) -> Floats | None:
+        """A column that nobody asked for never stands in the way of reading the counts."""
+        if self.standard_error is None:
+            return None
+        column, notes = self.standard_error.only(rows), list[str]()
+        try:
+            values = errors.read(column, self.table, notes, decimal, missing_marks(missing))
+            if is_guess and (values > counts).sum() > (values <= counts).sum():
+                raise PopwidgetsError("Most of its values are larger than the counts.")
+        except PopwidgetsError as problem:
+            if not is_guess:
+                raise
+            cause = getattr(problem, "problem", problem)
+            self.notes.append(f"{quoted(column.name)} was not used as standard errors. {cause}")
+            self.standard_error = None
+            return None
+        self.notes += [note for note in notes if note not in self.notes]
+        if is_guess:
+            self.notes.append(
+                f"{quoted(column.name)} was taken for the standard errors of the counts."
+            )
         return values
 
     def _row_order(self, column: Column, spaced_out: bool) -> Times:

@@ -149,7 +149,7 @@ class ConservationPanel(CensusPanel):
             printed=lambda: _table_3(gpdd.available())[0],
             refitted=lambda: _table_3(True)[1] if gpdd.available() else None,
         )
-        return Picture(self._says(_clauses(scheme)), parts, notes)
+        return Picture(self._says(_clauses(result)), parts, notes)
 
     def _curve_chart(self, result: Appraisal, printed: GrowthModel | None) -> Chart:
         chart = charts.rates_chart(result.census, "Steps 1 and 2: the fit", height=270)
@@ -178,7 +178,7 @@ def _appraise(
     given: Census, multiplier: float, seed: int, drawn: bool, rough: bool = False
 ) -> Appraisal:
     unit = given.unit if multiplier == 1 else ""
-    census = given._changed(counts=given.counts * multiplier, unit=unit)
+    census = given._changed(counts=given.counts * multiplier, standard_errors=None, unit=unit)
     resamples = 10 if rough else min(_RESAMPLES, max(_MOST_DRAWS // len(census), 20))
     scheme = allee.conservation_scheme(census, resamples, seed)
     model, doubling = scheme.model, scheme.critical.doubling
@@ -277,15 +277,23 @@ def _table(table: pd.DataFrame, columns: list[str], header: list[str], caption: 
     return Table(rows, header, caption)
 
 
-def _clauses(scheme: Scheme) -> dict[str, str]:
+def _clauses(result: Appraisal) -> dict[str, str]:
+    scheme, (low, high) = result.scheme, result.interval
     gamma, chaos = show(scheme.model.gamma), show(scheme.critical.chaos)
-    if scheme.at_risk is None:
+    if scheme._is_at_limit:
+        verdict = (
+            f"γ ran to {gamma}, a limit of the search. That is no estimate, so the rule has no "
+            "answer."
+        )
+    elif scheme.at_risk is None:
         verdict = f"The fitted γ is {gamma}, but no γ gives chaos, so the rule has no answer."
     else:
         verdict = (
             f"The fitted γ is {gamma} and chaos begins at {chaos}, so the rule calls this "
             f"population {'at risk' if scheme.at_risk else 'not at risk'}."
         )
+        if low < scheme.critical.chaos < high:
+            verdict += " The interval of γ reaches both sides of that value."
     stability = (
         f"The return rate rθKᵞ is {show(scheme.return_rate)}; it is 2 or more, making "
         f"K unstable, in {percent(scheme.share_unstable)} of resamples."

@@ -55,14 +55,15 @@ def time_chart(outlook: Outlook) -> Chart:
     chance = Axis("Chance of being extinct", -0.02, 1.02, percent=True)
     chart = Chart("Extinct by then", _time_axis(outlook), chance, height=_HEIGHT)
     chart.hline(0.5)
-    if (paths := outlook.paths) is not None:
+    if (paths := outlook.paths) is not None and not outlook.spans:
         times, share, count = paths.times[::8], paths.extinct_by()[::8], len(paths.sizes)
         reach = 2 * np.sqrt(share * (1 - share) / count)
         chart.line(times[:, None], np.column_stack([share - reach, share + reach]), DATA)
         chart.points(times, share, DATA, f"{count} paths, ± 2 SE", size=5)
-    chart.line(outlook.times, outlook.chances, FIT, "theory")
+    chart.line(outlook.times, outlook.chances, FIT, "best estimate" if outlook.spans else "theory")
     if (band := outlook.band) is not None:
-        chart.band(band.index, band["low"], band["high"], FIT, "90% of bootstrap fits")
+        label = "90% band, over the plausible models" if outlook.spans else "90% of bootstrap fits"
+        chart.band(band.index, band["low"], band["high"], FIT, label)
     return chart
 
 

@@ -1,6 +1,7 @@
 """From a growth curve and its noise to the risk of extinction."""
 
 from collections.abc import Generator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -9,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...core import checks
+from ...core.census import Census
 from ...core.display import show
 from ...core.errors import PopwidgetsError
 from ...core.extinction import Diffusion
+from ...core.extinction.risk import LONGEST, Futures, Risk, stepped_chance
 from ...core.fitting import Fit, fit
 from ...core.formula import Formula
 from ...core.models import (
@@ -25,14 +28,18 @@ from . import extinction_charts as charts
 from . import extinction_words as words
 from .extinction_settings import (
     BUILT_IN_ONLY,
+    PLAUSIBLE,
     ExtinctionSettings,
     has_theta,
     of_formula,
+    one_model,
     over_time,
     rounded,
     settings_of,
 )
-from .outlook import Outlook, with_band, with_paths
+from .outlook import Outlook, spanning, with_band, with_paths
+
+_OF_ONE_CURVE = ("hold_theta", "demographic", "environmental")
 
 
 class ExtinctionPanel(ExtinctionSettings):
@@ -42,10 +49,11 @@ class ExtinctionPanel(ExtinctionSettings):
     ----------
     model
         A growth model, a `Diffusion`, a `Fit`, or the name of a model. With a fit, the risk gets a
-        band from the bootstrap. With a `Formula`, its parameters take the place of the built-in
-        ones.
+        band from the bootstrap. With "plausible", it is the risk of `pw.risk`. With a `Formula`,
+        its parameters take the place of the built-in ones.
     census
         Counts, or a `DataPicker`. Unless `model` has its own parameters, it is fitted to them.
+        With no `model`, the risk spans every plausible one.
     fit
         A `Fit`, in place of both. Assign to it to show another.
     start
@@ -119,7 +127,11 @@ class ExtinctionPanel(ExtinctionSettings):
             threshold = given.get("threshold", min(1.0, rounded(K / 20)))
             given |= {"start": rounded(max(0.3 * K, 2 * threshold)), "threshold": threshold}
         elif fit is not None or census is not None:
-            name = _checked_fit(fit).model_name if fit is not None else "theta-logistic"
+            name = _checked_fit(fit).model_name if fit is not None else PLAUSIBLE
+            if fit is None and (
+                any(map(settings.get, _OF_ONE_CURVE)) or settings.get("fitted") is False
+            ):
+                name = one_model(name)
             given |= {"model": model or name, "fitted": True, "demographic": 0, "environmental": 0}
         elif model is not None:
             given["model"] = model
@@ -130,7 +142,10 @@ class ExtinctionPanel(ExtinctionSettings):
 
     @property
     def fit(self) -> Fit | None:
-        """The fit behind the curve, or None if the curve is set by hand."""
+        """The fit behind the curve, or None if the curve is set by hand.
+
+        With every plausible model, it is the θ-logistic's.
+        """
         return self._fits()[0] if self.fitted else None
 
     @fit.setter
@@ -153,12 +168,25 @@ class ExtinctionPanel(ExtinctionSettings):
             self._touch("census")
 
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
+        if self._spans and any(getattr(self, it) for it in _OF_ONE_CURVE if it in before):
+            return {**self._follow_curve(before), "model": one_model(self.model)}
+        if "model" in before and self.model == PLAUSIBLE and not self.fitted and self.census:
+            self._set_ranges({"fitted": True})
+            return {**self._from_counts(before), "fitted": True}
+        return self._follow_curve(before)
+
+    def _from_counts(self, before: dict[str, Any]) -> dict[str, Any]:
+        if not (sizes := self._sizes).size:
+            return {}
+        threshold = 1.0 if sizes.min() >= 1 and sizes[-1] > 1 else rounded(sizes.min() / 2)
+        kept = () if "census" in before else self.left_out
+        return {"start": sizes[-1], "threshold": threshold, "left_out": kept}
+
+    def _follow_curve(self, before: dict[str, Any]) -> dict[str, Any]:
         if "census" in before or ("fitted" in before and self.fitted):
             self._set_ranges()
-            if (self.fitted or self._starts_fitted) and (sizes := self._sizes).size:
-                threshold = 1.0 if sizes.min() >= 1 and sizes[-1] > 1 else rounded(sizes.min() / 2)
-                kept = () if "census" in before else self.left_out
-                return {"start": sizes[-1], "threshold": threshold, "left_out": kept}
+            if self.fitted or self._starts_fitted:
+                return self._from_counts(before)
         elif before.get("fitted") and self._data is not None:
             return self._settings_of_fit()
         elif "model" in before and not self.fitted and self.model != "exponential":
@@ -168,7 +196,12 @@ class ExtinctionPanel(ExtinctionSettings):
     def _settings_of_fit(self) -> dict[str, Any]:
         """The sliders take over where the fit left off."""
         try:
-            risk = self._fitted_risk(self._fits()[0])
+            spanned = not self._formula and self.model == PLAUSIBLE
+            risk = (
+                self._futures().diffusion(self.threshold)
+                if spanned
+                else self._fitted_risk(self._fits()[0])
+            )
         except PopwidgetsError:
             return {}
         noise = {"demographic": risk.demographic, "environmental": risk.environmental}
@@ -176,11 +209,11 @@ class ExtinctionPanel(ExtinctionSettings):
         return {**settings, "log_growth": risk.log_growth}
 
     def _arguments(self) -> Mapping[str, Any]:
-        if self._fit is not None and self._fit.census is self.census:
-            options = {"method": self._fit.method, "fixed": self._fit.fixed}
+        if (given := self._fit) is not None and given.census is self.census:
+            options = given._options()
             return {
                 "fit": Source(
-                    call("pw.fit", [self._data, self._formula or self._fit.model_name], options)
+                    call("pw.fit", [self._data, self._formula or given.model_name], options)
                 )
             }
         if self.census is None:
@@ -191,15 +224,39 @@ class ExtinctionPanel(ExtinctionSettings):
         """The fit in use, and the one with θ free."""
         if self._data is None:
             raise PopwidgetsError("There are no counts to fit. Give the panel a census or a fit.")
-        method, fixed, given = "exact", {}, self._fit
-        name = self._formula.name if self._formula else self.model
+        options, given, model = dict[str, Any](fixed={}), self._fit, one_model(self.model)
+        name = self._formula.name if self._formula else model
         if given is not None and given.census is self.census and given.model_name == name:
-            method, fixed = given.method, given.fixed
+            options = given._options()
         data = self.census.without(*self.left_out) if self.left_out and self.census else self._data
-        free = fit(data, self.model, method, fixed)
+        free = fit(data, model, **options)
         if self.hold_theta and has_theta(self):
-            return fit(data, self.model, "exact", {**fixed, "theta": self.held_theta}), free
+            options |= {"method": "exact", "fixed": {**options["fixed"], "theta": self.held_theta}}
+            return fit(data, model, **options), free
         return free, free
+
+    def _futures(self) -> Futures:
+        if self.census is None:
+            raise PopwidgetsError(
+                "Every plausible model takes a series of counts. Choose one model."
+            )
+        return self._remember(_futures_of, self.census, self.left_out, self.seed)
+
+    def _forecast(self) -> Risk:
+        """The risk of `pw.risk`, for the question that the panel asks."""
+        futures = self._futures()
+        if self.horizon > LONGEST:
+            raise PopwidgetsError(
+                f"Counts can be followed at most {LONGEST:,} steps ahead, and not "
+                f"{show(self.horizon)}."
+            )
+        start = None if self.start == self._sizes[-1] else self.start
+        return futures.risk(self.threshold, max(round(self.horizon), 1), start)
+
+    def _time_unit(self) -> str:
+        if self.census is None or not self.census.time_unit:
+            return self.time_unit
+        return self.census.time_unit if self.census.step == 1 else "step"
 
     def _fitted_risk(self, used: Fit) -> Diffusion:
         other = "environmental" if used.error_model == "demographic" else "demographic"
@@ -211,16 +268,24 @@ class ExtinctionPanel(ExtinctionSettings):
                 f"A population of {show(self.start)} is extinct already, if that means "
                 f"{show(self.threshold)} or fewer. Raise the starting size or lower the threshold."
             )
+        if self.model == PLAUSIBLE and not self._formula:
+            futures = self._futures()
+            yield Progress(0.3)
+            best = None
+            with suppress(PopwidgetsError):
+                best = self._fits()[0]
+            return spanning(
+                self._forecast(), futures.diffusion(self.threshold), best, self._time_unit()
+            )
         used, free = self._fits() if self.fitted else (None, None)
         if used is not None:
             risk = self._fitted_risk(used)
         else:
             noise = self.demographic, self.environmental, self.threshold
             risk = Diffusion(self._curve(self.model), *noise, log_growth=self.log_growth)
-        start, seed, census = self.start, self.seed, self.census
+        start, seed = self.start, self.seed
         resamples = self.resamples * self._shows("risk")
         times = np.linspace(0, self.horizon, 81)
-        by_census = census is not None and census.time_unit
         outlook = Outlook(
             risk=risk,
             start=start,
@@ -229,14 +294,19 @@ class ExtinctionPanel(ExtinctionSettings):
             fit=used,
             loss=free.log_likelihood - used.log_likelihood if used and free else 0.0,
             counts=self._sizes,
-            time_unit=(census.time_unit if census.step == 1 else "step")
-            if by_census
-            else self.time_unit,
+            time_unit=self._time_unit(),
         )
         if not over_time(self):
             return outlook
         outlook = yield from with_paths(outlook, seed)
-        return (yield from with_band(outlook, resamples, seed))
+        outlook = yield from with_band(outlook, resamples, seed)
+        if used is not None and 1 <= self.horizon <= LONGEST:
+            yield Progress(0.95, outlook)
+            with suppress(PopwidgetsError):
+                stepped = stepped_chance(used, start, self.threshold, round(self.horizon), seed)
+                outlook = replace(outlook, stepped=stepped)
+                outlook = replace(outlook, forecast=self._forecast())
+        return outlook
 
     def _draw(self, outlook: Outlook) -> Picture:
         def pick(size: float) -> None:
@@ -255,22 +325,33 @@ class ExtinctionPanel(ExtinctionSettings):
             "paths risk": lambda: words.within(outlook),
             "start": lambda: words.before_recovery(outlook),
             "sizes": lambda: density()[1],
-            "risk time_spent": lambda: words.how_long(outlook),
+            "time_spent" if outlook.spans else "risk time_spent": lambda: words.how_long(outlook),
         }
         if self.view == "all" and not self._chosen_charts:
             del clauses["start"], clauses["sizes"]  # four would be too many to read
-        return Picture(self._says(clauses), parts, words.cautions(outlook, over_time(self)))
+        return Picture(
+            self._says(clauses),
+            parts,
+            words.cautions(
+                outlook, over_time(self), self._shows("curve", "start", "sizes", "time_spent")
+            ),
+        )
 
     def _numbers(self, outlook: Outlook) -> pd.DataFrame:
         if self.view != "time":
             return super()._numbers(outlook)
         table = pd.DataFrame({"extinct_by": outlook.chances}, pd.Index(outlook.times, name="time"))
-        if outlook.paths is not None:
+        if outlook.paths is not None and not outlook.spans:
             table["share_of_paths"] = outlook.paths.extinct_by()
         return table if outlook.band is None else table.join(outlook.band)
+
+
+def _futures_of(census: Census, left_out: tuple[float, ...], seed: int) -> Futures:
+    return Futures.of(census.without(*left_out), seed)
 
 
 def _checked_fit(fit: Any) -> Fit:
     if not isinstance(fit, Fit):
         raise PopwidgetsError(f"fit must come from pw.fit, but is {checks.brief(fit)}.")
+    checked_model(fit._prototype)
     return fit

@@ -27,6 +27,8 @@ _CHARTS = {
 }
 BUILT_IN_ONLY = ("r", "trend", "r_m", "return_rate", "gamma", "a", "theta", "K")
 
+PLAUSIBLE = "plausible"
+_MODELS = {name: kind.title for name, kind in MODELS.items()}
 _CURVE, _MORE = "The growth curve", "More"
 _SIZE: dict[str, Any] = {"log": True, "least": 1e-50, "most": 1e50}
 
@@ -48,7 +50,8 @@ def of_formula(_name: str) -> dict[str, Any]:
 def _free_noise(name: str) -> Callable[["ExtinctionSettings"], bool]:
     """A fit supplies the kind of noise that it assumed."""
     return lambda panel: (
-        not panel.fitted or (panel.model in ALLEE_MODELS) != (name == "demographic")
+        not panel.fitted
+        or (not panel._spans and (panel.model in ALLEE_MODELS) != (name == "demographic"))
     )
 
 
@@ -57,7 +60,7 @@ def over_time(panel: "ExtinctionSettings") -> bool:
 
 
 def has_theta(panel: "ExtinctionSettings") -> bool:
-    return not panel._formula and "theta" in MODELS[panel.model].parameter_names()
+    return not (panel._formula or panel._spans) and "theta" in _setting_names(panel.model)
 
 
 class ExtinctionSettings(TakesFormula):
@@ -85,7 +88,7 @@ class ExtinctionSettings(TakesFormula):
     view = Choice("all", VIEWS, "Show", when=lambda panel: not panel._chosen_charts)
 
     model = Choice(
-        "strong-allee", {name: kind.title for name, kind in MODELS.items()}, "Model", group=_CURVE
+        "strong-allee", {PLAUSIBLE: "Every plausible model", **_MODELS}, "Model", group=_CURVE
     )
     fitted = Switch(False, "Fit it to the counts", group=_CURVE, when=lambda p: p._data is not None)
     left_out = Times("Leave out (times)", group=_CURVE, when=lambda p: p.fitted and p.census)
@@ -99,13 +102,20 @@ class ExtinctionSettings(TakesFormula):
     K = Number(100.0, 20, 300, "Carrying capacity K", **_by_hand("K"))
 
     log_sizes = Switch(False, "Paths on a log scale", group=_MORE)
-    resamples = Whole(100, 0, 500, "Resamples in the band", group=_MORE, when=lambda p: p.fitted)
+    resamples = Whole(
+        100, 0, 500, "Resamples in the band", group=_MORE, when=lambda p: p.fitted and not p._spans
+    )
     seed = Seed(button="New paths", group=_MORE)
     log_growth = Switch(False, None)
     time_unit = Text("step", None, longest=40)
 
     def _usual_charts(self) -> tuple[str, ...]:
         return _CHARTS[self.view]
+
+    @property
+    def _spans(self) -> bool:
+        """Whether the risk is that of `pw.risk`, and not of one curve."""
+        return self.fitted and not self._formula and self.model == PLAUSIBLE
 
     @property
     def _data(self) -> Any:
@@ -125,14 +135,16 @@ class ExtinctionSettings(TakesFormula):
         if self._formula:
             return self._formula_as_set(self._formula)
         names = _setting_names(model)
-        return MODELS[model](**{name: getattr(self, setting) for name, setting in names.items()})
+        return MODELS[one_model(model)](
+            **{name: getattr(self, setting) for name, setting in names.items()}
+        )
 
     def _same_return_rate(self, old: str) -> dict[str, Any]:
         """r means something else in each model, so a new one keeps the old one's slope at K."""
         shape = {name: getattr(self, name) for name in ("K", "theta", "gamma", "a")}
         try:
             rate = 0.16 if old == "exponential" else return_rate_of(self._curve(old))
-            settings = settings_of(with_return_rate(self.model, rate, **shape))
+            settings = settings_of(with_return_rate(one_model(self.model), rate, **shape))
         except PopwidgetsError:
             return {}
         self._set_ranges(settings)
@@ -150,17 +162,24 @@ class ExtinctionSettings(TakesFormula):
         self.configure("environmental", high=max(0.2, rounded(2 * now["environmental"])))
         if self._formula:
             return
+        with_counts = self.census is not None or now["model"] == PLAUSIBLE
+        self.configure("model", options=type(self).model.options if with_counts else _MODELS)
         self.configure("K", low=scale / 5, high=3 * scale)
         self.configure("a", high=0.8 * scale)
         rate = rounded(abs(now["r"]) or 0.002)
         self.configure("r", low=rate / 20, high=rate * 20)
 
 
+def one_model(model: Any) -> Any:
+    """The model to fit where a single curve is needed."""
+    return "theta-logistic" if model == PLAUSIBLE else model
+
+
 def _setting_names(model: str) -> dict[str, str]:
     """The setting that holds each of a model's parameters."""
     if model == "exponential":
         return {"r": "trend"}
-    return {name: name for name in MODELS[model].parameter_names()}
+    return {name: name for name in MODELS[one_model(model)].parameter_names()}
 
 
 def settings_of(model: GrowthModel) -> dict[str, Any]:

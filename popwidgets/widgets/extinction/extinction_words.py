@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from ...core.display import counted, percent, show, symbol
 from ...core.errors import PopwidgetsError
+from ...core.extinction.risk import chance, last_zeros
 from ...core.models import return_rate_of
 from .outlook import Outlook
 
@@ -14,6 +15,8 @@ def _chance(share: float) -> str:
 
 
 def within(outlook: Outlook) -> str:
+    if outlook.spans and outlook.forecast is not None:
+        return outlook.forecast._in_words()
     text = (
         f"The chance of falling from {show(outlook.start)} to {show(outlook.risk.threshold)} "
         f"within {show(outlook.times[-1])} {outlook.time_unit}s is {_chance(outlook.chance)}"
@@ -27,7 +30,31 @@ def within(outlook: Outlook) -> str:
             f", with θ held at {show(outlook.fit.fixed['theta'])}, which costs "
             f"{show(round(outlook.loss, 2), 2)} units of log-likelihood"
         )
-    return f"{text}."
+    census = outlook.fit.census if outlook.fit else None
+    if census and (zeros := last_zeros(census)) and outlook.start == outlook.counts[-1]:
+        return f"{zeros}, so this is no forecast for the population that was counted. {text}."
+    if outlook.stepped > 1.25 * outlook.chance + 0.03:
+        text += (
+            f". In whole {outlook.time_unit}s the same curve can overshoot and crash, and gives "
+            f"{chance(outlook.stepped)}"
+        )
+    return f"{text}. {_broader(outlook)}" if _is_understated(outlook) else f"{text}."
+
+
+def _is_understated(outlook: Outlook) -> bool:
+    """Whether the one curve's answer would leave a reader far too calm."""
+    if outlook.forecast is None:
+        return False
+    highest = outlook.chance if outlook.band is None else outlook.band["high"].iloc[-1]
+    return bool(outlook.forecast.probability > highest + 0.05)
+
+
+def _broader(outlook: Outlook) -> str:
+    assert outlook.forecast is not None
+    return (
+        "Allowing for other plausible models and for errors in counting, the chance is "
+        f"{outlook.forecast._figure()}."
+    )
 
 
 def how_long(outlook: Outlook) -> str:
@@ -61,10 +88,18 @@ def before_recovery(outlook: Outlook) -> str:
     )
 
 
-def cautions(outlook: Outlook, with_paths: bool) -> list[str]:
+def cautions(outlook: Outlook, with_paths: bool, by_size: bool) -> list[str]:
     risk, notes = outlook.risk, []
+    values = ", ".join(f"{symbol(name)} = {show(it)}" for name, it in risk.model.params.items())
+    if outlook.spans and outlook.forecast is not None:
+        one = (
+            f"The charts by size follow the {risk.model.title} model alone, as a diffusion with "
+            f"{values}."
+        )
+        return [*outlook.forecast.notes, *[one] * by_size]
+    if outlook.forecast is not None and not _is_understated(outlook):
+        notes.append(_broader(outlook))
     if outlook.fit is not None:
-        values = ", ".join(f"{symbol(name)} = {show(it)}" for name, it in risk.model.params.items())
         noise = f"{outlook.fit.error_model} variance {show(outlook.fit.sigma**2)}"
         notes += [f"The curve is the {risk.model.title} fit: {values}, with {noise}."]
         notes += outlook.fit.warnings

@@ -13,6 +13,7 @@ from ...core.allee.risk import band_of, resampled_risks
 from ...core.checks import Floats
 from ...core.errors import PopwidgetsError
 from ...core.extinction import Diffusion, Paths
+from ...core.extinction.risk import Risk
 from ...core.fitting import Fit
 from ...kit import Progress
 
@@ -28,7 +29,8 @@ class Outlook:
     Attributes
     ----------
     risk
-        The `Diffusion` that it follows.
+        The `Diffusion` that it follows. With every plausible model, the leading one's, which
+        gives only the times to extinction and the charts by size.
     start
         Its first size.
     times, chances
@@ -45,10 +47,16 @@ class Outlook:
         Simulated futures; None without the charts `paths` and `risk`, or if they would take too
         long.
     band
-        The central 90% of the chances over bootstrap fits; None without a fit, or without the chart
-        `risk`.
+        The central 90% of the chances over bootstrap fits, or the band of `forecast` if `spans`;
+        None without a fit, or without the chart `risk`.
     lost
         How many of those fits had no curve.
+    forecast
+        What `pw.risk` makes of the same question; None unless the curve is fitted to counts.
+    spans
+        Whether `chances`, `band` and `paths` are those of `forecast`.
+    stepped
+        The chance by the fitted curve in whole steps, which can overshoot; NaN if there is none.
     """
 
     risk: Diffusion
@@ -62,6 +70,9 @@ class Outlook:
     paths: Paths | None = None
     band: pd.DataFrame | None = None
     lost: int = 0
+    forecast: Risk | None = None
+    spans: bool = False
+    stepped: float = math.nan
 
     @property
     def chance(self) -> float:
@@ -95,6 +106,23 @@ class Outlook:
         return 10.0**self.log10_mean_time if self.log10_mean_time < 308 else math.inf
 
 
+def spanning(forecast: Risk, leading: Diffusion, fit: Fit | None, time_unit: str) -> Outlook:
+    """The outlook under every plausible model."""
+    table, census = forecast.by_step().rename_axis("time"), forecast.census
+    times, sizes = table.index.to_numpy(float), forecast._paths
+    gone = np.logical_or.accumulate((sizes <= forecast.threshold) & (times > 0), axis=1)
+    deaths = np.where(gone[:, -1], gone.argmax(axis=1), math.inf)
+    return Outlook(
+        *(leading, forecast.start, times, table["probability"].to_numpy(), fit, 0.0),
+        counts=census.counts[census.counts > 0],
+        time_unit=time_unit,
+        paths=Paths(times, np.where(gone, 0.0, sizes), deaths, sizes.size),
+        band=table[["low", "high"]].set_axis(pd.Index(times, name="time")),
+        forecast=forecast,
+        spans=True,
+    )
+
+
 def with_paths(outlook: Outlook, seed: int) -> Generator[Progress, None, Outlook]:
     """With as many simulated futures as there is time for."""
     future = outlook.risk, outlook.start, outlook.times
@@ -109,7 +137,7 @@ def with_paths(outlook: Outlook, seed: int) -> Generator[Progress, None, Outlook
 
 def with_band(outlook: Outlook, resamples: int, seed: int) -> Generator[Progress, None, Outlook]:
     """With the spread of the risk over bootstrap fits, if the curve was fitted."""
-    if outlook.fit is None or not resamples:
+    if outlook.fit is None or not resamples or math.isnan(outlook.fit.rss):
         return outlook
     yield Progress(0.1, outlook)
     chances, times = [], outlook.times[::4]

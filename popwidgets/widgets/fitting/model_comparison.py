@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core import checks
 from ...core.census import Census
 from ...core.display import decimals, listed, percent, show, symbol
+from ...core.errors import PopwidgetsError
+from ...core.extinction.plausible import Evidence
 from ...core.fitting import Fit
 from ...core.fitting.comparison import compare_models
-from ...core.models import ALLEE_MODELS, MODELS
+from ...core.models import ALLEE_MODELS, MODELS, DelayedGompertz
 from ...kit import KINDS, TRUTH, Axis, Chart, Choice, Picture, Progress, Switch, Table
 from ...kit.palette import Style
 from ..counts import census_charts as charts
@@ -27,6 +30,10 @@ _DASHES = ("dash_dotted", "solid", "dotted", "solid", "solid", "dash_dotted", "d
 _STYLES = {
     name: Style(KINDS[kind].colour, dash, 3 if dash == "dotted" else 2)
     for name, kind, dash in zip(MODELS, (7, 0, 2, 1, 3, 4, 6), _DASHES, strict=True)
+}
+_STYLES[DelayedGompertz.name] = Style(KINDS[5].colour, "dashed", 2.5)
+_TITLES = {
+    name: kind.title for name, kind in {**MODELS, DelayedGompertz.name: DelayedGompertz}.items()
 }
 # Models within this many units of AICc of the best are usually read as tied with it.
 _TIED = 2.0
@@ -47,6 +54,9 @@ class ModelComparison(CensusPanel):
         A Census, a list of counts, a DataFrame of years and counts, or a `DataPicker`.
     allee
         Add the Allee models. They assume another kind of noise, so they are ranked apart.
+    delay
+        Add a Gompertz model whose growth also depends on N one step earlier. All the models are
+        then fitted to the transitions that it can use.
     details
         The model whose estimates and warnings are listed, or "best".
     """
@@ -63,22 +73,24 @@ class ModelComparison(CensusPanel):
     }
 
     allee = Switch(False, "Add the Allee models")
+    delay = Switch(False, "Add a delay", hint="Growth may also follow last year's numbers.")
     details = Choice(
         "best",
-        {"best": "The lowest AICc", **{name: model.title for name, model in MODELS.items()}},
+        {"best": "The lowest AICc", **_TITLES},
         "Estimates of",
     )
 
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
-        if self.details not in ALLEE_MODELS:
+        switch = "delay" if self.details == DelayedGompertz.name else "allee"
+        if self.details not in (*ALLEE_MODELS, DelayedGompertz.name) or getattr(self, switch):
             return {}
-        return {"allee": True} if "details" in before else {} if self.allee else {"details": "best"}
+        return {switch: True} if "details" in before else {"details": "best"}
 
     def _usual_charts(self) -> list[str]:
         return [*_PARTS, *_ALLEE_PARTS * self.allee, "estimates"]
 
     def _compute(self) -> Generator[Progress, None, pd.DataFrame]:
-        wanted = self.census, self.details in ALLEE_MODELS or self._shows(*_ALLEE_PARTS)
+        wanted = self.census, self.details in ALLEE_MODELS or self._shows(*_ALLEE_PARTS), self.delay
         if len(self.census) > _QUICK_COUNTS and not self._knows(_ranked, *wanted):
             yield Progress(0.1)
         return self._remember(_ranked, *wanted)
@@ -91,6 +103,8 @@ class ModelComparison(CensusPanel):
             if errors == "demographic":
                 names = _ALLEE_PARTS
                 verdict = f"Among the Allee models, {verdict[0].lower()}{verdict[1:]}"
+            elif warning := self._remember(_warning, self.census, group.index[0]):
+                verdict += f" {warning}"
             makers[names[0]] = partial(self._curves, group)
             makers[names[1]] = partial(_weights, group)
             makers[names[2]] = partial(_ranking, group, _CAPTIONS[str(errors)])
@@ -100,11 +114,15 @@ class ModelComparison(CensusPanel):
                 "The two tables assume different noise, so compare models only within a table. "
                 "The best Allee model is not evidence of an Allee effect."
             )
+        if self.delay and self._shows("curves"):
+            notes.append(
+                "The delayed curve is drawn for a population that was as large a step earlier."
+            )
         name = self.details if self.details in table.index else table.index[0]
         if (chosen := table.loc[name, "fit"]) is not None:
             makers["estimates"] = partial(_estimates, chosen)
         if note := table.loc[name, "note"]:
-            notes.append(f"{MODELS[name].title}: {note}")
+            notes.append(f"{_TITLES[name]}: {note}")
         return Picture(self._says(clauses), self._parts(**makers), notes)
 
     def _curves(self, group: pd.DataFrame) -> Chart:
@@ -113,7 +131,7 @@ class ModelComparison(CensusPanel):
         # Dotted curves go last, since each is the limit of another and would hide under it.
         for name in sorted(group.index, key=lambda it: (_STYLES[it].dash == "dotted", it)):
             if (result := group.loc[name, "fit"]) is not None:
-                charts.draw_curve(chart, result.model, _STYLES[name], MODELS[name].title)
+                charts.draw_curve(chart, result.model, _STYLES[name], _TITLES[name])
         charts.draw_curve(chart, self.truth, TRUTH, "true curve")
         charts.draw_transitions(chart, self.census, "data")
         return chart
@@ -124,8 +142,25 @@ class ModelComparison(CensusPanel):
         return table.drop(columns="fit").join(params)
 
 
-def _ranked(census: Census, allee: bool) -> pd.DataFrame:
-    table = compare_models(census, [name for name in MODELS if allee or name not in ALLEE_MODELS])
+def _warning(census: Census, best: str) -> str:
+    """AICc prefers density dependence for most random walks, so the verdict's test has a say."""
+    if best == "exponential":
+        return ""
+    try:
+        tested = Evidence.of(census, None, checks.generator(1)).regulation
+    except PopwidgetsError:
+        tested = None
+    if tested is not None and tested.shown:
+        return ""
+    return (
+        "That does not show density dependence: AICc also prefers it for most random walks, and "
+        "these counts do not pass a test that allows for chance and for errors in counting."
+    )
+
+
+def _ranked(census: Census, allee: bool, delay: bool) -> pd.DataFrame:
+    names = [name for name in MODELS if allee or name not in ALLEE_MODELS]
+    table = compare_models(census, names + [DelayedGompertz.name] * delay)
     rates = [
         (result.return_rate, *result.interval("return_rate"))
         if result is not None and result.params.keys() & {"r_m", "return_rate"}
@@ -137,14 +172,14 @@ def _ranked(census: Census, allee: bool) -> pd.DataFrame:
 
 
 def _weights(group: pd.DataFrame) -> Chart:
-    names = [name for name in reversed(MODELS) if name in group.index]
+    names = [name for name in reversed(_TITLES) if name in group.index]
     # The names stand over their bars, where there is room for them on a phone.
     rows = Axis("Model", -0.45, len(names) - 0.2, ticks={})
     chart = Chart("Share of the support", Axis("AICc weight", 0, 1, percent=True), rows, height=260)
     weights = group.loc[names, "weight"].to_numpy()
     for place, (name, weight) in enumerate(zip(names, weights, strict=True)):
         chart.boxes(0, weight, place - 0.25, place + 0.15, _STYLES[name])
-    labels = [f"{MODELS[n].title}: {percent(w)}" for n, w in zip(names, weights, strict=True)]
+    labels = [f"{_TITLES[n]}: {percent(w)}" for n, w in zip(names, weights, strict=True)]
     chart.text(0, np.arange(len(names)) + 0.34, labels, align="start", offset=(6, 0))
     return chart
 
@@ -159,7 +194,7 @@ def _ranking(group: pd.DataFrame, caption: str) -> Table:
 
 
 def _cells(name: Any, row: pd.Series) -> Iterator[str]:
-    yield MODELS[name].title
+    yield _TITLES[name]
     yield decimals(row["delta_aicc"], 1) if math.isfinite(row["aicc"]) else "too few counts"
     rate = row["return_rate"], row["return_low"], row["return_high"]
     yield "–" if math.isnan(rate[0]) else with_interval(*rate)
@@ -170,7 +205,7 @@ def _cells(name: Any, row: pd.Series) -> Iterator[str]:
 
 def _estimates(result: Fit) -> Table:
     values = {**result.params, "sigma": result.sigma}
-    caption = f"Estimates of the {MODELS[result.model_name].title} model"
+    caption = f"Estimates of the {_TITLES[result.model_name]} model"
     return Table(
         [("Estimate", *map(show, values.values()))], ["Parameter", *map(symbol, values)], caption
     )
@@ -180,7 +215,7 @@ def _verdict(group: pd.DataFrame) -> str:
     ranked = group[np.isfinite(group["aicc"])]
     if ranked.empty:
         return "There are too few transitions to rank these models by AICc."
-    best, *rivals = (MODELS[name].title for name in ranked.index[ranked["delta_aicc"] <= _TIED])
+    best, *rivals = (_TITLES[name] for name in ranked.index[ranked["delta_aicc"] <= _TIED])
     if len(ranked) == 1:
         return f"Only the {best} model can be ranked on so few transitions."
     text = f"The {best} model has the lowest AICc, with {percent(ranked['weight'].iloc[0])} of the "

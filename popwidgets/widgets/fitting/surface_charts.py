@@ -1,5 +1,7 @@
 """The charts of a likelihood surface, the θ-logistic's or a formula's."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.checks import Floats
@@ -7,6 +9,7 @@ from ...core.display import symbol
 from ...core.fitting.formula_surface import FormulaSurface
 from ...core.fitting.gully import LikelihoodSurface
 from ...core.fitting.likelihood import allowed_loss
+from ...core.fitting.state_space.ridge import Ridge
 from ...core.models import GrowthModel, ThetaLogistic
 from ...kit import FIT, GUIDE, INK, YOURS, Axis, Chart
 from ...kit.palette import PAPER
@@ -38,13 +41,33 @@ def surface_chart(surface: LikelihoodSurface) -> Chart:
 
 def formula_surface_chart(surface: FormulaSurface) -> Chart:
     """The same for two parameters of a formula."""
-    from contourpy import contour_generator
-
     (x, y), across, up = surface.over, surface.across, surface.up
     title = f"Likelihood of each {symbol(x)} and {symbol(y)}"
     chart = Chart(title, parameter_axis(x, across), parameter_axis(y, up), height=320)
     losses = np.clip(surface.peak - surface.log_likelihood, 0, 1e6)
     _shade(chart, across, up, losses)
+    _outline_regions(chart, across, up, losses)
+    columns = np.argsort(across)
+    chart.line(across[columns], surface.floor[y].to_numpy()[columns], INK, "floor")
+    _mark_best(chart, surface.fit.params[x], surface.fit.params[y])
+    return chart
+
+
+def ridge_chart(ridge: Ridge, height: int) -> Chart:
+    """The likelihood of each mix of the two kinds of noise."""
+    top = float(ridge.sds[-1])
+    x, y = Axis("Process noise σ", 0, top), Axis("Measurement error τ", 0, top)
+    chart = Chart("Likelihood of each mix of noises", x, y, height=height)
+    _shade(chart, ridge.sds, ridge.sds, ridge.losses)
+    _outline_regions(chart, ridge.sds, ridge.sds, ridge.losses)
+    # Fits often lie at zero, where their marks need room.
+    chart.x, chart.y = (replace(axis, low=-0.04 * top) for axis in (x, y))
+    return chart
+
+
+def _outline_regions(chart: Chart, across: Floats, up: Floats, losses: Floats) -> None:
+    from contourpy import contour_generator
+
     columns, rows = np.argsort(across), np.argsort(up)
     if min(losses.shape) > 1:
         # The root of the loss is nearly straight across a gully, so its contours are smooth.
@@ -54,9 +77,6 @@ def formula_surface_chart(surface: FormulaSurface) -> Chart:
             gap = [np.nan, np.nan]
             path = np.vstack([gap, *(np.vstack([np.asarray(it), gap]) for it in pieces)])
             chart.line(path[:, 0], path[:, 1], FIT, f"{level:.0%} region", width=1.25, dash=dash)
-    chart.line(across[columns], surface.floor[y].to_numpy()[columns], INK, "floor")
-    _mark_best(chart, surface.fit.params[x], surface.fit.params[y])
-    return chart
 
 
 def parameter_axis(name: str, values: Floats) -> Axis:

@@ -110,4 +110,10 @@ def _sentence(scene: Scene) -> str:
             f"from {scene.name(largest)}: {signed(effects[::2].sum())} directly and "
             f"{signed(effects[1::2].sum())} through structure"
         )
-    return f"{sentence}. The residual is {signed(result.residual)}."
+    sentence += f". The residual is {signed(result.residual)}."
+    if result.observed * result.explained < -1e-18:
+        sentence += (
+            f" The contributions add up to {signed(result.explained)}, which has the wrong sign, "
+            "so they do not explain this difference."
+        )
+    return sentence

@@ -5,10 +5,9 @@ None has a key, since a link or stored settings would outlive the file that they
 
 from typing import Any
 
-from ...core.assessment.verdict import HORIZON, tenfold_fall
 from ...core.census import Census
 from ...core.errors import PopwidgetsError
-from ...core.fitting.comparison import compare_models
+from ...core.extinction.risk import HORIZON, tenfold_fall
 from ...kit import Panel
 from .life_cycle_tables import Demography
 
@@ -34,11 +33,11 @@ def analysis_of(census: Census, name: str) -> Panel:
     if name == "bootstrap":
         return BootstrapAnimator(census, frame=1000, key=None)
     if name == "extinction":
-        # It opens on the verdict's question, so that their risks can be compared.
+        # It opens on the verdict's question, and with its seed, so it gives the same risk.
         question: dict[str, Any] = {"horizon": HORIZON, "view": "time"}
         if (census.counts > 0).any():
             question["threshold"] = tenfold_fall(census)[1]
-        return ExtinctionPanel(_favoured_model(census), census=census, key=None, **question)
+        return ExtinctionPanel(census=census, key=None, **question)
     kinds = {
         "models": ModelComparison,
         "gully": GullyExplorer,
@@ -58,12 +57,6 @@ def checked_typing(settings: Any) -> dict[str, Any]:
     if not isinstance(settings, dict) or settings.keys() - known.keys():
         raise PopwidgetsError("The state's formula is damaged.")
     return {name: known[name].checked(value) for name, value in settings.items()}
-
-
-def _favoured_model(census: Census) -> str:
-    """The best by AICc of the models whose fits neither failed nor ran to a limit."""
-    table = compare_models(census)
-    return next(iter(table.index[table["status"] == "ok"]), "exponential")
 
 
 def ltre_of(tables: Demography) -> Panel:

@@ -14,12 +14,13 @@ from ...core.display import counted, show
 from ...core.errors import PopwidgetsError
 from ...data import examples
 from ...data.reader import roles
+from ...data.reader.errors import NONE
 from ...data.reader.files.decoding import CODE_PAGES
 from ...data.reader.files.sources import load
 from ...data.reader.layout import choose_table
 from ...data.reader.series import Reading
 from ...data.reader.values.messages import ChoiceNeeded, shown
-from ...kit import WARNING, Chart, Choice, Markup, Panel, Picture, Progress, Table, Text
+from ...kit import DATA, WARNING, Chart, Choice, Markup, Panel, Picture, Progress, Table, Text
 from ...kit.panels.export import Source, call, literal
 from ..counts.census_charts import counts_chart
 from ..counts.upload import Upload, Uploaded
@@ -28,7 +29,7 @@ from .practice import practice_file
 _OWN, _GIVEN, _PRACTICE = "file", "given", "practice"
 EXAMPLES = (_PRACTICE, *examples.names())
 _AUTO = {"": "Automatic"}
-_READING = ("time", "count", "series", "decimal", "dates", "repeats")
+_READING = ("time", "count", "standard_error", "series", "decimal", "dates", "repeats")
 _OPTIONS = ("sheet", *_READING, "missing", "encoding")
 _MENU_LENGTH, _PREVIEW_ROWS, _PREVIEW_COLUMNS = 5000, 5, 6
 
@@ -52,6 +53,7 @@ class CountsFile(Panel):
     sheet = Choice("", None, "Sheet")
     time = Choice("", None, "Times")
     count = Choice("", None, "Counts")
+    standard_error = Choice("", None, "Standard errors")
     series = Choice("", None, "Series")
     decimal = Choice("", {**_AUTO, ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}, "Decimal mark")
     dates = Choice("", {**_AUTO, "day-first": "Day first", "month-first": "Month first"}, "Dates")
@@ -171,6 +173,7 @@ class CountsFile(Panel):
         useful = {
             "sheet": len(result.sheets) > 1,
             "series": reading and reading.series_names,
+            "standard_error": reading and len(reading.table.columns) > 2,
             "dates": "Dates were read" in notes,
             "encoding": "UTF-8" in notes,
             **dict.fromkeys(["time", "count", "decimal", "missing"], reading),
@@ -185,6 +188,8 @@ class CountsFile(Panel):
                 times = {roles.NO_TIME: "None: the rows are equal steps"}
                 self._fill("time", columns, reading.time.name if reading.time else "none", times)
                 self._fill("count", columns, reading.count.name if reading.count else "")
+                errors = reading.standard_error.name if reading.standard_error else "none"
+                self._fill("standard_error", columns, errors, {NONE: "None: estimate the error"})
                 self._fill("series", reading.series_names, "" if asked == "series" else "all rows")
 
     def _fill(self, name: str, values: Iterable[str], found: str, more: Any = ()) -> None:
@@ -196,7 +201,9 @@ class CountsFile(Panel):
     def _numbers(self, result: Outcome) -> pd.DataFrame:
         if result.census is None:
             raise PopwidgetsError(self._asking(result))
-        return pd.DataFrame({"time": result.census.times, "count": result.census.counts})
+        census = result.census
+        table = pd.DataFrame({"time": census.times, "count": census.counts})
+        return table if census.standard_errors is None else table.assign(se=census.standard_errors)
 
     @property
     def python(self) -> Source:
@@ -225,7 +232,11 @@ def _clipped(text: str, most: int = 28) -> str:
 def _preview(reading: Reading) -> Markup:
     """The first rows as the file has them, with the columns in use marked."""
     table = reading.table
-    used = {reading.time: " (times)", reading.count: " (counts)"}
+    used = {
+        reading.time: " (times)",
+        reading.count: " (counts)",
+        reading.standard_error: " (errors)",
+    }
     kept = sorted(table.columns, key=lambda column: column not in used)[:_PREVIEW_COLUMNS]
     columns = [column for column in table.columns if column in kept]
     rows = [
@@ -241,6 +252,9 @@ def _preview(reading: Reading) -> Markup:
 
 def _chart(census: Census) -> Chart:
     chart = counts_chart(census, "The counts", height=230, wide=True)
+    if (errors := census.standard_errors) is not None:
+        ends = census.counts[:, None] + errors[:, None] * [-1, 1]
+        chart.line(census.times[:, None], ends, DATA, "± 1 standard error")
     if (zero := census.counts == 0).any():
         chart.points(census.times[zero], 0, WARNING, "zero: no growth rate", marker="ring", size=9)
     return chart

@@ -8,11 +8,14 @@ METHODS = {
     ),
     "verdict": (
         "The verdict",
-        "Density dependence is tested by comparing the correlation of r with N, and with ln N, "
-        "against 999 simulated random walks. Intervals are 95% profile-likelihood intervals. The "
-        "chance of a fall comes from a diffusion with each plausible model's estimates: those "
-        "within 4 AICc units of the best, and the exponential unless density dependence was shown. "
-        "The grades are rules of thumb.",
+        "The trend is the change in ln N from the first count to the last, with Student's interval "
+        "from every interval between counts. Density dependence is tested by the gain in "
+        "likelihood of a Gompertz state-space model over an exponential one, against 999 "
+        "simulated random walks with measurement error. The intervals of K, θ and r_m are "
+        "profile-likelihood intervals, widened where the text says so to span a fit with "
+        "measurement error. The chance of a fall comes from futures stepped under each plausible "
+        "model, with parameters drawn from its posterior; its band spans the central 90% under "
+        "every one. The grades are rules of thumb.",
     ),
     "checks": (
         "Data checks",
@@ -54,8 +57,9 @@ METHODS = {
     ),
     "extinction": (
         "Extinction",
-        "Risks come from the diffusion approximation, as in Bhowmick et al. They assume that the "
-        "fitted curve and its noise hold far below any count that was made.",
+        "With every plausible model, the risk is that of the verdict. With one model chosen, it "
+        "comes from the diffusion approximation, as in Bhowmick et al. Both assume that the fitted "
+        "curves and their noise hold far below any count that was made.",
     ),
     "formula": (
         "Your own model",

@@ -58,13 +58,23 @@ def of_counts(
 
     counts = Section("The counts", _picture(reader.picture) + _listing(assessment), "counts")
     if not assessment.verdict:
-        return [part("Data checks", "checks"), counts]
+        return [
+            Section("Data checks", _picture(picture_of(assessment, "verdict")), "checks"),
+            counts,
+        ]
+    curve = (
+        []
+        if assessment.fit is None
+        else [
+            Section("The fit", _estimates(assessment), "fit"),
+            part("Could a series like this recover θ?", "recovery"),
+        ]
+    )
     return [
         part("The verdict", "verdict"),
         counts,
         part("Data checks", "checks"),
-        Section("The fit", _estimates(assessment), "fit"),
-        part("Could a series like this recover θ?", "recovery"),
+        *curve,
         *(Section(_HEADINGS[name], _panel(make), name) for name, make in panels.items()),
     ]
 

@@ -1,7 +1,6 @@
 """The verdict on a series, its data checks, and whether a series like it could recover θ."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from html import escape
 
 import numpy as np
@@ -14,13 +13,15 @@ from ...kit import FIT, TRUTH, Axis, Chart, Markup, Picture, Table
 from ...kit.charts.picture import subscripted
 
 PARTS = {"verdict": "Verdict", "checks": "Data checks", "recovery": "Could it recover θ?"}
+_COLUMNS = ("question", "grade", "answer", "reason")
 _SIGNS = {"good": ("✓", "Sound"), "caution": ("!", "Take care"), "poor": ("✕", "Weak")}
 
 
 def picture_of(result: CountsAssessment, part: str) -> Picture:
     """One of the `PARTS` of an assessment."""
     if not result.verdict:
-        return Picture(result.headline, [_listed(result.checks, part)])
+        shown = result.checks if part == "checks" else (*result.findings, *result.checks)
+        return Picture(result.headline, [_listed(shown, part)])
     doubts = [c.question[0].lower() + c.question[1:] for c in result.checks if c.grade != "good"]
     checked = f"The data checks raise doubts about: {'; '.join(doubts)}."
     if part == "checks":
@@ -28,7 +29,11 @@ def picture_of(result: CountsAssessment, part: str) -> Picture:
         return Picture(sentence, [_listed(result.checks, part)])
     if part != "recovery":
         return Picture(
-            result.headline, [_listed(result.verdict, "verdict")], [checked] if doubts else []
+            result.headline, [_listed(result.findings, "verdict")], [checked] if doubts else []
+        )
+    if result.fit is None:
+        return Picture(
+            "No. Too few of these counts are one step apart to fit a θ to their growth rates."
         )
     if result.recovery is None:
         return Picture(
@@ -41,7 +46,8 @@ def picture_of(result: CountsAssessment, part: str) -> Picture:
 def numbers_of(result: CountsAssessment, part: str) -> pd.DataFrame:
     if part == "recovery" and result.recovery is not None:
         return result.recovery.table.rename_axis("truth")
-    return pd.DataFrame(map(asdict, (*result.checks, *result.verdict)))
+    findings = (*result.checks, *result.verdict, *result.findings[:1])
+    return pd.DataFrame([{name: getattr(it, name) for name in _COLUMNS} for it in findings])
 
 
 def _listed(findings: Sequence[Finding], name: str) -> Markup:

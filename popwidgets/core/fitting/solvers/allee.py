@@ -18,6 +18,7 @@ Fixed = Mapping[str, float]
 
 _LOG_THETAS = np.log([1e-3, 0.01, 0.05, 0.15, 0.3, 0.6, 1, 1.6, 2.5, 4, 6.5, 10, 17, 30, 55, 100])
 _GAMMAS = np.array([-5, -4, -3, -2.5, *np.arange(-2, 2.1, 0.25), 2.5, 3, 4, 5])
+GAMMA_LIMIT = float(_GAMMAS[-1])
 _NEGATIVE_THRESHOLDS = [-100, -10, -3, -1, -0.5, -0.2, -0.07, -0.02, 0]
 _CHI_SQUARED_95 = 3.841458820694124
 

@@ -1,0 +1,271 @@
+"""The four findings on the growth curve: its K, its shape, its r_m, and an Allee effect.
+
+Each is first judged with the counts taken as exact. One that passes is judged again with
+measurement error allowed for, and its interval spans both fits.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..display import counted, percent, show
+from ..errors import PopwidgetsError
+from ..extinction.plausible import Evidence
+from ..fitting import fit
+from ..fitting.likelihood import allowed_loss, small_sample_loss
+from ..fitting.result import Fit
+from ..fitting.solvers.theta_search import THETA_RANGE
+from ..fitting.state_space.curved import CurvedSurface
+from .findings import SPARSE, Finding, capacity
+from .replicas import CONCAVE, CONVEX, MOST_TRANSITIONS, Recovery
+
+CAPACITY = "Where does the population level off (K)?"
+SHAPE = "Is the curve concave or convex (θ)?"
+MAXIMUM_RATE = "How fast does a sparse population grow (r_m)?"
+ALLEE = "Does growth falter when numbers are low (an Allee effect)?"
+_MODEL = "theta-logistic"
+# r_m is taken as measured only if the counts go below this share of K.
+_RARE = 0.1
+# An interval is given only for series that passed a test, and those look surer than they are. To
+# cover about 95% of them, it is worked out at this level.
+_AFTER_PASSING = 0.99
+# One series in twenty leaves θ = 1 out of its 95% interval by chance, so a firm shape needs more.
+_FIRM = 0.999
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The θ-logistic as `best` has it, without error, and as the `evidence` has it, with error."""
+
+    best: Fit
+    evidence: Evidence | None
+    recovered: Recovery | None
+
+    def capacity(self) -> Finding:
+        if (K := capacity(self.best)) is None:
+            reason = (
+                "The best curve does not fall through zero growth within the range of the counts."
+            )
+            return Finding(CAPACITY, "poor", "Unknown", reason)
+        regulated = self.evidence is not None and self.evidence.regulation.shown
+        low, high, reason = self._interval("K", widen=regulated)
+        if not (low > 0 and high < 10 * low):
+            return Finding(
+                CAPACITY, "poor", "Unknown", f"The best fit has K = {show(K)}. {reason}."
+            )
+        if regulated and high < 2 * low:
+            return Finding(CAPACITY, "good", f"Near {show(K)}", f"{reason}.", (low, high))
+        if not regulated:
+            reason += (
+                ". That also assumes that it does level off, which these counts have not shown"
+            )
+        return Finding(CAPACITY, "caution", f"Perhaps {show(K)}", f"{reason}.", (low, high))
+
+    def shape(self) -> Finding:
+        best, recovered = self.best, self.recovered
+        if recovered is None:
+            reason = "No curve that levels off fits these counts, so there is no shape to estimate."
+            return Finding(SHAPE, "poor", "Cannot tell", reason)
+        low, high = self._exact_interval("theta")
+        side = "concave" if high < 1 else "convex" if low > 1 else ""
+        if not side and not (low > CONCAVE and high < CONVEX and recovered.tells_shape):
+            return Finding(SHAPE, "poor", "Cannot tell", self._shape_reason(low, high))
+        if side and self.allee.answer == "Possibly":
+            reason = "Growth seems to rise with numbers at first, and no θ describes such a curve."
+            return Finding(
+                SHAPE, "poor", "Perhaps humped", f"{self._shape_reason(low, high)} {reason}"
+            )
+        if side and (time := _deciding_time(best)) is not None:
+            reason = f"Without the one growth rate from {time:.10g}, a straight line fits as well."
+            return Finding(
+                SHAPE,
+                "poor",
+                f"One point makes it {side}",
+                f"{self._shape_reason(low, high)} {reason}",
+            )
+        if side and not self._bends(0.95):
+            reason = "Once errors in counting are allowed for, a straight line fits as well."
+            answer = f"{side.capitalize()} only if the counts are exact"
+            return Finding(SHAPE, "poor", answer, f"{self._shape_reason(low, high)} {reason}")
+        low, high = self._widened("theta")
+        reason = self._shape_reason(low, high, ", allowing for errors in counting,")
+        if low <= 1 <= high:
+            if low > CONCAVE and high < CONVEX:
+                return Finding(SHAPE, "good", "Close to straight", reason, (low, high))
+            return Finding(SHAPE, "poor", "Cannot tell", reason)
+        told = recovered.tells_shape or recovered.tells_value
+        # A level start to a convex curve could as well be the top of a hump.
+        told &= side == "concave" or self.allee.answer == "No sign of one"
+        if capacity(best) and told and best.status == "ok" and self._bends(_FIRM):
+            return Finding(SHAPE, "good", side.capitalize(), reason, (low, high))
+        return Finding(SHAPE, "caution", f"Probably {side}", reason, (low, high))
+
+    def maximum_rate(self) -> Finding:
+        best, (_, N, r) = self.best, self.best.pairs
+        r_m, K = best.params["r_m"], capacity(best)
+        assert best.census is not None
+        if K is None:
+            reason = "With no K in sight, the counts do not show how sparse the population was."
+            return Finding(MAXIMUM_RATE, "poor", "Unknown", reason)
+        if self.allee.answer == "Possibly":
+            reason = (
+                "Growth seems to falter at low numbers, which the θ-logistic cannot show. Its r_m "
+                f"of {show(r_m, 2)} may be far too high, or even have the wrong sign."
+            )
+            return Finding(MAXIMUM_RATE, "poor", "Unknown", reason)
+        low, high, reason = self._interval("r_m")
+        reason += f" {best.census._per_step}."
+        if not (low > 0 and high < 10 * low):
+            reason += " It trades off against θ. Take r_m from the species' life history instead."
+            return Finding(MAXIMUM_RATE, "poor", "Unknown", reason)
+        value = f"{show(r_m, 2)} {best.census._per_step}"
+        # The curve's r_m is borne out if growth was in fact about that fast at the lowest counts.
+        lowest = r[N.argsort()[:2]].mean()
+        if N.min() >= _RARE * K or lowest < 0.7 * best.model.growth(N.min()):  # type: ignore[union-attr]
+            reason += (
+                f" The smallest count was {percent(N.min() / K)} of K, and growth that fast was "
+                "not seen there, so this rests on the curve's formula. With an Allee effect, a "
+                "sparse population could shrink instead."
+            )
+        elif high < 3 * low:
+            return Finding(MAXIMUM_RATE, "good", f"About {value}", reason, (low, high))
+        return Finding(MAXIMUM_RATE, "caution", f"Perhaps {value}", reason, (low, high))
+
+    @cached_property
+    def allee(self) -> Finding:
+        best, N = self.best, self.best.pairs.N
+        top, name = (K, "K") if (K := capacity(best)) else (N.max(), "the largest count")
+        if (SPARSE * top > N).sum() < 3:
+            reason = (
+                f"Growth was measured fewer than 3 times below {percent(SPARSE)} of {name}, which "
+                "is where an Allee effect would show."
+            )
+            return Finding(ALLEE, "poor", "Cannot tell", reason)
+        try:
+            weak = fit(best.census, "weak-allee")
+            low, high = weak.interval("gamma")
+        except PopwidgetsError as error:
+            return Finding(ALLEE, "poor", "Cannot tell", str(error))
+        if not (weak.params["r"] > 0 and weak.params["K"] > 0):
+            reason = "The weak Allee model finds no curve that falls through zero growth at a K."
+            return Finding(ALLEE, "poor", "Cannot tell", reason)
+        reason = (
+            "In the weak Allee model, γ above 0 means that growth at first rises with numbers. Its "
+            f"95% interval is {between(low, high)}."
+        )
+        if low > 1e-6:
+            reason += " A run of poor years while numbers were low would look the same."
+            return Finding(ALLEE, "caution", "Possibly", reason)
+        if high > 1:
+            reason += " That allows both no effect and a large one."
+            return Finding(ALLEE, "poor", "Cannot tell", reason)
+        reason += f" Nothing is known below the smallest count, {show(N.min())}."
+        return Finding(ALLEE, "caution", "No sign of one", reason)
+
+    def _interval(self, name: str, widen: bool = True) -> tuple[float, float, str]:
+        """Its ends and its words. One that is too wide already is not widened further."""
+        low, high = self._exact_interval(name)
+        if not (widen and low > 0 and high < 10 * low):
+            return low, high, f"If the counts are exact, the 95% interval is {between(low, high)}"
+        low, high = self._widened(name)
+        return (
+            low,
+            high,
+            f"Allowing for errors in counting, the 95% interval is {between(low, high)}",
+        )
+
+    def _exact_interval(self, name: str, level: float = 0.95) -> tuple[float, float]:
+        return self.best.interval(name, math.erf(math.sqrt(self._exact_loss(level))))
+
+    def _exact_loss(self, level: float) -> float:
+        return small_sample_loss(level, self.best._n, self.best._n - 3)
+
+    def _widened(self, name: str) -> tuple[float, float]:
+        low, high = self._exact_interval(name, _AFTER_PASSING)
+        other = interval_with_error(self.evidence, name)
+        return min(low, other[0]), max(high, other[1])
+
+    def _bends(self, level: float) -> bool:
+        """Whether θ = 1 is rejected, both with and without measurement error."""
+        if self.evidence is None or _MODEL not in self.evidence.peaks:
+            return False
+        curved, straight = (self.evidence.peaks[it][0].log_likelihood for it in (_MODEL, "ricker"))
+        exact = self.best.log_likelihood - fit(self.best.census, "ricker").log_likelihood
+        return exact > self._exact_loss(level) and curved - straight > _loss(self.evidence, level)
+
+    def _shape_reason(self, low: float, high: float, how: str = "") -> str:
+        assert self.recovered is not None
+        right = [percent(self.recovered.table.at[name, name]) for name in ("concave", "convex")]
+        open_ended = low <= THETA_RANGE[0] or high >= THETA_RANGE[1]
+        long = (
+            f" (in its first {MOST_TRANSITIONS} steps)" if self.best._n > MOST_TRANSITIONS else ""
+        )
+        return (
+            f"The best θ is {show(self.best.params['theta'])}, and the 95% interval{how} is "
+            f"{show(low)} to "
+            f"{show(high)}{', which reaches the end of the search' if open_ended else ''}. "
+            f"Simulated series like yours{long} were rightly called concave {right[0]} of the "
+            f"time when θ was {CONCAVE:g}, and convex {right[1]} of the time when it was "
+            f"{CONVEX:g}."
+        )
+
+
+def without_pairs(evidence: Evidence | None, rates: int) -> list[Finding]:
+    """The four findings, for surveys that are seldom one step apart."""
+    reason = (
+        f"That takes counts one step apart, and these give only {counted(rates, 'growth rate')}."
+    )
+    findings = [
+        Finding(it, "poor", "Cannot tell", reason) for it in (CAPACITY, SHAPE, MAXIMUM_RATE, ALLEE)
+    ]
+    low, high = interval_with_error(evidence, "K")
+    if evidence is not None and low > 0 and high < 10 * low:
+        K = evidence.peaks[_MODEL][0].values["K"]
+        reason = (
+            f"Following the population across the gaps, the 95% interval is {between(low, high)}. "
+            "That assumes a θ-logistic curve that levels off."
+        )
+        findings[0] = Finding(CAPACITY, "caution", f"Perhaps {show(K)}", reason, (low, high))
+    return findings
+
+
+def interval_with_error(evidence: Evidence | None, name: str) -> tuple[float, float]:
+    """The 95% interval from the state-space θ-logistic; everything, if there is no such fit."""
+    if (
+        evidence is None
+        or _MODEL not in evidence.peaks
+        or np.isnan(evidence.peaks[_MODEL][0].values[name])
+    ):
+        return THETA_RANGE if name == "theta" else (0.0 if name == "K" else -math.inf, math.inf)
+    surface = CurvedSurface(evidence.series, _MODEL)
+    return surface.interval(
+        name, {}, evidence.peaks[_MODEL], _loss(evidence, _AFTER_PASSING), thorough=False
+    )
+
+
+def between(low: float, high: float) -> str:
+    if not math.isfinite(high):
+        return f"any value above {show(low)}" if low > 0 else "any value"
+    return f"{show(low)} to {show(high)}" if math.isfinite(low) else f"any value below {show(high)}"
+
+
+def _loss(evidence: Evidence, level: float) -> float:
+    terms = evidence.series.intervals[0].size
+    return small_sample_loss(level, terms, terms - 3 - math.isnan(evidence.series.error))
+
+
+def _deciding_time(best: Fit) -> float | None:
+    """The time of the largest or smallest count, if θ = 1 is rejected only because of it."""
+    time, N, _ = best.pairs
+    assert best.census is not None
+    for extreme in (float(time[N.argmax()]), float(time[N.argmin()])):
+        rest = best.census.without(extreme)
+        try:
+            gain = fit(rest).log_likelihood - fit(rest, "ricker").log_likelihood
+        except PopwidgetsError:
+            return extreme
+        if gain < allowed_loss(0.95):
+            return extreme
+    return None

@@ -1,0 +1,104 @@
+"""`fit`, when it is asked to allow for measurement error."""
+
+import math
+from typing import Any
+
+from ...census import Census, Pairs
+from ...display import counted, show
+from ...errors import PopwidgetsError
+from ...models import MODELS, GrowthModel
+from .curved import CurvedSurface
+from .linear import LinearSurface
+from .result import StateSpaceFit
+from .series import GIVEN, LogCounts, checked_error
+from .surface import Surface
+
+__all__ = ["checked_error", "fit"]
+
+_LINEAR, _CURVED = ("exponential", "gompertz"), ("ricker", "theta-logistic")
+_MOST_STEPS = 5000
+
+
+def fit(
+    census: Census | None,
+    pairs: Pairs,
+    prototype: GrowthModel,
+    method: str,
+    held: dict[str, float],
+    measurement_error: Any,
+    reml: Any,
+) -> StateSpaceFit:
+    """The arguments are those of the public `fit`, as far as it has checked them."""
+    name = prototype.name
+    _check_options(prototype, method, held, reml)
+    if census is None:
+        raise PopwidgetsError(
+            "Measurement error links each growth rate to the next, so it needs the counts in order "
+            "of time, and not (N, r) pairs."
+        )
+    series = LogCounts.of(census, measurement_error)
+    if name in _CURVED:
+        series = series.without_long_gaps()
+    free = len(prototype.params) - len(held) + 1 + math.isnan(series.error)
+    changes = series.intervals[0]
+    if changes.size < free:
+        raise PopwidgetsError(
+            f"Too few counts: this {name} fit needs at least {free + 1} above zero to estimate "
+            f"{counted(free, 'parameter')}, noise included, and has {changes.size + 1}. Add counts "
+            "or choose a simpler model."
+        )
+    if not changes.any():
+        raise PopwidgetsError(
+            f"The series is constant at {show(math.exp(series.centre))}, so it says nothing about "
+            "growth. Check that this is the column of counts."
+        )
+    surface: Surface
+    if name in _LINEAR:
+        surface = LinearSurface(series, name, bool(reml))
+        if not 0 < held.get("return_rate", 1) < (2 if series.is_even else 1 + 1e-12):
+            raise PopwidgetsError(
+                f"return_rate is held at {held['return_rate']:g}, but this fit needs one above 0 "
+                f"and {'below 2' if series.is_even else 'up to 1, since the times are uneven'}."
+            )
+    elif series.places[-1] > _MOST_STEPS:
+        raise PopwidgetsError(
+            f"These counts span {series.places[-1]:,} steps, and a {name} fit with measurement "
+            f"error takes at most {_MOST_STEPS:,}. Fit a part of them, or the gompertz model."
+        )
+    else:
+        surface = CurvedSurface(series, name)
+    peaks = surface.fitted(held)
+    if not math.isfinite(peaks[0].log_likelihood):
+        advice = "Hold other values, or none." if held else "Try a simpler model."
+        raise PopwidgetsError(f"The {name} model finds no true sizes behind these counts. {advice}")
+    return StateSpaceFit.of(
+        census, pairs, prototype, held, surface, peaks, measurement_error == GIVEN
+    )
+
+
+def _check_options(prototype: GrowthModel, method: str, held: dict[str, float], reml: Any) -> None:
+    name = prototype.name
+    if name not in _LINEAR + _CURVED or type(prototype) is not MODELS[name]:
+        raise PopwidgetsError(
+            "Measurement error can be allowed for in the exponential, gompertz, ricker and "
+            f"theta-logistic models, and this is {name}."
+        )
+    if reml not in (True, False):
+        raise PopwidgetsError(f"reml must be True or False, but is {reml!r}.")
+    if reml and name not in _LINEAR:
+        raise PopwidgetsError(
+            f"REML is for the exponential and gompertz models, and this is {name}."
+        )
+    if reml and held.keys() & {"r", "K"}:
+        raise PopwidgetsError(
+            "REML averages over r or K, so that cannot be held. Use ML to hold it."
+        )
+    if method != "exact":
+        raise PopwidgetsError(
+            f"The method {method!r} takes the counts to have no error. Use 'exact'."
+        )
+    if held.get("theta", 1) < 0:
+        raise PopwidgetsError(
+            f"theta is held at {held['theta']:g}, but a fit with measurement error needs it above "
+            "0."
+        )
