@@ -7,7 +7,7 @@ ARGS ?=
 
 RUN := $(VENV)/bin/python
 
-.PHONY: serve test test-all test-versions bench check
+.PHONY: serve test test-all test-versions validate bench check
 
 serve: $(VENV)/.installed
 	@exec $(RUN) -m popwidgets serve $(ARGS)
@@ -21,6 +21,9 @@ test-all: $(VENV)/.installed-dev tests/browser/node_modules
 # Unlike the tests, this needs a package index.
 test-versions: $(VENV)/.installed-dev tests/browser/node_modules
 	bash .ci/versions $(VENV) $(ARGS)
+
+validate: $(VENV)/.installed-dev
+	$(RUN) -m validation $(ARGS)
 
 bench: $(VENV)/.installed-dev
 	$(RUN) -m benchmarks $(ARGS)

@@ -5,10 +5,11 @@ import os
 import subprocess
 import sys
 
-from benchmarks import fitting, page_load, repaint
+from benchmarks import fitting, page_load, repaint, state_space
 
 GROUPS = {
     "speed": fitting.speed,
+    "state-space": state_space.speed,
     "scaling": fitting.scaling,
     "start": fitting.start,
     "repaint": repaint.repaint,

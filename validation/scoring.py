@@ -25,13 +25,13 @@ def score(truth: Truth, length: int, replicate: int, seed: int) -> dict[str, obj
         if good and not math.isnan(value := getattr(truth, name)):
             low, high = findings[place]._interval
             row[f"{name} covers"] = float(low <= value <= high)
+    row |= dict.fromkeys(("true risk", "risk", "band width", "band covers", "reassured"), math.nan)
     if (risk := assessment.risk) is not None:
         chance, (low, high) = true_risk(risk.threshold), risk.interval(0.9)
         row |= {"true risk": chance, "risk": risk.probability, "band width": high - low}
-        # As the verdict prints it, a band does not tell apart chances under 1% or over 99%.
-        row["band covers"] = float(
-            min(low, 0.99) <= chance + 0.01 * (low < 0.01)
-            and chance <= (1 if high > 0.99 else max(high, 0.01))
-        )
-        row["reassured"] = float(high < 0.01) if chance >= 0.1 else math.nan
+        # As it is printed, a band does not tell apart chances under 1%, or over 99%.
+        least, truth_shown, most = np.clip([low, chance, high], 0.01, 0.99)
+        row["band covers"] = float(least <= truth_shown <= most)
+        if chance >= 0.1:
+            row["reassured"] = float(high < 0.01)
     return row

@@ -41,6 +41,11 @@ class Truth:
     missed: float = 0.0
     reported: bool = False
 
+    @property
+    def is_limit(self) -> bool:
+        """Whether it has runs of luck or rare crashes, which a short series may not show."""
+        return bool(self.memory or self.crashes)
+
     def run(self, N: Any, before: Any, luck: Any, steps: int, rng: np.random.Generator) -> Any:
         """The sizes after each step, a column each, and the luck of the last."""
         sizes = []

@@ -232,8 +232,10 @@ class DelayedGompertz(GrowthModel):
 
     def growth(self, N: Any, before: Any = None) -> Any:
         """The expected growth rate at `N`, if it was `before` a step earlier; by default also N."""
+        if before is None:
+            return Gompertz(self.direct + self.delayed, self.K).growth(N)
         now = Gompertz(self.direct, self.K).growth(N)
-        return now + Gompertz(self.delayed, self.K).growth(N if before is None else before)
+        return now + Gompertz(self.delayed, self.K).growth(before)
 
     @property
     def period(self) -> float:
@@ -256,6 +258,7 @@ MODELS: dict[str, type[GrowthModel]] = {
         AlleeGompertz,
     )
 }
+FITTED_MODELS: dict[str, type[GrowthModel]] = {**MODELS, DelayedGompertz.name: DelayedGompertz}
 ALLEE_MODELS = (WeakAllee.name, StrongAllee.name, AlleeGompertz.name)
 
 

@@ -1,6 +1,9 @@
 import io
 import json
+import math
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import popwidgets as pw
@@ -24,10 +27,37 @@ def test_json_holds_what_the_library_gives(file, capsys):
     assert found["intervals"]["K"] == list(fit.interval("K"))
     assert found["bootstrap"]["intervals"]["K"] == list(fit.bootstrap(50, 1).interval("K"))
     assert "“Wood”" in found["notes"][0]
-    assert " ".join(found) == (
-        "format series first_time last_time transitions notes model params level intervals sigma "
-        "log_likelihood aicc status warnings bootstrap"
-    )
+    risk = pw.risk(TITS, seed=1)
+    assert found["risk"]["probability"] == risk.probability
+    assert found["risk"]["interval"] == list(risk.interval(0.9))
+    assert found["trend"]["rate"] == pw.trend(TITS).rate
+
+
+def test_json_keeps_all_that_version_1_held(file, capsys):
+    then = json.loads((Path(__file__).parent / "samples" / "fit-v1.json").read_text("utf-8"))
+    main(["fit", file, "--count", "Tits", "--model", "ricker", "--bootstrap", "50", "--json"])
+    now = json.loads(capsys.readouterr().out)
+    assert list(now)[: len(then)] == list(then)
+    flat_then, flat_now = (pd.json_normalize(it).iloc[0] for it in (then, now))
+    for name, value in flat_then.items():
+        assert flat_now[name] == pytest.approx(value), name
+
+
+def test_standard_errors_reach_the_fit_and_the_risk(file, capsys):
+    words = ["--count", "Tits", "--standard-error", "Half", "--model", "gompertz", "--reml"]
+    words += ["--measurement-error", "given", "--threshold", "100", "--horizon", "9"]
+    assert main(["fit", file, *words]) == 0
+    census = pw.Census(TITS.counts, TITS.times, standard_errors=TITS.counts / 2, time_unit="year")
+    text = " ".join(capsys.readouterr().out.split())
+    assert f"τ {math.sqrt(math.log(1.25)):.6g}" in text
+    assert pw.risk(census, 100, 9, seed=1)._in_words() in text
+
+
+def test_counts_that_end_in_zeros_get_a_fit_and_no_risk(monkeypatch, capsys):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"5\n9\n7\n12\n8\n11\n0\n0")))
+    assert main(["fit", "-", "--model", "ricker", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["risk"] is None and "last 2 counts are zero" in found["no_risk"]
 
 
 def test_json_has_null_for_what_has_no_value(monkeypatch, capsys):
@@ -49,6 +79,10 @@ def test_text_has_the_warnings_even_where_there_is_no_greek(file, monkeypatch):
         ([], "Set --count to one of “Tits”, “Half”"),
         (["--count", "Tits", "--model", "rickr"], "Did you mean 'ricker'"),
         (["--count", "Tits", "--bootstrap", "0"], "--bootstrap must be at least 1"),
+        (["--count", "Tits", "--measurement-error", "guess"], "must be one of estimate, given"),
+        (["--count", "Tits", "--measurement-error", "given"], "no standard errors"),
+        (["--count", "Tits", "--standard-error", "Tits"], "Set --standard-error to"),
+        (["--count", "Tits", "--horizon", "0"], "--horizon must be between"),
         (["--time", "Yr"], "no column “Yr”"),
     ],
 )

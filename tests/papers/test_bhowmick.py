@@ -15,14 +15,26 @@ def test_a_claim_agrees_unless_it_says_why_not(claim, with_gpdd):
     assert claim.agrees(claim.compute()) == (claim.reason == "")
 
 
-def test_only_the_herring_fit_needs_the_gpdd():
+def test_only_the_fits_to_real_counts_need_the_gpdd():
     for claim in bhowmick.CLAIMS:
-        if claim.topic == "allee" and claim.quantity.startswith("Herring"):
+        if claim.topic == "allee" and claim.quantity.startswith(("Herring", "Xylena")):
             with pytest.raises(DataUnavailableError):
                 claim.compute()
         else:
             assert math.isfinite(claim.compute().value)
     assert "misfit" not in bhowmick.table_3()
+
+
+def test_the_reasons_given_for_the_moth_and_for_the_herrings_theta_are_true(with_gpdd):
+    ours, theirs = bhowmick.xylena_fit(), bhowmick.xylena_fit(**bhowmick.XYLENA)
+    assert len(ours.transitions) == 16
+    assert ours.log_likelihood - theirs.log_likelihood == pytest.approx(2.2, abs=0.05)
+    for name, value in bhowmick.XYLENA.items():
+        assert ours.interval(name)[0] < value < ours.interval(name)[1]
+    herring = bhowmick.herring_fit().census
+    free, held = (pw.fit(herring, "strong-allee", fixed=it) for it in ({}, {"theta": 0.003}))
+    assert free.log_likelihood - held.log_likelihood == pytest.approx(0.02, abs=0.005)
+    assert free.interval("theta")[0] == pytest.approx(0.001)
 
 
 def test_the_herring_fit(with_gpdd):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from popwidgets import ltre
+from popwidgets.papers import koons
 from popwidgets.papers.koons import CLAIMS
 
 CYCLE = ltre.LifeHistory.cycle
@@ -36,7 +37,17 @@ def test_the_life_history_of_figure_1():
     history = ltre.LifeHistory(0.15, 0.85, rho=4.03)
     assert CYCLE.asymptotics(history.rates).growth_rate == pytest.approx(1.1351, abs=5e-5)
     runs = [CYCLE.project(history.simulate(seed=seed)).mean_growth for seed in range(100)]
-    assert CLAIMS[-1].published_error == pytest.approx(np.std(runs), rel=0.25)
+    assert CLAIMS[7].published_error == pytest.approx(np.std(runs), rel=0.25)
+
+
+@pytest.mark.parametrize("corner", CORNERS)
+def test_the_spread_among_runs_of_the_ltre_of_periods(corner):
+    for trend, (_, spread) in zip(koons.TRENDS, koons.PERIOD_ERRORS[corner], strict=True):
+        ratios = koons.period_ratios(*corner, trend)
+        low, high = np.quantile(np.log(ratios[ratios > 0]), [0.16, 0.84])
+        assert spread == pytest.approx((high - low) / 2, rel=0.25)
+        wrong = (ratios < 0).mean()
+        assert 0.04 < wrong < 0.22 if corner[0] == 0.15 else wrong < 0.08
 
 
 def test_structure_matters_most_where_survival_is_low():

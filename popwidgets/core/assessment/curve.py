@@ -18,6 +18,7 @@ from ..fitting.likelihood import allowed_loss, small_sample_loss
 from ..fitting.result import Fit
 from ..fitting.solvers.theta_search import THETA_RANGE
 from ..fitting.state_space.curved import CurvedSurface
+from ..models import checked_model
 from .findings import SPARSE, Finding, capacity
 from .replicas import CONCAVE, CONVEX, MOST_TRANSITIONS, Recovery
 
@@ -123,7 +124,7 @@ class Curve:
         value = f"{show(r_m, 2)} {best.census._per_step}"
         # The curve's r_m is borne out if growth was in fact about that fast at the lowest counts.
         lowest = r[N.argsort()[:2]].mean()
-        if N.min() >= _RARE * K or lowest < 0.7 * best.model.growth(N.min()):  # type: ignore[union-attr]
+        if N.min() >= _RARE * K or lowest < 0.7 * checked_model(best.model).growth(N.min()):
             reason += (
                 f" The smallest count was {percent(N.min() / K)} of K, and growth that fast was "
                 "not seen there, so this rests on the curve's formula. With an Allee effect, a "

@@ -154,7 +154,7 @@ def _headline(findings: list[Finding]) -> str:
 def _regulation(census: Census, evidence: Evidence | None, rng: np.random.Generator) -> Finding:
     if evidence is None:
         return Finding(_REGULATION, "poor", "Not shown", "These counts cannot be tested for it.")
-    tested, series = evidence.regulation, evidence.series
+    tested, series = evidence.regulation, evidence.regulation.series
     given = usual_error(census) == GIVEN
     cut = series.times[0] > census.times[census.counts > 0][0]
     reason = (

@@ -10,10 +10,10 @@ from ..census import Census
 from ..checks import Floats
 from ..errors import PopwidgetsError
 from ..fitting.delay import with_earlier_counts
-from ..fitting.regulation import MOST_STEPS, Regulation, regulation
+from ..fitting.regulation import Regulation, recent, regulation
 from ..fitting.state_space.curved import CurvedSurface
 from ..fitting.state_space.posterior import draws_from
-from ..fitting.state_space.series import LogCounts, usual_error
+from ..fitting.state_space.series import LogCounts
 from ..fitting.state_space.surface import Peak
 from ..models import MODELS, DelayedGompertz
 from . import stepping
@@ -45,10 +45,8 @@ class Evidence:
     def of(
         cls, census: Census, measurement_error: float | str | None, rng: np.random.Generator
     ) -> "Evidence":
-        census = _without_zeros(census)
-        if measurement_error is None:
-            measurement_error = usual_error(census)
-        series = LogCounts.of(census, measurement_error).without_long_gaps().last(MOST_STEPS)
+        filled = _without_zeros(census)
+        series = recent(filled, measurement_error)
         changes = series.intervals[0]
         if changes.size < LEAST_INTERVALS:
             raise PopwidgetsError(
@@ -60,10 +58,11 @@ class Evidence:
                 "These counts are constant, or change at a constant rate, so they show nothing "
                 "of the good and bad years on which a risk depends."
             )
-        tested = regulation(census, series, rng)
+        # A dip to a stand-in for zero and back would pass for regulation, so the test skips zeros.
+        tested = regulation(census, measurement_error, rng)
         names = [name for name in _CURVES if math.isfinite(_penalty(series, name))]
         peaks = {name: CurvedSurface(series, name).peaks({}) for name in (WALK, *names)}
-        return cls(census, series, tested, peaks)
+        return cls(filled, series, tested, peaks)
 
     @property
     def aicc(self) -> dict[str, float]:
@@ -118,8 +117,8 @@ class Evidence:
     def _lagged(self) -> tuple[Floats, Floats, Floats]:
         """ln N, the ln N before it, and r, wherever there are all three."""
         (time, N, r), before = with_earlier_counts(self.census)
-        recent, centre = time >= self.series.times[0], self.series.centre
-        return np.log(N[recent]) - centre, np.log(before[recent]) - centre, r[recent]
+        late, centre = time >= self.series.times[0], self.series.centre
+        return np.log(N[late]) - centre, np.log(before[late]) - centre, r[late]
 
     @property
     def _may_have_runs(self) -> bool:

@@ -13,7 +13,7 @@ from ..checks import Floats
 from ..display import Summarised, counted, listed, percent, show
 from ..errors import PopwidgetsError
 from ..fitting import Fit
-from ..models import MODELS, DelayedGompertz, Exponential
+from ..models import MODELS, DelayedGompertz, Exponential, checked_model
 from ..simulation import simulate
 from . import stepping
 from .plausible import RUNS, WALK, Evidence
@@ -237,8 +237,14 @@ def stepped_chance(
     """The chance of reaching `threshold` if a fit's estimates were exact, a step at a time."""
     noise = (0.0, fit.sigma**2) if fit.error_model == "demographic" else (fit.sigma, 0.0)
     sizes = simulate(
-        fit.model, horizon + 1, noise[0], _STEPPED_PATHS, seed, start=start, demographic=noise[1]
-    )  # type: ignore[arg-type]
+        checked_model(fit.model),
+        horizon + 1,
+        noise[0],
+        _STEPPED_PATHS,
+        seed,
+        start=start,
+        demographic=noise[1],
+    )
     return float((sizes.min(axis=1) <= threshold).mean())
 
 

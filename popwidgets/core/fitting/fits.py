@@ -15,7 +15,7 @@ from ..display import counted, show
 from ..errors import PopwidgetsError
 from ..formula import Formula
 from ..jit import in_blocks
-from ..models import MODELS, DelayedGompertz, GrowthModel, checked_model
+from ..models import FITTED_MODELS, DelayedGompertz, GrowthModel, checked_model
 from . import delay
 from .bootstrap import status_column
 from .diagnosis import doubts
@@ -28,8 +28,9 @@ from .solvers.theta_batch import COLUMNS, METHODS, STEPS, fit_rows, holding
 
 ModelKind = str | GrowthModel | type[GrowthModel]
 _BLOCK_VALUES = 20_000
-_KINDS = {**MODELS, DelayedGompertz.name: DelayedGompertz}
-_PROTOTYPES = {name: kind(*[2.0] * len(kind.parameter_names())) for name, kind in _KINDS.items()}
+_PROTOTYPES = {
+    name: kind(*[2.0] * len(kind.parameter_names())) for name, kind in FITTED_MODELS.items()
+}
 
 
 def fit(
@@ -103,7 +104,7 @@ def fit(
 
 def prototype_of(model: Any) -> GrowthModel:
     """A model of the kind that `model` names, is, or is the class of."""
-    if isinstance(model, type) and issubclass(model, tuple(_KINDS.values())):
+    if isinstance(model, type) and issubclass(model, tuple(FITTED_MODELS.values())):
         model = object.__new__(model)
     if not isinstance(model, GrowthModel):
         if not isinstance(model, str):
@@ -111,7 +112,7 @@ def prototype_of(model: Any) -> GrowthModel:
                 "model must be a name such as 'ricker', a class such as pw.Ricker, or a "
                 f"pw.Formula(…), but is {checks.brief(model)}."
             )
-        return _PROTOTYPES[checks.one_of("model", model, _KINDS)]
+        return _PROTOTYPES[checks.one_of("model", model, FITTED_MODELS)]
     if type(model) is DelayedGompertz:
         return _PROTOTYPES[model.name]
     return model if isinstance(checked_model(model), Formula) else _PROTOTYPES[model.name]

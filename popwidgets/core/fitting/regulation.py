@@ -17,7 +17,7 @@ from .likelihood import rss_ratio, sibly_rss_ratio
 from .solvers.lines import LineSolver
 from .state_space import kalman
 from .state_space.linear import LinearSurface
-from .state_space.series import LogCounts
+from .state_space.series import LogCounts, usual_error
 from .state_space.surface import ERROR, SIGMA
 
 LEVEL = 0.05
@@ -31,7 +31,7 @@ _NOISES = 9
 _DELAY_LEVEL, _DELAY_GAIN, _LEAST_FOR_DELAY = 0.01, 2.0, 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Regulation:
     """The evidence for density dependence.
 
@@ -41,32 +41,43 @@ class Regulation:
         The chance that a population with none would show as much.
     has_delay
         Whether growth is lower, beyond chance, if the population was larger a step earlier.
-    only_delayed
-        Whether it takes the delayed model to show density dependence.
+    series
+        The part of the counts that was tested.
     """
 
     p: float
     has_delay: bool
-    only_delayed: bool
+    series: LogCounts
 
     @property
     def shown(self) -> bool:
         return self.p <= LEVEL
 
 
-def regulation(census: Census, series: LogCounts, rng: np.random.Generator) -> Regulation:
-    """Test the `series` of a census. Each of several tests has its share of the 5%."""
+def regulation(
+    census: Census, measurement_error: float | str | None, rng: np.random.Generator
+) -> Regulation:
+    """Test a census. By default its error is given by its standard errors, or else estimated."""
+    series = recent(census, measurement_error)
     if series.intervals[0].size < LEAST_INTERVALS:
-        return Regulation(1.0, False, False)
+        return Regulation(1.0, False, series)
     p = min(1.0, 2 * min(_direct_tests(series, rng)))
     delayed = _delayed_test(census, series, rng)
     if delayed is None:
-        return Regulation(p, False, False)
-    return Regulation(min(p, 2 * delayed), True, p > LEVEL >= 2 * delayed)
+        return Regulation(p, False, series)
+    return Regulation(min(p, 2 * delayed), True, series)
+
+
+def recent(census: Census, measurement_error: float | str | None) -> LogCounts:
+    """As much of the end of a census as is judged."""
+    error = usual_error(census) if measurement_error is None else measurement_error
+    return LogCounts.of(census, error).without_long_gaps().last(MOST_STEPS)
 
 
 def shown_if_exact(series: LogCounts, rng: np.random.Generator) -> bool:
     """Whether the test would find density dependence if it took the counts to have no error."""
+    if series.intervals[0].size < LEAST_INTERVALS:
+        return False
     return 2 * min(_direct_tests(replace(series, error=0.0), rng)) <= LEVEL
 
 
@@ -109,17 +120,17 @@ def _delayed_test(census: Census, series: LogCounts, rng: np.random.Generator) -
     value of ln N beside the last growth rate, and the null series have such runs.
     """
     (time, N, r), before = with_earlier_counts(census)
-    recent = time >= series.times[0]
-    if (count := int(recent.sum())) < _LEAST_FOR_DELAY:
+    late = time >= series.times[0]
+    if (count := int(late.sum())) < _LEAST_FOR_DELAY:
         return None
-    size, last, r = np.log(N[recent]), np.log(N / before)[recent], r[recent]
+    size, last, r = np.log(N[late]), np.log(N / before)[late], r[late]
     memory = _t_values(last[None], size[None], r[None])[0]
     if not memory > math.sqrt((count - 3) * (sibly_rss_ratio(1 - 2 * _DELAY_LEVEL, count - 3) - 1)):
         return None
-    if not _beats_any_curve(N[recent], before[recent], r):
+    if not _beats_any_curve(N[late], before[late], r):
         return None
     carry = float(np.clip(np.corrcoef(last, r)[0, 1], 0, 0.95))
-    places = np.searchsorted(series.times, time[recent])
+    places = np.searchsorted(series.times, time[late])
     places = series.places[places] - series.places[places[0]] + 1
     rates = rng.standard_normal((places[-1] + 1, REPLICATES))
     rates[0] /= math.sqrt(1 - carry**2)

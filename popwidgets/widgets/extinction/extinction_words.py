@@ -43,10 +43,7 @@ def within(outlook: Outlook) -> str:
 
 def _is_understated(outlook: Outlook) -> bool:
     """Whether the one curve's answer would leave a reader far too calm."""
-    if outlook.forecast is None:
-        return False
-    highest = outlook.chance if outlook.band is None else outlook.band["high"].iloc[-1]
-    return bool(outlook.forecast.probability > highest + 0.05)
+    return outlook.forecast is not None and outlook.forecast.probability > 3 * outlook.chance + 0.05
 
 
 def _broader(outlook: Outlook) -> str:

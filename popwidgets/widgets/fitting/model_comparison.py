@@ -11,11 +11,10 @@ import pandas as pd
 from ...core import checks
 from ...core.census import Census
 from ...core.display import decimals, listed, percent, show, symbol
-from ...core.errors import PopwidgetsError
-from ...core.extinction.plausible import Evidence
 from ...core.fitting import Fit
 from ...core.fitting.comparison import compare_models
-from ...core.models import ALLEE_MODELS, MODELS, DelayedGompertz
+from ...core.fitting.regulation import regulation
+from ...core.models import ALLEE_MODELS, FITTED_MODELS, MODELS, DelayedGompertz
 from ...kit import KINDS, TRUTH, Axis, Chart, Choice, Picture, Progress, Switch, Table
 from ...kit.palette import Style
 from ..counts import census_charts as charts
@@ -32,9 +31,7 @@ _STYLES = {
     for name, kind, dash in zip(MODELS, (7, 0, 2, 1, 3, 4, 6), _DASHES, strict=True)
 }
 _STYLES[DelayedGompertz.name] = Style(KINDS[5].colour, "dashed", 2.5)
-_TITLES = {
-    name: kind.title for name, kind in {**MODELS, DelayedGompertz.name: DelayedGompertz}.items()
-}
+_TITLES = {name: kind.title for name, kind in FITTED_MODELS.items()}
 # Models within this many units of AICc of the best are usually read as tied with it.
 _TIED = 2.0
 _QUICK_COUNTS = 200
@@ -144,13 +141,7 @@ class ModelComparison(CensusPanel):
 
 def _warning(census: Census, best: str) -> str:
     """AICc prefers density dependence for most random walks, so the verdict's test has a say."""
-    if best == "exponential":
-        return ""
-    try:
-        tested = Evidence.of(census, None, checks.generator(1)).regulation
-    except PopwidgetsError:
-        tested = None
-    if tested is not None and tested.shown:
+    if best == "exponential" or regulation(census, None, checks.generator(1)).shown:
         return ""
     return (
         "That does not show density dependence: AICc also prefers it for most random walks, and "

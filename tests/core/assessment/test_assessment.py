@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import popwidgets as pw
-from popwidgets.core.assessment import assess_counts, check_counts, density_dependence, recovery
+from popwidgets.core.assessment import assess_counts, check_counts, recovery
 
 nan = np.nan
 LOGISTIC = pw.ThetaLogistic(0.5, 1, 1000)
@@ -44,18 +44,62 @@ def test_the_lynx_cycle_shows_in_the_residuals():
     assert answers(checks)["Runs and cycles"] == ("caution", "Present")
 
 
-def test_the_test_for_density_dependence_keeps_its_size_where_aicc_does_not():
-    walks = pw.simulate(pw.Exponential(0.0), 20, 0.1, 300, seed=1)
-    walks[:, 8] = nan
-    p = np.array([density_dependence(walk, 199, seed) for seed, walk in enumerate(walks)])
-    assert 0.01 < (p <= 0.05).mean() < 0.09
-    fooled = [pw.fit(w, "ricker").aicc < pw.fit(w, "exponential").aicc for w in walks]
-    assert np.mean(fooled) > 0.25
+def grades(assessment):
+    return [finding.grade for finding in assessment.findings]
 
 
-def test_strong_regulation_is_detected():
-    counts = pw.simulate(pw.Ricker(1.0, 1000), 40, 0.1, seed=1)[0]
-    assert density_dependence(counts, seed=1) < 0.01
+def test_the_six_findings_keep_their_places_and_the_trend_comes_before_them():
+    counts = np.round(pw.simulate(pw.Exponential(-0.09), 28, 0.12, seed=1, start=8000)[0])
+    result = assess_counts(pw.Census(counts, range(1990, 2018), time_unit="year"), seed=1)
+    assert result.findings[1:] == result.verdict
+    topics = ["crowding", "(K)", "(θ)", "(r_m)", "Allee", "die out"]
+    assert all(word in it.question for word, it in zip(topics, result.verdict, strict=True))
+    assert result.headline.startswith(
+        f"The counts fell from 8,000 to {counts[-1]:,.0f} in 27 years."
+    )
+    assert result.findings[0].answer == "Falling" and "% a year" in result.findings[0].reason
+    assert result.risk.probability == pw.risk(result.census, seed=1).probability > 0.5
+
+
+def test_counts_that_end_in_zeros_say_so_first_and_get_no_forecast():
+    counts = [*np.round(pw.simulate(pw.Ricker(1.2, 80), 25, 0.1, seed=1)[0]), 0, nan, 0, 0]
+    result = assess_counts(counts, seed=1)
+    assert result.headline.startswith("The last 3 counts are zero")
+    assert result.risk is None and "%" not in result.verdict[-1].reason
+    assert "good" not in grades(result)
+
+
+def test_surveys_made_every_few_years_get_a_verdict():
+    years = [1950, 1953, 1956, 1961, 1963, 1970, 1974, 1977, 1985, 1991]
+    counts = [40, 55, 61, 98, 120, 210, 250, 330, 390, 410]
+    result = assess_counts(pw.Census(counts, years, time_unit="year"), seed=1)
+    assert len(result.verdict) == 6 and result.fit is None and result.risk is not None
+    assert result.trend.rate == pytest.approx(np.log(410 / 40) / 41)
+    assert "within 150 years" in result.verdict[-1].reason
+
+
+def test_six_growth_rates_earn_no_green_tick():
+    for counts in pw.simulate(pw.Ricker(1.1, 1000), 7, 0.02, 5, seed=1, start=20):
+        assert "good" not in grades(assess_counts(counts, seed=1))
+
+
+def test_cycles_are_put_down_to_a_delay_and_get_no_firm_curve():
+    for counts in pw.simulate(pw.DelayedGompertz(-0.38, 0.74, 1000), 120, 0.3, 3, seed=1):
+        result = assess_counts(counts, seed=1)
+        assert result.verdict[0].answer == "Yes, after a delay"
+        assert "good" not in grades(result)[2:]
+
+
+def test_r_m_is_firm_for_the_yeast_and_not_for_an_allee_population():
+    rate = assess_counts(pw.examples.census("yeast"), seed=1).verdict[3]
+    assert rate.grade == "good" and rate.answer.endswith("an hour")
+    for counts in pw.simulate(pw.StrongAllee(0.0012, 100, 1, 1000), 60, 0.1, 5, seed=1, start=170):
+        assert "good" not in grades(assess_counts(counts, seed=1))[3:5]
+
+
+def test_density_dependence_that_error_could_have_made_is_told_apart():
+    found = assess_counts(pw.examples.census("redstart"), seed=1).verdict[0]
+    assert (found.grade, found.answer) == ("poor", "Only if the counts are exact")
 
 
 def test_recovery_agrees_with_a_plain_loop():

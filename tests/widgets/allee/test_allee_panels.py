@@ -188,6 +188,75 @@ def test_a_fit_brings_its_noise_its_last_count_and_a_band():
     assert panel.result.chance == pytest.approx(held)
 
 
+def test_counts_alone_get_the_risk_of_every_plausible_model(make):
+    counts = pw.simulate(pw.Exponential(-0.04), 30, 0.15, seed=8, start=5000)[0]
+    panel = make(pw.ExtinctionPanel, census=counts, threshold=80, horizon=50)
+    risk = pw.risk(counts, threshold=80, horizon=50, seed=1)
+    assert panel.result.chance == risk.probability
+    assert tuple(panel.result.band.loc[50]) == risk.interval(0.9)
+    assert rebuilt(panel).sentence == panel.sentence == risk._in_words()
+    panel.start = 3000
+    assert panel.result.chance == pw.risk(counts, 80, 50, 1, start=3000).probability
+
+    panel.update(model="gompertz", start=counts[-1])
+    assert panel.result.chance < 0.01
+    assert risk._figure() in panel.sentence
+    panel.model = "plausible"
+    panel.hold_theta = True
+    assert panel.model == "theta-logistic" and panel.fit.fixed == {"theta": 1}
+
+
+def test_a_state_stored_with_one_model_opens_with_that_model(make):
+    panel = make(pw.ExtinctionPanel, census=pw.examples.census("great-tit"), view="start")
+    state = panel.state
+    state["settings"]["model"] = "theta-logistic"
+    panel.restore(state)
+    assert panel.result.risk == pw.Diffusion.from_fit(pw.fit(panel.census))
+
+
+def test_the_sliders_take_over_from_the_leading_model(make):
+    panel = make(pw.ExtinctionPanel, census=pw.examples.census("moose"), view="start")
+    leading = panel.result.risk
+    panel.fitted = False
+    assert panel.model == "exponential" and panel.result.risk == leading
+    panel.model = "plausible"
+    assert panel.fitted and panel.result.spans
+
+
+def test_a_curve_that_overshoots_is_also_stepped(make):
+    counts = pw.simulate(pw.Ricker(1.6, 100), 60, 0.5, seed=1)[0]
+    fit = pw.fit(counts, "ricker")
+    panel = make(pw.ExtinctionPanel, fit, start=100, threshold=8, horizon=50, resamples=0)
+    rng, N, lost = np.random.default_rng(2), np.full(20_000, 100.0), False
+    for _ in range(50):
+        N *= np.exp(fit.model.growth(N) + fit.sigma * rng.standard_normal(N.size))
+        lost |= N <= 8
+    assert panel.result.chance < 0.01 and lost.mean() > 0.1
+    assert panel.result.stepped == pytest.approx(lost.mean(), abs=0.04)
+    assert "can overshoot" in panel.sentence
+
+
+def test_counts_that_end_in_zeros_get_no_forecast(make):
+    counts = [58, 70, 49, 66, 81, 54, 62, 75, 0, 0]
+    with pytest.raises(pw.PopwidgetsError, match="last 2 counts are zero"):
+        _ = make(pw.ExtinctionPanel, census=counts).result
+    named = make(pw.ExtinctionPanel, "ricker", census=counts, resamples=0)
+    assert named.sentence.startswith("The last 2 counts are zero")
+
+
+def test_a_fit_with_measurement_error_keeps_it(make):
+    fit = pw.fit(pw.examples.census("redstart"), "gompertz", measurement_error=0.3, reml=True)
+    panel = make(pw.ExtinctionPanel, fit, view="time")
+    assert panel.result.risk.environmental == pytest.approx(fit.sigma**2)
+    assert rebuilt(panel).sentence == panel.sentence
+
+
+def test_the_scheme_gives_no_verdict_from_a_gamma_at_its_limit(make):
+    panel = make(pw.ConservationPanel, pw.examples.census("grizzly"), charts=["steps"])
+    assert panel.result.scheme.model.gamma == pytest.approx(5)
+    assert panel.result.scheme.at_risk is None and "no answer" in panel.sentence
+
+
 def test_another_fit_can_be_assigned_even_one_to_pairs():
     truth = pw.WeakAllee(r=0.05, gamma=0.6, theta=1.5, K=80)
     fit = pw.fit(pw.allee.draw_pairs(truth, np.linspace(4, 96, 30), seed=1), "weak-allee")

@@ -169,4 +169,22 @@ def test_the_extinction_tab_opens_on_the_verdicts_question():
     for census, question in ((moose, (1475, 148, 50)), (wolves, (2, 1, 50))):
         panel = analysis_of(census, "extinction")
         assert (panel.start, panel.threshold, panel.horizon) == question
+        assert assess_counts(census, 1).verdict[-1].reason.startswith(panel.sentence)
         panel.close()
+
+
+def test_a_column_of_standard_errors_is_used_unless_it_is_declined(bench):
+    rows = [f"{t:.0f},{n:.0f},{n / 50}" for t, n in zip(TITS.times, TITS.counts, strict=True)]
+    bench.load("\n".join(["Year,Count,SE", *rows]))
+    assert menus(bench._counts)["standard_error"][""] == "Automatic: SE"
+    assert bench.result.verdict[0].answer == "Yes"
+    bench._counts.standard_error = "none"
+    assert bench.result.verdict[0].answer == "Only if the counts are exact"
+
+
+def test_sparse_surveys_have_a_report_and_every_view(bench):
+    bench.load("Year,N\n1,40\n4,55\n7,61\n12,98\n14,120\n21,210\n25,250\n28,330\n36,390")
+    assert bench.result.verdict and bench.result.fit is None
+    bench.view = "recovery"
+    assert "Too few" in bench.sentence
+    assert bench.result.risk._in_words() in Page(bench.export("html").decode()).text

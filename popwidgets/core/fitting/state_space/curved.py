@@ -40,7 +40,9 @@ class CurvedSurface(Surface):
         points = tried.reshape(-1, 4)[places]
         found = self._climbed(setup, points, sizes, 1e-3)
         near = found[:, 0].argsort()[:3]
-        found[near] = self._climbed(setup, points[near], -0.3 * sizes, 1e-7)
+        polished = self._climbed(setup, points[near], -0.3 * sizes, 1e-7)
+        # Where the path settles slowly, it can be found roughly but not finely.
+        found[near] = np.where(polished[:, :1] < math.inf, polished, found[near])
         return [self._peak(row, held) for row in sorted(found.tolist())]
 
     def climb(self, held: Held, start: Peak, tolerance: float) -> Peak:

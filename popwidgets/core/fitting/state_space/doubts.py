@@ -32,7 +32,7 @@ def noise_warnings(
     for rival in near:
         rival = surface.climb(held, rival, 1e-7)
         behind = best.log_likelihood - rival.log_likelihood
-        if behind > 1e-4 and _differs(best, rival):
+        if 1e-4 < behind < loss and _differs(best, rival):
             shown = [name for name in names if name not in held and name not in ("K", "r_m")]
             least = 0.01 * np.hypot(rival.values[SIGMA], rival.values[ERROR])
             values = [f"{symbol(name)} = {show(rival.values[name], 2)}" for name in shown]

@@ -53,7 +53,7 @@ class LinearSurface(Surface):
         """The profile over the curve's parameters: a row for each τ, and a column for each σ."""
         heights = np.empty((errors.size, sigmas.size))
         for row, column in np.ndindex(heights.shape):
-            setup = self._setup({SIGMA: sigmas[column], ERROR: errors[row]})
+            setup = self._setup({SIGMA: float(sigmas[column]), ERROR: float(errors[row])})
             points = _grid(_SLOPES if math.isnan(setup[kalman.C]) else 1, 1, 0.0).copy()
             best = self._climbed(setup, points, _STILL, 0.0)[:, 0].argmin()
             sizes = np.array([0.1 * (len(points) > 1), 0.0])

@@ -162,7 +162,7 @@ class StateSpaceFit(Fit):
         return self._surface.interval(name, self.fixed, self._peaks, loss)
 
     @property
-    def covariance(self) -> NoReturn:  # type: ignore[override]
+    def covariance(self) -> NoReturn:
         """Refused: the summit is seldom round."""
         raise PopwidgetsError(
             "A fit with measurement error has no standard errors, since its likelihood is a ridge "

@@ -116,7 +116,11 @@ class LogCounts:
 
     def without_long_gaps(self) -> "LogCounts":
         """The series as the `nodes` have it, starting afresh after each long gap."""
-        return replace(self, steps=self._pieces[1])
+        steps = self._pieces[1].copy()
+        # A fresh start needs a count, so it waits for the next.
+        for row in np.flatnonzero(np.isnan(self.logs)):
+            steps[row + 1] = math.inf if steps[row] == math.inf else steps[row + 1]
+        return replace(self, steps=steps)
 
     def last(self, steps: int) -> "LogCounts":
         """The end of the series, with at most about this many nodes."""

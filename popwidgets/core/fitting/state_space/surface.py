@@ -76,8 +76,12 @@ class Surface:
         """Values of the noise's coordinate; one only, if it has no effect."""
         sigma, error = self.held_noise(held)
         if math.isnan(sigma) and math.isnan(error):
-            return np.arange(count) * (math.pi / 2 / (count - 1))
-        return np.arange(count) * (1.3 / (count - 1)) if self.moves_noise(held) else np.zeros(1)
+            return np.arange(count, dtype=np.float64) * (math.pi / 2 / (count - 1))
+        return (
+            np.arange(count, dtype=np.float64) * (1.3 / (count - 1))
+            if self.moves_noise(held)
+            else np.zeros(1)
+        )
 
     def moves_noise(self, held: Held) -> bool:
         sigma, error = self.held_noise(held)

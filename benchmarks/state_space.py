@@ -1,0 +1,46 @@
+"""The fits with measurement error, and the verdict, beside statsmodels' Gompertz fit."""
+
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+import popwidgets as pw
+from benchmarks.timing import Row, fastest
+from validation.truths import TRUTHS
+
+_TIMED, _COMPARED = 2, 30
+
+
+def speed() -> Iterator[Row]:
+    """Mean times over series of 30 counts, from each truth that leaves no gaps or zeros."""
+    rng = np.random.default_rng(1)
+    truths = [it for it in TRUTHS if not (it.missed or it.poisson or it.reported)]
+    series = [truth.sample(30, rng)[0] for _ in range(_COMPARED) for truth in truths]
+    series = [it for it in series if it.counts.all()]
+    gompertz = partial(pw.fit, model="gompertz", measurement_error="estimate")
+    for census in [*series, *map(pw.examples.census, pw.examples.names())]:
+        if _statsmodels(census).llf > gompertz(census).log_likelihood + 1e-6:
+            raise AssertionError(f"statsmodels found a better fit to {census.counts.tolist()}.")
+    works = (
+        _statsmodels,
+        gompertz,
+        partial(pw.fit, measurement_error="estimate"),
+        partial(pw.assess_counts, seed=1),
+    )
+    timed = series[: _TIMED * len(truths)]
+    theirs, linear, curved, verdict = np.mean(
+        [[fastest(partial(work, it), 3) for work in works] for it in timed], axis=0
+    )
+    yield Row.speed_up("A Gompertz fit with error against statsmodels", theirs, linear, 100)
+    yield Row.cost("A θ-logistic fit with error against that Gompertz fit", theirs, curved, 0.5)
+    yield Row.cost("A whole verdict against the same", theirs, verdict, 5)
+
+
+def _statsmodels(census: pw.Census) -> Any:
+    with warnings.catch_warnings(action="ignore"):
+        model = SARIMAX(np.log(census.counts), order=(1, 0, 0), trend="c", measurement_error=True)
+        return model.fit(disp=False)
