@@ -82,18 +82,22 @@ def api_reference() -> str:
 
 
 def gallery() -> str:
-    """Photograph each panel as it opens, under the first lesson that uses it."""
+    """Photograph each panel as it opens, under the first lesson that uses it, if one does."""
     from tests.browser.scratch import scratch_page
 
     widgets = {n: getattr(pw, n) for n in pw.__all__ if _is_widget(getattr(pw, n))}
     left = [name for name in widgets if name not in ("DataPicker", "GrowthSliders")]
     (DOCS / "pictures").mkdir(exist_ok=True)
     course, text = Course.at(None), []
-    for path, lesson in zip(course.notebooks(), course.lessons(), strict=True):
-        used = re.findall(r"pw\.(\w+)\(", path.read_text(encoding="utf-8"))
-        names = [name for name in dict.fromkeys(used) if name in left]
+    sections = [
+        (lesson.title, re.findall(r"pw\.(\w+)\(", path.read_text(encoding="utf-8")))
+        for path, lesson in zip(course.notebooks(), course.lessons(), strict=True)
+    ]
+    for title, used in [*sections, ("For your own notebooks", left)]:
+        if not (names := [name for name in dict.fromkeys(used) if name in left]):
+            continue
         left = [name for name in left if name not in names]
-        text.append(f"## {lesson.title}")
+        text.append(f"## {title}")
         cells = [f"pw.{name}()" for name in names]
         with scratch_page(cells, data=os.environ.get("POPWIDGETS_DATA")) as (page, _):
             page.add_style_tag(content=".site-header { display: none }")
@@ -106,8 +110,6 @@ def gallery() -> str:
                 picture.save(DOCS / "pictures" / f"{name}.webp", quality=82, method=6)
                 about = summary(widgets[name])
                 text += [f"### pw.{name}", about, f"![The {name} panel](pictures/{name}.webp)"]
-    if left:
-        raise SystemExit(f"No lesson uses {', '.join(left)}, so the gallery has no place for it.")
     return "\n\n".join(text) + "\n"
 
 

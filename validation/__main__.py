@@ -10,7 +10,7 @@ from pathlib import Path
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 from popwidgets.core.jit import compile_all
-from validation import summary
+from validation import fits, summary
 from validation.scoring import score
 from validation.truths import TRUTHS
 
@@ -42,7 +42,7 @@ def main() -> int:
     print(f"Assessing {len(jobs):,} series.", file=sys.stderr)
     with ProcessPoolExecutor() as pool:
         table = summary.shares(list(pool.map(_score, jobs, chunksize=20)))
-    text = summary.markdown(table)
+    text = f"{summary.markdown(table)}\n{fits.markdown(LENGTHS, args.series, args.seed)}"
     print(text)
     if args.write:
         kept = PAGE.read_text(encoding="utf-8").partition(MARKER)[0]

@@ -55,7 +55,7 @@ def markdown(table: pd.DataFrame) -> str:
         rows = [
             [name, *(_cell(table.loc[name, key]) for key in columns.values())] for name in names
         ]
-        return f"## {title}\n\n{_table(['Truth', *columns], rows)}"
+        return f"## {title}\n\n{markdown_table(['Truth', *columns], rows)}"
 
     truths = [
         [it.name, it.about, f"{it.sigma:g}", f"{it.tau:g}"] for it in map(_BY_NAME.get, names)
@@ -65,7 +65,7 @@ def markdown(table: pd.DataFrame) -> str:
     good = {"Density dependence": "regulated", **{it: f"{key} good" for key, it in _TOPICS.items()}}
     missed = "\n".join(f"- {miss}." for miss in misses(table)) or "None."
     parts = [
-        f"## The truths\n\n{_table(['Truth', 'Growth', 'σ', 'τ'], truths)}",
+        f"## The truths\n\n{markdown_table(['Truth', 'Growth', 'σ', 'τ'], truths)}",
         section("Graded good", good),
         section(
             "Cover of the intervals graded good",
@@ -90,6 +90,6 @@ def _cell(lengths: pd.DataFrame) -> str:
     return " / ".join(map(one, lengths["mean"], lengths["count"]))
 
 
-def _table(header: list[str], rows: list[list[str]]) -> str:
+def markdown_table(header: list[str], rows: list[list[str]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..census import Census
 from ..display import counted, show
-from ..extinction.risk import last_zeros
+from ..extinction.last_count import last_zeros
 from ..fitting.trends import Trend, change
 from .findings import USUAL_LENGTH, Finding
 

@@ -11,8 +11,10 @@ from .. import checks
 from ..census import Census, as_census
 from ..display import Summarised, percent
 from ..errors import PopwidgetsError
+from ..extinction.last_count import last_zeros
 from ..extinction.plausible import Evidence
-from ..extinction.risk import Futures, Risk, last_zeros
+from ..extinction.result import Risk
+from ..extinction.risk import Futures
 from ..fitting import fit, regulation, trends
 from ..fitting.comparison import compare_models
 from ..fitting.result import Fit

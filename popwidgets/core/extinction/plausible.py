@@ -20,8 +20,10 @@ from . import stepping
 
 WALK = "exponential"
 # The same, with each growth rate carrying over a part of the last.
-RUNS, _MOST_MEMORY, _LEAST_FOR_RUNS = "exponential with runs", 0.8, 8
+RUNS, _MOST_MEMORY, _LEAST_FOR_RUNS = "runs-of-luck", 0.8, 8
 _CURVES = ("gompertz", "ricker", "theta-logistic")
+TITLES = {WALK: WALK, RUNS: RUNS, DelayedGompertz.name: "delayed Gompertz"}
+TITLES |= {name: MODELS[name].title for name in _CURVES}
 _RIVAL_AICC = 4.0
 _DRAWS = {WALK: 600, "gompertz": 400, "ricker": 200, "theta-logistic": 200}
 # A population has settled at K once its counts have crossed it this often.

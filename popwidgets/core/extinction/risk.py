@@ -1,102 +1,27 @@
 """The chance that a counted population falls to a given size, with all that is unknown about it."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .. import checks
-from ..census import Census, are_whole, as_census
+from ..census import Census, as_census
 from ..checks import Floats
-from ..display import Summarised, counted, listed, percent, show
+from ..display import counted, listed, show
 from ..errors import PopwidgetsError
 from ..fitting import Fit
-from ..models import MODELS, DelayedGompertz, Exponential, checked_model
+from ..models import MODELS, Exponential, GrowthModel, checked_model
 from ..simulation import simulate
 from . import stepping
-from .plausible import RUNS, WALK, Evidence
+from .last_count import last_zeros, tenfold_fall
+from .plausible import TITLES, WALK, Evidence
 from .process import Diffusion
+from .result import Risk, weighted_mean
 
 HORIZON, LONGEST = 50, 2000
 _STEPPED_PATHS = 2000
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Risk(Summarised):
-    """The result of `risk`. Never quote `probability` without its `interval`.
-
-    Attributes
-    ----------
-    probability
-        The chance of being at `threshold` or below at some census within `horizon` steps.
-    start
-        The size that the futures start from: the last count, unless another was given.
-    notes
-        What it rests on, in words.
-    """
-
-    census: Census
-    probability: float
-    start: float
-    threshold: float
-    horizon: int
-    notes: tuple[str, ...]
-    _: KW_ONLY
-    _weights: dict[str, float]
-    # For each model, a row a draw of its parameters, and a column a step.
-    _chances: dict[str, Floats]
-    _paths: Floats
-
-    def interval(self, level: float = 0.9) -> tuple[float, float]:
-        """The band that spans the central `level` of the chances under every plausible model."""
-        low, high = self._band(level, slice(-1, None))
-        return float(low[0]), float(high[0])
-
-    def by_step(self, level: float = 0.9) -> pd.DataFrame:
-        """The `probability` within each number of steps, and its band from `low` to `high`."""
-        low, high = self._band(level, slice(None))
-        columns = {"probability": _mean(self._weights, self._chances), "low": low, "high": high}
-        return pd.DataFrame(columns).rename_axis("steps")
-
-    @property
-    def models(self) -> pd.DataFrame:
-        """A row a plausible model: its `weight`, its `probability`, and its 90% band."""
-        rows = {
-            name: (self._weights[name], it[:, -1].mean(), *np.quantile(it[:, -1], [0.05, 0.95]))
-            for name, it in self._chances.items()
-        }
-        columns = ["weight", "probability", "low", "high"]
-        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("model")
-
-    def _band(self, level: float, steps: slice) -> tuple[Floats, Floats]:
-        tail = (1 - checks.confidence(level)) / 2
-        ends = np.array(
-            [np.quantile(it[:, steps], [tail, 1 - tail], axis=0) for it in self._chances.values()]
-        )
-        # A few dire draws can lift the mean above the band.
-        mean = _mean(self._weights, self._chances)[steps]
-        return np.minimum(ends[:, 0].min(axis=0), mean), np.maximum(ends[:, 1].max(axis=0), mean)
-
-    def _figure(self) -> str:
-        """As "about 44% (90% band: 3% to 97%)"."""
-        figure, (low, high) = chance(self.probability), map(chance, self.interval())
-        spread = f"90% band: {low} to {high}" if low != high else "so is its whole 90% band"
-        return f"{'about ' * figure[0].isdigit()}{figure} ({spread})"
-
-    def _in_words(self) -> str:
-        return (
-            f"The chance of falling from {show(self.start)} to {show(self.threshold)} within "
-            f"{self.census._span(self.horizon)} is {self._figure()}."
-        )
-
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
-        rows = [
-            (_title(str(name)), f"{chance(it.probability)} ({chance(it.low)} to {chance(it.high)})")
-            for name, it in self.models.iterrows()
-        ]
-        return self._in_words(), rows, self.notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +74,7 @@ class Futures:
                 logs[np.linspace(0, len(logs) - 1, round(30 * self.weights[name])).astype(int)]
             )
         sizes = np.exp(np.minimum(np.vstack(paths) + centre, 700))
-        probability = float(_mean(self.weights, chances)[-1])
+        probability = float(weighted_mean(self.weights, chances)[-1])
         return Risk(
             *(self.census, probability, size, threshold, horizon, self._notes()),
             _weights=self.weights,
@@ -159,26 +84,22 @@ class Futures:
 
     def diffusion(self, threshold: float) -> Diffusion:
         """The leading curve as a diffusion, for questions that stepping cannot answer."""
-        name, model = WALK, None
-        for curve in (
-            sorted(self.weights, key=lambda it: -self.weights[it]) * self.evidence.has_settled
-        ):
-            if curve in MODELS and (values := self.evidence.peaks[curve][0].values)["K"] > 0:
-                name, model = (
-                    curve,
-                    MODELS[curve](*map(values.get, MODELS[curve].parameter_names())),
-                )
-                break
-        best = self.evidence.peaks[name][0].values
-        sigma = np.median(self.draws.get(name, next(iter(self.draws.values())))[:, stepping.SIGMA])
-        return Diffusion(
-            model or Exponential(best["a"]), 0.0, max(sigma**2, 1e-12), threshold, log_growth=True
-        )
+        peaks = {name: found[0].values for name, found in self.evidence.peaks.items()}
+        curves = [it for it in self.weights if it in peaks and peaks[it]["K"] > 0]
+        name = WALK
+        model: GrowthModel = Exponential(peaks[WALK]["a"])
+        if curves and self.evidence.has_settled:
+            name = max(curves, key=self.weights.__getitem__)
+            model = MODELS[name](*(peaks[name][it] for it in MODELS[name].parameter_names()))
+        # At the peak itself σ may be zero.
+        draws = self.draws.get(name, next(iter(self.draws.values())))
+        variance = max(float(np.median(draws[:, stepping.SIGMA])) ** 2, 1e-12)
+        return Diffusion(model, 0.0, variance, threshold, log_growth=True)
 
     def _notes(self) -> tuple[str, ...]:
         evidence, census = self.evidence, self.census
-        leading = [_title(name) for name, weight in self.weights.items() if weight]
-        others = [_title(name) for name, weight in self.weights.items() if not weight]
+        leading = [TITLES[name] for name, weight in self.weights.items() if weight]
+        others = [TITLES[name] for name, weight in self.weights.items() if not weight]
         if evidence.has_settled:
             basis = f"Density dependence is shown, so the figure is from the {_models(leading)}"
         elif evidence.regulation.shown:
@@ -199,8 +120,8 @@ class Futures:
             )
         seen = census._span((evidence.series.times[-1] - evidence.series.times[0]) / census.step)
         notes.append(
-            f"A low figure is no promise of safety: it leaves out any disaster that these {seen} "
-            "did not show, an Allee effect, and the bad luck of being few."
+            f"It leaves out any disaster that these {seen} did not show, an Allee effect, and the "
+            "bad luck of being few, so a low figure is no promise of safety."
         )
         return tuple(notes)
 
@@ -246,46 +167,6 @@ def stepped_chance(
         demographic=noise[1],
     )
     return float((sizes.min(axis=1) <= threshold).mean())
-
-
-def tenfold_fall(census: Census) -> tuple[float, float]:
-    """The last count above zero, and the size at which it counts as lost by default."""
-    last = float(census.counts[census.counts > 0][-1])
-    return last, float(max(round(last / 10), 1)) if are_whole(
-        census.counts
-    ) and last > 1 else last / 10
-
-
-def last_zeros(census: Census) -> str:
-    """ "The last 4 counts are zero", or nothing if the last count is above zero."""
-    known = census.counts[~np.isnan(census.counts)]
-    zeros = int(np.cumprod(known[::-1] == 0).sum())
-    if zeros == known.size > 1:
-        return "Every count is zero"
-    return (
-        ""
-        if not zeros
-        else f"The last {'count is' if zeros == 1 else f'{zeros:,} counts are'} zero"
-    )
-
-
-def chance(share: float) -> str:
-    """No simulation makes an outcome certain, or tells one in 200 from less."""
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else percent(share)
-
-
-def _mean(weights: dict[str, float], chances: dict[str, Floats]) -> Floats:
-    return np.minimum(sum(weights[name] * it.mean(axis=0) for name, it in chances.items()), 1.0)
-
-
-def _title(name: str) -> str:
-    return (
-        "delayed Gompertz"
-        if name == DelayedGompertz.name
-        else name
-        if name in (WALK, RUNS)
-        else MODELS[name].title
-    )
 
 
 def _models(titles: list[str]) -> str:

@@ -32,6 +32,8 @@ def _mark_allee(chart: Chart, outlook: Outlook, across: bool = False) -> None:
 
 def paths_chart(outlook: Outlook, log: bool) -> Chart:
     threshold, top, paths = outlook.risk.threshold, _top(outlook), outlook.paths
+    if outlook.spans and paths is not None:
+        top = min(round_up(max(2 * outlook.start, np.quantile(paths.sizes, 0.95))), 1e50)
     size = Axis("Abundance N", threshold / 1.5, 3 * top, log=True)
     size = size if log else Axis("Abundance N", -0.03 * top, top)
     title = f"{min(_DRAWN, len(paths.sizes))} possible futures" if paths else "Possible futures"

@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...core import checks
-from ...core.census import Census
 from ...core.display import show
 from ...core.errors import PopwidgetsError
 from ...core.extinction import Diffusion
-from ...core.extinction.risk import LONGEST, Futures, Risk, stepped_chance
-from ...core.fitting import Fit, fit
+from ...core.extinction.risk import LONGEST, stepped_chance
+from ...core.fitting import Fit
 from ...core.formula import Formula
 from ...core.models import (
     MODELS,
@@ -26,11 +25,10 @@ from ...kit.panels.export import Source, call
 from ..fitting.formula_sliders import for_formula
 from . import extinction_charts as charts
 from . import extinction_words as words
+from .extinction_fits import ExtinctionFits
 from .extinction_settings import (
     BUILT_IN_ONLY,
     PLAUSIBLE,
-    ExtinctionSettings,
-    has_theta,
     of_formula,
     one_model,
     over_time,
@@ -42,7 +40,7 @@ from .outlook import Outlook, spanning, with_band, with_paths
 _OF_ONE_CURVE = ("hold_theta", "demographic", "environmental")
 
 
-class ExtinctionPanel(ExtinctionSettings):
+class ExtinctionPanel(ExtinctionFits):
     """Add noise to a growth curve, and see how likely extinction is, and how soon.
 
     Parameters
@@ -220,48 +218,6 @@ class ExtinctionPanel(ExtinctionSettings):
             return {"model": self._formula} if self._formula else {}
         return super()._arguments()
 
-    def _fits(self) -> tuple[Fit, Fit]:
-        """The fit in use, and the one with θ free."""
-        if self._data is None:
-            raise PopwidgetsError("There are no counts to fit. Give the panel a census or a fit.")
-        options, given, model = dict[str, Any](fixed={}), self._fit, one_model(self.model)
-        name = self._formula.name if self._formula else model
-        if given is not None and given.census is self.census and given.model_name == name:
-            options = given._options()
-        data = self.census.without(*self.left_out) if self.left_out and self.census else self._data
-        free = fit(data, model, **options)
-        if self.hold_theta and has_theta(self):
-            options |= {"method": "exact", "fixed": {**options["fixed"], "theta": self.held_theta}}
-            return fit(data, model, **options), free
-        return free, free
-
-    def _futures(self) -> Futures:
-        if self.census is None:
-            raise PopwidgetsError(
-                "Every plausible model takes a series of counts. Choose one model."
-            )
-        return self._remember(_futures_of, self.census, self.left_out, self.seed)
-
-    def _forecast(self) -> Risk:
-        """The risk of `pw.risk`, for the question that the panel asks."""
-        futures = self._futures()
-        if self.horizon > LONGEST:
-            raise PopwidgetsError(
-                f"Counts can be followed at most {LONGEST:,} steps ahead, and not "
-                f"{show(self.horizon)}."
-            )
-        start = None if self.start == self._sizes[-1] else self.start
-        return futures.risk(self.threshold, max(round(self.horizon), 1), start)
-
-    def _time_unit(self) -> str:
-        if self.census is None or not self.census.time_unit:
-            return self.time_unit
-        return self.census.time_unit if self.census.step == 1 else "step"
-
-    def _fitted_risk(self, used: Fit) -> Diffusion:
-        other = "environmental" if used.error_model == "demographic" else "demographic"
-        return replace(Diffusion.from_fit(used, self.threshold), **{other: getattr(self, other)})
-
     def _compute(self) -> Generator[Progress, None, Outlook]:
         if self.start <= self.threshold:
             raise PopwidgetsError(
@@ -269,9 +225,8 @@ class ExtinctionPanel(ExtinctionSettings):
                 f"{show(self.threshold)} or fewer. Raise the starting size or lower the threshold."
             )
         if self.model == PLAUSIBLE and not self._formula:
-            futures = self._futures()
-            yield Progress(0.3)
-            best = None
+            yield Progress(0.1)
+            futures, best = self._futures(), None
             with suppress(PopwidgetsError):
                 best = self._fits()[0]
             return spanning(
@@ -323,9 +278,11 @@ class ExtinctionPanel(ExtinctionSettings):
         )
         clauses = {
             "paths risk": lambda: words.within(outlook),
-            "start": lambda: words.before_recovery(outlook),
-            "sizes": lambda: density()[1],
-            "time_spent" if outlook.spans else "risk time_spent": lambda: words.how_long(outlook),
+            "start": lambda: words.of_leading_curve(outlook, words.before_recovery(outlook)),
+            "sizes": lambda: words.of_leading_curve(outlook, density()[1]),
+            "time_spent" if outlook.spans else "risk time_spent": lambda: words.of_leading_curve(
+                outlook, words.how_long(outlook)
+            ),
         }
         if self.view == "all" and not self._chosen_charts:
             del clauses["start"], clauses["sizes"]  # four would be too many to read
@@ -344,10 +301,6 @@ class ExtinctionPanel(ExtinctionSettings):
         if outlook.paths is not None and not outlook.spans:
             table["share_of_paths"] = outlook.paths.extinct_by()
         return table if outlook.band is None else table.join(outlook.band)
-
-
-def _futures_of(census: Census, left_out: tuple[float, ...], seed: int) -> Futures:
-    return Futures.of(census.without(*left_out), seed)
 
 
 def _checked_fit(fit: Any) -> Fit:

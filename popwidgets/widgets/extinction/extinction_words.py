@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from ...core.display import counted, percent, show, symbol
 from ...core.errors import PopwidgetsError
-from ...core.extinction.risk import chance, last_zeros
+from ...core.extinction.last_count import last_zeros
+from ...core.extinction.result import chance
 from ...core.models import return_rate_of
 from .outlook import Outlook
 
@@ -54,6 +55,13 @@ def _broader(outlook: Outlook) -> str:
     )
 
 
+def of_leading_curve(outlook: Outlook, sentence: str) -> str:
+    """A figure from one curve, with no band, must not pass for that of every plausible model."""
+    if not outlook.spans:
+        return sentence
+    return f"If the leading curve were exactly right: {sentence[0].lower()}{sentence[1:]}"
+
+
 def how_long(outlook: Outlook) -> str:
     power, unit = outlook.log10_mean_time, f"{outlook.time_unit}s"
     if math.isinf(power):
@@ -94,12 +102,12 @@ def cautions(outlook: Outlook, with_paths: bool, by_size: bool) -> list[str]:
             f"{values}."
         )
         return [*outlook.forecast.notes, *[one] * by_size]
-    if outlook.forecast is not None and not _is_understated(outlook):
-        notes.append(_broader(outlook))
     if outlook.fit is not None:
         noise = f"{outlook.fit.error_model} variance {show(outlook.fit.sigma**2)}"
         notes += [f"The curve is the {risk.model.title} fit: {values}, with {noise}."]
         notes += outlook.fit.warnings
+    if outlook.forecast is not None and not _is_understated(outlook):
+        notes.append(_broader(outlook))
     if outlook.lost:
         notes.append(
             f"The band leaves out {counted(outlook.lost, 'resample')} with no growth curve, so it "

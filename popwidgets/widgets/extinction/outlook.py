@@ -13,7 +13,7 @@ from ...core.allee.risk import band_of, resampled_risks
 from ...core.checks import Floats
 from ...core.errors import PopwidgetsError
 from ...core.extinction import Diffusion, Paths
-from ...core.extinction.risk import Risk
+from ...core.extinction.result import Risk
 from ...core.fitting import Fit
 from ...kit import Progress
 

@@ -39,6 +39,8 @@ from .surface_charts import ridge_chart
 
 _K, _LONGEST, _MOST_COUNTS = 100.0, 120, 500
 _HEIGHT = 270
+# The axis stays here for as long as everything fits, so that more noise looks like more.
+_USUAL_TOP = 250.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +107,9 @@ class StateSpacePanel(Panel):
         "ridge": "The likelihood of each mix of the population's own noise and measurement error.",
         "estimates": "A table of the two fits.",
     }
-    folded = ("More",)
 
     measurement_error = Number(
-        0.2, 0, 0.5, "Measurement error τ", step=0.01, most=2, when=_simulated,
+        0.2, 0, 0.5, "Counting error τ", step=0.01, most=2, when=_simulated,
         hint="0.2 means counts about 20% off.",
     )  # fmt: skip
     sigma = Number(
@@ -122,8 +123,9 @@ class StateSpacePanel(Panel):
         when=lambda panel: _simulated(panel) or usual_error(panel._given) == GIVEN,
     )  # fmt: skip
     reveal = Switch(True, "Show the true sizes", when=_simulated)
-    seed = Seed(when=_simulated)
-    reml = Switch(True, "Fit by REML", group="More")
+    # This sample's two estimates are near their medians; that of seed 1 finds no error at all.
+    seed = Seed(6, when=_simulated)
+    reml = Switch(True, "Fit by REML")
 
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self._given = None if census is None else as_census(census)
@@ -175,12 +177,9 @@ class StateSpacePanel(Panel):
     def _sizes_chart(self, result: HiddenSizes) -> Chart:
         census, states = result.census, result.states
         assert states is not None
-        usual = result.truth and np.nanmax(census.counts) < 3 * _K
-        size = Axis(
-            census_charts.abundance_label(census),
-            0,
-            3 * _K if usual else 1.2 * np.nanmax(census.counts),
-        )
+        most = 1.05 * max(np.nanmax(census.counts), states["high"].max())
+        top = _USUAL_TOP if result.truth and most < _USUAL_TOP else most
+        size = Axis(census_charts.abundance_label(census), 0, top)
         chart = Chart(
             "Counts, and the sizes beneath them",
             census_charts.time_axis(census),
@@ -239,11 +238,18 @@ class StateSpacePanel(Panel):
         )
 
     def _on_rates(self, result: HiddenSizes) -> str:
-        naive, allowing = (show(round(it.return_rate, 2)) for it in (result.naive, result.fit))
+        naive, allowing, low, high = (
+            show(round(it, 2))
+            for it in (
+                result.naive.return_rate,
+                result.fit.return_rate,
+                *result.fit.interval("return_rate"),
+            )
+        )
         truth = f"The true return rate is {show(self.return_rate)}. " if result.truth else ""
         return (
             f"{truth}Taking the counts as exact gives a return rate of {naive}, and allowing for "
-            f"their errors gives {allowing}."
+            f"their errors gives {allowing} (95% interval: {low} to {high})."
         )
 
     def _numbers(self, result: HiddenSizes) -> pd.DataFrame:

@@ -7,7 +7,8 @@ from typing import Any
 
 from ...core.census import Census
 from ...core.errors import PopwidgetsError
-from ...core.extinction.risk import HORIZON, tenfold_fall
+from ...core.extinction.last_count import tenfold_fall
+from ...core.extinction.risk import HORIZON
 from ...kit import Panel
 from .life_cycle_tables import Demography
 

@@ -199,7 +199,7 @@ def test_a_total_with_the_wrong_sign_is_pointed_out(make):
     history, said = pw.ltre.LifeHistory(0.15, 0.15), []
     for seed in range(20):
         panel = make(history.cycle, history.simulate(50, seed=seed), view="periods")
-        result = panel.result.study.periods(panel.result.second)
+        result = panel.result.periods()
         said.append("wrong sign" in panel.sentence)
         assert said[-1] == (np.sign(result.observed) != np.sign(result.explained))
     assert any(said) and not all(said)
