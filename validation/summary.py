@@ -9,7 +9,7 @@ from validation.truths import TRUTHS
 
 # A share of fewer series than this is not judged, and is printed with its count.
 _FEW = 20
-_TOPICS = {"trend": "the trend", "K": "K", "theta": "θ", "r_m": "r_m"}
+_TOPICS = {"trend": "trend", "K": "K", "theta": "θ", "r_m": "r_m"}
 _BY_NAME = {truth.name: truth for truth in TRUTHS}
 
 
@@ -37,7 +37,7 @@ def misses(table: pd.DataFrame) -> Iterator[str]:
             )
         for key, topic in _TOPICS.items():
             if row[f"{key} covers", "count"] >= _FEW:
-                targets.append((f"{key} covers", f"a good interval of {topic} covers", 0.9, 1))
+                targets.append((f"{key} covers", f"a good interval ({topic}) covers", 0.9, 1))
         for key, words, least, most in targets:
             if not least <= (share := row[key, "mean"]) <= most:
                 target = f"at least {least:.0%}" if least else f"at most {most:.0%}"

@@ -90,7 +90,8 @@ def run(args: argparse.Namespace) -> int:
         "first_time": census.times[0],
         "last_time": census.times[-1],
         "transitions": result._n,
-        "notes": census.notes,
+        # The census's own notes are on what a regression skips.
+        "notes": census._given_notes if error or args.reml else census.notes,
         "model": result.model_name,
         "params": result.params,
         "level": _PROFILE_LEVEL,
@@ -114,7 +115,11 @@ def run(args: argparse.Namespace) -> int:
             "intervals": {n: resampled.interval(n, _BOOTSTRAP_LEVEL) for n in result.params},
             "statuses": resampled.statuses,
         }
-    text = json.dumps(_finite(found), indent=2) if args.json else _text(found, sentences)
+    text = (
+        json.dumps(_finite(found), indent=2)
+        if args.json
+        else _text(found, sentences, census._span())
+    )
     # A Windows pipe, or an ASCII locale, has no θ.
     encoding = sys.stdout.encoding or "utf-8"
     print(_spelled_out(text, encoding).encode(encoding, "backslashreplace").decode(encoding))
@@ -195,7 +200,7 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _text(found: dict[str, Any], sentences: list[str]) -> str:
+def _text(found: dict[str, Any], sentences: list[str], step: str) -> str:
     spans = {f"{_PROFILE_LEVEL:.0%} profile interval": found["intervals"]}
     if bootstrap := found["bootstrap"]:
         spans[f"{_BOOTSTRAP_LEVEL:.0%} bootstrap interval"] = bootstrap["intervals"]
@@ -220,6 +225,7 @@ def _text(found: dict[str, Any], sentences: list[str]) -> str:
     ]
     remarks = [f"Warning: {text}" for text in found["warnings"]]
     remarks += [f"Note: {text}" for text in found["notes"]]
+    remarks.append(f"Note: The rates in the table are for {step}.")
     if bootstrap:
         tally = ", ".join(f"{status} {n:,}" for status, n in bootstrap["statuses"].items() if n)
         remarks.append(f"Bootstrap: {bootstrap['resamples']:,} resamples ({tally}).")

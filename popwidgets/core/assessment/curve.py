@@ -94,6 +94,7 @@ class Curve:
         reason = self._shape_reason(low, high, ", allowing for errors in counting,")
         if low <= 1 <= high:
             if low > CONCAVE and high < CONVEX:
+                reason += f" Now and then a θ near {CONCAVE:g} passes for this."
                 return Finding(SHAPE, "good", "Close to straight", reason, (low, high))
             return Finding(SHAPE, "poor", "Cannot tell", reason)
         told = recovered.tells_shape or recovered.tells_value
@@ -131,6 +132,7 @@ class Curve:
                 "sparse population could shrink instead."
             )
         elif high < 3 * low:
+            reason += " If the curve is in truth strongly concave, r_m may lie above that."
             return Finding(MAXIMUM_RATE, "good", f"About {value}", reason, (low, high))
         return Finding(MAXIMUM_RATE, "caution", f"Perhaps {value}", reason, (low, high))
 

@@ -186,25 +186,18 @@ def _outlook(
         if ended := last_zeros(census):
             with suppress(PopwidgetsError):
                 evidence = Evidence.of(census, None, rng)
-        return (
-            evidence,
-            None,
-            Finding(
-                _RISK, "poor", "It may be gone already" if ended else "Cannot tell", str(error)
-            ),
-        )
+        answer = "It may be gone already" if ended else "Cannot tell"
+        return evidence, None, Finding(_RISK, "poor", answer, str(error))
     risk = futures.risk()
     low, high = risk.interval()
     reason = " ".join([risk._in_words(), *risk.notes])
     if low >= 0.5:
-        grade, answer = "caution", "A tenfold fall is likely"
+        grade, answer = "caution", "is likely"
     elif high <= 0.1:
-        grade, answer = "caution", "A tenfold fall looks unlikely"
-    elif risk.probability >= 0.25:
-        grade, answer = "poor", "A tenfold fall is a real danger"
+        grade, answer = "caution", "looks unlikely"
     else:
-        grade, answer = "poor", "A tenfold fall cannot be ruled out"
-    answer = (
-        answer if risk.start > 5 * risk.threshold else answer.replace("A tenfold fall", "A fall")
-    )
-    return futures.evidence, risk, Finding(_RISK, grade, answer, reason, (low, high))
+        grade = "poor"
+        answer = "is a real danger" if risk.probability >= 0.25 else "cannot be ruled out"
+    # A count of a few cannot fall tenfold.
+    fall = "A tenfold fall" if risk.start > 5 * risk.threshold else "A fall"
+    return futures.evidence, risk, Finding(_RISK, grade, f"{fall} {answer}", reason)

@@ -110,7 +110,7 @@ class Evidence:
         if name in (RUNS, DelayedGompertz.name):
             return self._draws_with_memory(name, rng)
         surface = CurvedSurface(self.series, name)
-        models = draws_from(surface, self.peaks[name][0], {}, _DRAWS[name], rng, falling=True)
+        models = draws_from(surface, self.peaks[name][0], {}, _DRAWS[name], rng, wary=True)
         means, spreads = (it[:, -1] for it in surface.smoothed(models))
         start = np.where(np.isnan(means), self.series.logs[-1], means)
         return np.column_stack([models[:, :4], 0 * start, start, np.nan_to_num(spreads), start])
@@ -142,10 +142,8 @@ class Evidence:
             level = found[:, 0] + (found[:, 1] - memory) * causes[0].mean()
             found = np.column_stack([level, -memory, memory])
         draws = np.zeros((count, 8))
-        draws[:, [stepping.A, stepping.B, stepping.DELAYED]], draws[:, stepping.SIGMA] = (
-            found,
-            sigma,
-        )
+        draws[:, [stepping.A, stepping.B, stepping.DELAYED]] = found
+        draws[:, stepping.SIGMA] = sigma
         draws[:, [stepping.BEFORE, stepping.START]] = self.series.nodes[3, -2:]
         return draws
 
@@ -168,8 +166,6 @@ def _without_zeros(census: Census) -> Census:
 
 def _penalty(series: LogCounts, name: str) -> float:
     """AICc's, counting the variances that are estimated."""
-    n, k = (
-        series.intervals[0].size,
-        len(MODELS[name].parameter_names()) + 1 + math.isnan(series.error),
-    )
+    n = series.intervals[0].size
+    k = len(MODELS[name].parameter_names()) + 1 + math.isnan(series.error)
     return 2 * k * n / (n - k - 1) if n > k + 1 else math.inf

@@ -284,6 +284,8 @@ class ExtinctionPanel(ExtinctionFits):
                 outlook, words.how_long(outlook)
             ),
         }
+        if words.is_understated(outlook):
+            clauses["risk paths"] = lambda: words.broader(outlook)
         if self.view == "all" and not self._chosen_charts:
             del clauses["start"], clauses["sizes"]  # four would be too many to read
         return Picture(

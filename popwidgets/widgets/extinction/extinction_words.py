@@ -39,15 +39,15 @@ def within(outlook: Outlook) -> str:
             f". In whole {outlook.time_unit}s the same curve can overshoot and crash, and gives "
             f"{chance(outlook.stepped)}"
         )
-    return f"{text}. {_broader(outlook)}" if _is_understated(outlook) else f"{text}."
+    return f"{text}."
 
 
-def _is_understated(outlook: Outlook) -> bool:
+def is_understated(outlook: Outlook) -> bool:
     """Whether the one curve's answer would leave a reader far too calm."""
     return outlook.forecast is not None and outlook.forecast.probability > 3 * outlook.chance + 0.05
 
 
-def _broader(outlook: Outlook) -> str:
+def broader(outlook: Outlook) -> str:
     assert outlook.forecast is not None
     return (
         "Allowing for other plausible models and for errors in counting, the chance is "
@@ -106,8 +106,8 @@ def cautions(outlook: Outlook, with_paths: bool, by_size: bool) -> list[str]:
         noise = f"{outlook.fit.error_model} variance {show(outlook.fit.sigma**2)}"
         notes += [f"The curve is the {risk.model.title} fit: {values}, with {noise}."]
         notes += outlook.fit.warnings
-    if outlook.forecast is not None and not _is_understated(outlook):
-        notes.append(_broader(outlook))
+    if outlook.forecast is not None and not is_understated(outlook):
+        notes.append(broader(outlook))
     if outlook.lost:
         notes.append(
             f"The band leaves out {counted(outlook.lost, 'resample')} with no growth curve, so it "

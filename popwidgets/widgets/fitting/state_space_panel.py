@@ -188,7 +188,7 @@ class StateSpacePanel(Panel):
         )
         chart.band(census.times, states["low"], states["high"], FIT, opacity=0.16)
         chart.points(census.times, census.counts, DATA, "counts", size=5.5)
-        chart.line(census.times, states["size"], FIT, "inferred size, with 95% band")
+        chart.line(census.times, states["size"], FIT, "inferred size, and its likely range")
         if self.reveal and result.sizes is not None:
             chart.line(census.times, result.sizes, TRUTH, "true size")
         return chart

@@ -48,9 +48,9 @@ class StateSpaceFit(Fit):
         errors_given: bool,
     ) -> "StateSpaceFit":
         params = {name: peaks[0].values[name] for name in prototype.parameter_names()}
-        for name, limit in (("theta", it) for it in THETA_RANGE):
-            if name not in held and abs(params.get(name, 0) / limit - 1) < 1e-3:
-                params[name] = limit
+        for limit in THETA_RANGE:
+            if "theta" not in held and abs(params.get("theta", 0) / limit - 1) < 1e-3:
+                params["theta"] = limit
                 if "r_m" not in held:
                     params["r_m"] = peaks[0].values["return_rate"] / limit
         method = "REML" if getattr(surface, "reml", False) else "ML"
@@ -134,10 +134,8 @@ class StateSpaceFit(Fit):
         )
         found = ~np.isnan(means).any(axis=1)
         means, spreads = np.vstack([logs, means[found]]), np.vstack([0 * logs, spreads[found]])
-        middle, reach = (
-            means.mean(axis=0),
-            1.96 * np.sqrt(means.var(axis=0) + (spreads**2).mean(axis=0)),
-        )
+        middle = means.mean(axis=0)
+        reach = 1.96 * np.sqrt(means.var(axis=0) + (spreads**2).mean(axis=0))
         ends = {"low": np.minimum(middle - reach, logs), "high": np.maximum(middle + reach, logs)}
         with np.errstate(over="ignore"):
             sizes = np.exp(pd.DataFrame({"size": logs, **ends}, series.times) + series.centre)
@@ -191,10 +189,12 @@ class StateSpaceFit(Fit):
         _, rows, warnings = super()._summary()
         known = "" if self._surface.is_free(ERROR, {}) else " (given)"
         rows.insert(len(self.params) + 1, (symbol(ERROR), show(self.measurement_error, 5) + known))
+        assert self.census is not None
+        rows.append(("rates are for", self.census._span()))
         counts = counted(_sizes(self._surface).size, "count")
         title = f"{self._prototype.title} state-space fit ({self.method}) to {counts}"
         return (
-            title + (f" of {self.census.name}" if self.census and self.census.name else ""),
+            title + (f" of {self.census.name}" if self.census.name else ""),
             rows,
             warnings,
         )
