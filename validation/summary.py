@@ -9,7 +9,7 @@ from validation.truths import TRUTHS
 
 # A share of fewer series than this is not judged, and is printed with its count.
 _FEW = 20
-_TOPICS = {"trend": "trend", "K": "K", "theta": "θ", "r_m": "r_m"}
+_TOPICS = {"trend": "Trend", "K": "K", "theta": "θ", "r_m": "r_m"}
 _BY_NAME = {truth.name: truth for truth in TRUTHS}
 
 
