@@ -14,7 +14,7 @@ from .display import Plotted, Summarised, counted, show
 from .errors import PopwidgetsError
 
 # How far an interval may be from the step, as a share of it, to allow for rounded times.
-_STEP_TOLERANCE = 0.02
+STEP_TOLERANCE = 0.02
 _TIME_UNITS = ("year", "month", "week", "day", "hour", "generation")
 _TIME_HEADINGS = (*_TIME_UNITS, "yr", "date", "time", "t", "step")
 
@@ -181,7 +181,7 @@ class Census(Summarised, Plotted):
         return other
 
     def _one_step_apart(self) -> NDArray[np.bool_]:
-        return np.abs(np.diff(self.times) - self.step) <= _STEP_TOLERANCE * self.step
+        return np.abs(np.diff(self.times) - self.step) <= STEP_TOLERANCE * self.step
 
     def _usable(self) -> NDArray[np.bool_]:
         return self._one_step_apart() & (self.counts[:-1] > 0) & (self.counts[1:] > 0)
@@ -339,6 +339,6 @@ def _commonest_interval(times: Floats) -> float:
     intervals = np.sort(np.diff(times))
     if intervals.size == 0:
         return 1.0
-    ends = np.searchsorted(intervals, intervals * (1 + _STEP_TOLERANCE), side="right")
+    ends = np.searchsorted(intervals, intervals * (1 + STEP_TOLERANCE), side="right")
     first = int(np.argmax(ends - np.arange(intervals.size)))
     return float(np.median(intervals[first : ends[first]]))

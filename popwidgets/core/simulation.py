@@ -9,7 +9,7 @@ from .checks import Floats
 from .errors import PopwidgetsError
 from .formula import Formula, undefined
 from .jit import Matrix, OutMatrix, Vector, kernel
-from .models import DelayedGompertz, GrowthModel, checked_model, growth_rate
+from .models import DelayedGompertz, Gompertz, GrowthModel, checked_model, growth_rate
 
 _MOST_VALUES = 2 * 10**8
 _BLOCK_VALUES = 2**20
@@ -39,8 +39,8 @@ def simulate(
     start, burn_in
         With no `start`, a series begins at K and runs for 10 steps before its first count. With
         one, that is the first count. A formula's K is where it falls through zero
-        growth. A model that has no K starts at 100. The delayed model has been
-        at its start for a step already.
+        growth. A model that has no K starts at 100. The delayed model has been at its start
+        for a step already.
     measurement_error
         The standard deviation of a count as a share of the true size (0.1 for 10%), or
         ``"poisson"``. It changes the counts and not the population behind them.
@@ -50,8 +50,10 @@ def simulate(
     An array of shape (replicates, steps). A population that falls out of floating point stays at
     0, and one that overflows stays at infinity.
     """
-    delayed = type(model) is DelayedGompertz
-    K = model.params["K"] if delayed else checked_model(model)._landmarks.get("K")
+    delayed = 0.0
+    if type(model) is DelayedGompertz:
+        delayed, model = model.delayed, Gompertz(model.direct, model.K)
+    K = checked_model(model)._landmarks.get("K")
     steps, replicates = checks.whole("steps", steps, 1), checks.whole("replicates", replicates, 1)
     sigma = checks.number("sigma", sigma, 0, 1e6)
     demographic = checks.number("demographic", demographic, 0)
@@ -71,12 +73,7 @@ def simulate(
     for row in range(0, replicates, block):
         out = sizes[row : row + block]
         shocks = rng.standard_normal((len(out), length - 1))
-        if delayed:
-            _iterate_delayed(
-                np.array([*model.params.values()]), first, sigma, demographic, shocks, out
-            )
-            continue
-        last = _iterate(model.packed(), first, sigma, demographic, shocks, out)
+        last = _iterate(model.packed(), delayed, K or 1.0, first, sigma, demographic, shocks, out)
         if last and isinstance(model, Formula):
             raise undefined(model, last)
     return observe(sizes, measurement_error, rng)
@@ -99,36 +96,28 @@ def observe(sizes: Floats, measurement_error: float | str, rng: np.random.Genera
 
 @kernel
 def _iterate(
-    model: Vector, start: float, sigma: float, demographic: float, shocks: Matrix, out: OutMatrix
+    model: Vector,
+    delayed: float,
+    K: float,
+    start: float,
+    sigma: float,
+    demographic: float,
+    shocks: Matrix,
+    out: OutMatrix,
 ) -> float:
     """Returns a size at which the growth rate was not a number, or else 0."""
     lost = 0.0
-    burn_in = shocks.shape[1] + 1 - out.shape[1]
-    for row in range(out.shape[0]):
-        N = start
-        for step in range(shocks.shape[1] + 1):
-            if step > 0 and 0.0 < N < math.inf:
-                spread = min(math.sqrt(sigma * sigma + demographic / N), 1e100)
-                growth = growth_rate(model, N)
-                lost = N if math.isnan(growth) else lost
-                N *= math.exp(growth + spread * shocks[row, step - 1])
-            if step >= burn_in:
-                out[row, step - burn_in] = N
-    return lost
-
-
-@kernel
-def _iterate_delayed(
-    model: Vector, start: float, sigma: float, demographic: float, shocks: Matrix, out: OutMatrix
-) -> None:
-    direct, delayed, K = model[0], model[1], model[2]
     burn_in = shocks.shape[1] + 1 - out.shape[1]
     for row in range(out.shape[0]):
         N = before = start
         for step in range(shocks.shape[1] + 1):
             if step > 0 and 0.0 < N < math.inf:
                 spread = min(math.sqrt(sigma * sigma + demographic / N), 1e100)
-                growth = -direct * math.log(N / K) - delayed * math.log(before / K)
+                growth = growth_rate(model, N)
+                if delayed:
+                    growth -= delayed * math.log(before / K)
+                lost = N if math.isnan(growth) else lost
                 N, before = N * math.exp(growth + spread * shocks[row, step - 1]), N
             if step >= burn_in:
                 out[row, step - burn_in] = N
+    return lost

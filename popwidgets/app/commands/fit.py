@@ -144,7 +144,8 @@ def _outlook(
 ) -> tuple[dict[str, Any], list[str]]:
     """The trend and the risk, as JSON and as sentences. Either may be lacking."""
     from ...core.assessment.history import what_happened
-    from ...core.extinction.risk import LONGEST, Futures
+    from ...core.extinction.risk import LONGEST
+    from ...core.extinction.risk import risk as risk_of
     from ...core.fitting.trends import trend
 
     checks.whole("--horizon", args.horizon, 1, LONGEST)
@@ -162,7 +163,7 @@ def _outlook(
         sentences.append(f"The trend is {slope._in_words()}.")
     rng = checks.generator(args.seed)
     try:
-        risk = Futures.of(census, rng, error).risk(args.threshold, args.horizon)
+        risk = risk_of(census, args.threshold, args.horizon, rng, measurement_error=error)
     except PopwidgetsError as problem:
         return found | {"no_risk": str(problem)}, [*sentences, f"No risk is given. {problem}"]
     found["risk"] = {

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..census import Census, Pairs
+from ..census import Census, Pairs, are_whole
 from ..checks import Floats
 from ..display import percent, show
+from ..errors import PopwidgetsError
 from ..formula import Formula
 from ..models import ALLEE_MODELS, DelayedGompertz, GrowthModel
 from .identification import formula_warnings
@@ -18,6 +19,18 @@ from .solvers.theta_search import THETA_RANGE
 
 # A twentyfold rise in a step. Clark et al. (2010) call their estimates from 3.8 up implausible.
 PLAUSIBLE_R_M = 3.0
+SHAPE_NOT_TOLD = (
+    "These counts do not tell concave from convex: the straight line (θ = 1) fits them about as "
+    "well."
+)
+
+
+def constant_series(size: float) -> PopwidgetsError:
+    """The refusal to fit counts that never change."""
+    return PopwidgetsError(
+        f"The series is constant at {show(size)}, so it says nothing about growth. Check that "
+        "this is the column of counts."
+    )
 
 
 def doubts(
@@ -85,10 +98,7 @@ def _search_warnings(
             )
     straight = exact.solve(N, r, {**held, "theta": 1.0})
     if solution.status == OK and gain(solution.rss, straight.rss) < allowed_loss(0.95):
-        warnings.append(
-            "These counts do not tell concave from convex: the straight line (θ = 1) fits them "
-            "about as well."
-        )
+        warnings.append(SHAPE_NOT_TOLD)
     return warnings
 
 
@@ -167,7 +177,7 @@ def count_warnings(N: Floats, r: Floats) -> list[str]:
     Poisson error in two successive counts adds 1/N + 1/N′ to the variance of a growth rate.
     """
     typical = float(np.median(N))
-    if typical >= 100 or not np.allclose(N, np.round(N), rtol=1e-9, atol=0):
+    if typical >= 100 or not are_whole(N):
         return []
     with np.errstate(over="ignore"):
         sampling = float(np.mean((1 + np.exp(-r)) / N))

@@ -11,14 +11,14 @@ import pandas as pd
 from .. import checks
 from ..census import Census, Pairs, as_census
 from ..checks import Floats
-from ..display import counted, show
+from ..display import counted
 from ..errors import PopwidgetsError
 from ..formula import Formula
 from ..jit import in_blocks
 from ..models import FITTED_MODELS, DelayedGompertz, GrowthModel, checked_model
 from . import delay
 from .bootstrap import status_column
-from .diagnosis import doubts
+from .diagnosis import constant_series, doubts
 from .likelihood import log_likelihood, sibly_rss_ratio
 from .result import Fit
 from .solvers.choice import solver_for
@@ -241,10 +241,7 @@ def _check_enough(N: Floats, r: Floats, model: str, free: int, census: Census | 
         )
     sizes = np.unique(np.log(N)).size
     if sizes == 1 and not r.any():
-        raise PopwidgetsError(
-            f"The series is constant at {show(N[0])}, so it says nothing about growth. Check that "
-            "this is the column of counts."
-        )
+        raise constant_series(N[0])
     if sizes < free:
         raise PopwidgetsError(
             f"Growth was measured from only {counted(sizes, 'population size')}, and the {model} "

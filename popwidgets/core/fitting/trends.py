@@ -11,7 +11,7 @@ from ..errors import PopwidgetsError
 from .likelihood import small_sample_loss
 from .state_space.doubts import noise_warnings, series_warnings
 from .state_space.linear import LinearSurface
-from .state_space.series import GIVEN, LogCounts
+from .state_space.series import LogCounts
 from .state_space.surface import ERROR, SIGMA, Peak
 
 
@@ -39,7 +39,6 @@ class Trend(Summarised):
     _: KW_ONLY
     _surface: LinearSurface
     _peaks: list[Peak]
-    _errors_given: bool
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """The interval of `rate`. With no measurement error it is Student's."""
@@ -58,7 +57,7 @@ class Trend(Summarised):
         """Reasons not to trust it, in words."""
         surface = self._surface
         noise = noise_warnings(surface, self._peaks, {}, ()) if surface.series.error != 0 else ()
-        return (*noise, *series_warnings(surface, self.census, self._errors_given))
+        return (*noise, *series_warnings(surface, self.census))
 
     def _in_words(self) -> str:
         """As "−8.1% a year (95% interval: −13% to −2.6%)"."""
@@ -104,7 +103,6 @@ def trend(census: Any, measurement_error: float | str = 0) -> Trend:
         intervals,
         _surface=surface,
         _peaks=peaks,
-        _errors_given=measurement_error == GIVEN,
     )
 
 

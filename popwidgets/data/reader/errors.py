@@ -9,8 +9,8 @@ from ...core.checks import Floats
 from ...core.errors import PopwidgetsError
 from .values import words
 from .values.cells import Kind
-from .values.messages import ChoiceNeeded, quoted, shown
-from .values.numbers import numbers
+from .values.messages import quoted
+from .values.numbers import numbers, refuse_negative
 from .values.table import Column, Table
 
 NONE = "none"
@@ -49,14 +49,7 @@ def read(
 ) -> Floats:
     """The column's standard errors, with NaN for the missing ones."""
     values = numbers(column, table, notes, decimal, missing)
-    if (values < 0).any():
-        row = int((values < 0).argmax())
-        raise ChoiceNeeded(
-            f"{column.cite(row)} is negative, which no standard error is. Correct it, or have it "
-            "treated as missing.",
-            "missing",
-            [shown(column.cells[row])],
-        )
+    refuse_negative(values, column, "standard error", "Correct it")
     if np.isnan(values).all():
         raise PopwidgetsError(
             f"{quoted(column.name)} has no standard errors in it. Choose another."

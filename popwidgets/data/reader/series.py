@@ -18,7 +18,7 @@ from .layout import choose_table
 from .values import words
 from .values.cells import tidy
 from .values.messages import ChoiceNeeded, listed, quoted, shown
-from .values.numbers import MARKS, Missing, missing_marks, numbers
+from .values.numbers import MARKS, Missing, missing_marks, numbers, refuse_negative
 from .values.table import Column, Table
 from .values.times import DATE_ORDERS, Times, read_times
 
@@ -223,14 +223,7 @@ class Reading:
                 + (f", {coded.sum():,} times in all." if coded.sum() > 1 else ".")
             )
             values[coded] = np.nan
-        if (values < 0).any():
-            row = int((values < 0).argmax())
-            raise ChoiceNeeded(
-                f"{column.cite(row)} is negative, which no count is. Undo any logarithm, or have "
-                "it treated as missing.",
-                "missing",
-                [shown(column.cells[row])],
-            )
+        refuse_negative(values, column, "count", "Undo any logarithm")
         if np.isnan(values).all():
             raise PopwidgetsError(f"{quoted(column.name)} has no counts in it. Choose another.")
         self.notes += suspicions.about(values, column)

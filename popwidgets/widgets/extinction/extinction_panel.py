@@ -194,10 +194,9 @@ class ExtinctionPanel(ExtinctionFits):
     def _settings_of_fit(self) -> dict[str, Any]:
         """The sliders take over where the fit left off."""
         try:
-            spanned = not self._formula and self.model == PLAUSIBLE
             risk = (
                 self._futures().diffusion(self.threshold)
-                if spanned
+                if self.model == PLAUSIBLE
                 else self._fitted_risk(self._fits()[0])
             )
         except PopwidgetsError:
@@ -224,7 +223,7 @@ class ExtinctionPanel(ExtinctionFits):
                 f"A population of {show(self.start)} is extinct already, if that means "
                 f"{show(self.threshold)} or fewer. Raise the starting size or lower the threshold."
             )
-        if self.model == PLAUSIBLE and not self._formula:
+        if self.model == PLAUSIBLE:
             yield Progress(0.1)
             futures, best = self._futures(), None
             with suppress(PopwidgetsError):

@@ -115,7 +115,7 @@ class ExtinctionSettings(TakesFormula):
     @property
     def _spans(self) -> bool:
         """Whether the risk is that of `pw.risk`, and not of one curve."""
-        return self.fitted and not self._formula and self.model == PLAUSIBLE
+        return self.fitted and self.model == PLAUSIBLE
 
     @property
     def _data(self) -> Any:

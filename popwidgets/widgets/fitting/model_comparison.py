@@ -100,8 +100,8 @@ class ModelComparison(CensusPanel):
             if errors == "demographic":
                 names = _ALLEE_PARTS
                 verdict = f"Among the Allee models, {verdict[0].lower()}{verdict[1:]}"
-            elif warning := self._remember(_warning, self.census, group.index[0]):
-                verdict += f" {warning}"
+            elif self._shows(*names[1:]):
+                verdict += self._remember(_warning, self.census, group.index[0])
             makers[names[0]] = partial(self._curves, group)
             makers[names[1]] = partial(_weights, group)
             makers[names[2]] = partial(_ranking, group, _CAPTIONS[str(errors)])
@@ -144,7 +144,7 @@ def _warning(census: Census, best: str) -> str:
     if best == "exponential" or regulation(census, None, checks.generator(1)).shown:
         return ""
     return (
-        "That does not show density dependence: AICc also prefers it for most random walks, and "
+        " That does not show density dependence: AICc also prefers it for most random walks, and "
         "these counts do not pass a test that allows for chance and for errors in counting."
     )
 

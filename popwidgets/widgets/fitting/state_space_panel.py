@@ -55,8 +55,6 @@ class HiddenSizes:
         The true model and the true sizes; None for counts that were given.
     naive, fit
         The Gompertz model fitted as if the counts were exact, and as a state-space model.
-    states
-        The `states` of `fit`; None without the chart `sizes`.
     ridge
         The likelihood of each σ and τ; None without the chart `ridge`.
     """
@@ -66,7 +64,6 @@ class HiddenSizes:
     sizes: Floats | None
     naive: Fit
     fit: Fit
-    states: pd.DataFrame | None = None
     ridge: Ridge | None = None
 
 
@@ -152,8 +149,7 @@ class StateSpacePanel(Panel):
         allowing = fit(
             census, "gompertz", measurement_error=told if self.known else "estimate", reml=self.reml
         )
-        states = allowing.states if self._shows("sizes") else None
-        result = HiddenSizes(census, truth, sizes, fit(census, "gompertz"), allowing, states)
+        result = HiddenSizes(census, truth, sizes, fit(census, "gompertz"), allowing)
         if not self._shows("ridge"):
             return result
         yield Progress(0.5, replace(result, ridge=ridge(census, self.reml, 12)))
@@ -175,8 +171,7 @@ class StateSpacePanel(Panel):
         return Picture(self._says(clauses), parts, result.fit.warnings)
 
     def _sizes_chart(self, result: HiddenSizes) -> Chart:
-        census, states = result.census, result.states
-        assert states is not None
+        census, states = result.census, result.fit.states
         most = 1.05 * max(np.nanmax(census.counts), states["high"].max())
         top = _USUAL_TOP if result.truth and most < _USUAL_TOP else most
         size = Axis(census_charts.abundance_label(census), 0, top)

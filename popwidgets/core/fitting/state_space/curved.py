@@ -52,7 +52,7 @@ class CurvedSurface(Surface):
         )
 
     def scale(self, name: str, peak: Peak) -> Scale:
-        error = self._error_of_mean
+        error = self.series.error_of_mean
         if name in ("r_m", "return_rate"):
             return Scale(-math.inf, math.inf, max(error, 0.15 * abs(peak.values[name])))
         return {
@@ -95,8 +95,8 @@ class CurvedSurface(Surface):
         """About the standard error of each coordinate, or 0 if it has no effect."""
         tied = bool(held.keys() & {"r_m", "return_rate"}) or self.model == "exponential"
         sizes = [
-            self._error_of_mean * (not held.keys() & {"K", "r"}),
-            2 * self._error_of_mean * (not tied),
+            self.series.error_of_mean * (not held.keys() & {"K", "r"}),
+            2 * self.series.error_of_mean * (not tied),
             0.08 * (self.model == "theta-logistic" and "theta" not in held),
             0.2 * self.moves_noise(held),
         ]
@@ -105,10 +105,6 @@ class CurvedSurface(Surface):
     @cached_property
     def _top(self) -> float:
         return max(float(self._steps[0].max()), 1e-3 * self.series.spread)
-
-    @cached_property
-    def _error_of_mean(self) -> float:
-        return self.series.spread / math.sqrt(self.series.intervals[0].size)
 
     @cached_property
     def _steps(self) -> tuple[Floats, Floats]:

@@ -56,7 +56,7 @@ def _differs(first: Peak, second: Peak) -> bool:
     return bool(max(np.ptp(angles), np.ptp(shapes) / 3, np.ptp(slopes)) > 0.25)
 
 
-def series_warnings(surface: Surface, census: Census, errors_given: bool) -> Iterator[str]:
+def series_warnings(surface: Surface, census: Census) -> Iterator[str]:
     """What the fit made of counts that it could not take as they are."""
     series = surface.series
     if zeros := int((census.counts == 0).sum()):
@@ -65,7 +65,7 @@ def series_warnings(surface: Surface, census: Census, errors_given: bool) -> Ite
             f"{'was' if zeros == 1 else 'were'} taken as missing, so the fit misses the worst "
             "declines."
         )
-    errors = census.standard_errors if errors_given else None
+    errors = census.standard_errors if series.errors_given else None
     if errors is not None and (lacking := int(np.isnan(errors[census.counts > 0]).sum())):
         yield (
             f"{counted(lacking, 'count has', 'counts have')} no standard error, and the median "

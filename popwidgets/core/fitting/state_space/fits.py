@@ -4,13 +4,14 @@ import math
 from typing import Any
 
 from ...census import Census, Pairs
-from ...display import counted, show
+from ...display import counted
 from ...errors import PopwidgetsError
 from ...models import MODELS, GrowthModel
+from ..diagnosis import constant_series
 from .curved import CurvedSurface
 from .linear import LinearSurface
 from .result import StateSpaceFit
-from .series import GIVEN, LogCounts, checked_error
+from .series import LogCounts, checked_error
 from .surface import Surface
 
 __all__ = ["checked_error", "fit"]
@@ -48,10 +49,7 @@ def fit(
             "or choose a simpler model."
         )
     if not changes.any():
-        raise PopwidgetsError(
-            f"The series is constant at {show(math.exp(series.centre))}, so it says nothing about "
-            "growth. Check that this is the column of counts."
-        )
+        raise constant_series(math.exp(series.centre))
     surface: Surface
     if name in _LINEAR:
         surface = LinearSurface(series, name, bool(reml))
@@ -71,9 +69,7 @@ def fit(
     if not math.isfinite(peaks[0].log_likelihood):
         advice = "Hold other values, or none." if held else "Try a simpler model."
         raise PopwidgetsError(f"The {name} model finds no true sizes behind these counts. {advice}")
-    return StateSpaceFit.of(
-        census, pairs, prototype, held, surface, peaks, measurement_error == GIVEN
-    )
+    return StateSpaceFit.of(census, pairs, prototype, held, surface, peaks)
 
 
 def _check_options(prototype: GrowthModel, method: str, held: dict[str, float], reml: Any) -> None:

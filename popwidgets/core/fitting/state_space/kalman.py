@@ -79,12 +79,7 @@ def _at(point: OutVector, problem: Any) -> tuple[float, float, float, float, flo
     return value, c, level, math.sqrt(scale * process), math.sqrt(scale * error)
 
 
-@helper
-def _cost(point: OutVector, problem: Any) -> float:
-    return _at(point, problem)[0]
-
-
-_descend = descent_of(_cost)
+_descend = descent_of(_at)
 
 
 @kernel

@@ -42,7 +42,7 @@ class LinearSurface(Surface):
         return self._peak(found[0].tolist(), held)
 
     def scale(self, name: str, peak: Peak) -> Scale:
-        error = self.series.spread / math.sqrt(self.series.intervals[0].size)
+        error = self.series.error_of_mean
         return {
             "r": Scale(-math.inf, math.inf, error),
             "return_rate": Scale(1 - kalman.MOST_C, 1 - self._least_c, 0.1),

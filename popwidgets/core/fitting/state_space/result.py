@@ -13,7 +13,7 @@ from ...census import Census, Pairs
 from ...display import counted, show, symbol
 from ...errors import PopwidgetsError
 from ...models import GrowthModel
-from ..diagnosis import curve_warnings
+from ..diagnosis import SHAPE_NOT_TOLD, curve_warnings
 from ..likelihood import allowed_loss
 from ..result import Fit
 from ..solvers.solution import FAILED, LOWER_LIMIT, OK, STATUSES, UPPER_LIMIT, Solution
@@ -34,7 +34,6 @@ class StateSpaceFit(Fit):
     _: KW_ONLY
     _surface: Surface
     _peaks: list[Peak]
-    _errors_given: bool
 
     @classmethod
     def of(
@@ -45,7 +44,6 @@ class StateSpaceFit(Fit):
         held: dict[str, float],
         surface: Surface,
         peaks: list[Peak],
-        errors_given: bool,
     ) -> "StateSpaceFit":
         params = {name: peaks[0].values[name] for name in prototype.parameter_names()}
         for limit in THETA_RANGE:
@@ -63,7 +61,6 @@ class StateSpaceFit(Fit):
             _exact_solver=no_solver,
             _surface=surface,
             _peaks=peaks,
-            _errors_given=errors_given,
         )
 
     @cached_property
@@ -83,12 +80,9 @@ class StateSpaceFit(Fit):
         if self.status == "ok" and "theta" in self._free:
             straight = surface.peaks({**self.fixed, "theta": 1.0})[0]
             if self.log_likelihood - straight.log_likelihood < allowed_loss(0.95):
-                warnings.append(
-                    "These counts do not tell concave from convex: the straight line (θ = 1) fits "
-                    "them about as well."
-                )
+                warnings.append(SHAPE_NOT_TOLD)
         warnings += noise_warnings(surface, self._peaks, self.fixed, list(self.params))
-        return (*warnings, *series_warnings(surface, self.census, self._errors_given))
+        return (*warnings, *series_warnings(surface, self.census))
 
     @property
     def sigma(self) -> float:
@@ -178,7 +172,9 @@ class StateSpaceFit(Fit):
 
     def _options(self) -> dict[str, Any]:
         error = self._surface.series.error
-        given = GIVEN if self._errors_given else ESTIMATE if math.isnan(error) else error
+        given = (
+            GIVEN if self._surface.series.errors_given else ESTIMATE if math.isnan(error) else error
+        )
         return {"fixed": self.fixed, "measurement_error": given, "reml": self.method == "REML"}
 
     @property

@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 
 from ... import checks
-from ...census import Census
+from ...census import STEP_TOLERANCE, Census
 from ...checks import Floats
 from ...errors import PopwidgetsError
 
 ESTIMATE, GIVEN = "estimate", "given"
-# How far an interval may be from a whole number of steps, as a share of it.
-_ROUNDING = 0.02
 # A curved model takes a gap a step at a time, and starts afresh after one longer than this.
 LONGEST_GAP = 100
 
@@ -34,6 +32,8 @@ class LogCounts:
         A count's error variance is τ² times this.
     error
         τ, or NaN if it is to be estimated.
+    errors_given
+        Whether τ and the `shares` come from the census's standard errors.
     """
 
     times: Floats
@@ -42,6 +42,7 @@ class LogCounts:
     shares: Floats
     centre: float
     error: float
+    errors_given: bool
 
     @classmethod
     def of(cls, census: Census, measurement_error: Any, rounded: bool = True) -> "LogCounts":
@@ -58,17 +59,17 @@ class LogCounts:
         steps[0], steps[1:] = math.inf, (times[1:] - times[:-1]) / census.step
         if rounded:
             whole = steps[1:].round()
-            steps[1:] = np.where(abs(steps[1:] - whole) <= _ROUNDING * whole, whole, steps[1:])
+            steps[1:] = np.where(abs(steps[1:] - whole) <= STEP_TOLERANCE * whole, whole, steps[1:])
         if census.left_out:
             steps[1:][np.isin(times[:-1], census.left_out)] = math.inf
         error, shares = checked_error(measurement_error), np.ones(times.size)
-        if error == GIVEN:
+        if given := error == GIVEN:
             variances = _log_variances(census, positive)
             typical = float(variances[positive].mean())
             error, shares = math.sqrt(typical), variances[rows] / typical if typical else shares
         centre = float(logs[positive[rows]].sum()) / places.size
         known = math.nan if isinstance(error, str) else error
-        return cls(times, logs - centre, steps, shares, centre, known)
+        return cls(times, logs - centre, steps, shares, centre, known, given)
 
     @cached_property
     def rows(self) -> Floats:
@@ -88,6 +89,11 @@ class LogCounts:
         """The size of a usual change in one step, which gives the searches their scale."""
         changes, lengths = self.intervals
         return math.sqrt(max(float(changes @ (changes / lengths)) / max(changes.size, 1), 1e-16))
+
+    @cached_property
+    def error_of_mean(self) -> float:
+        """About the standard error of the mean growth rate."""
+        return self.spread / math.sqrt(self.intervals[0].size)
 
     @cached_property
     def is_even(self) -> bool:

@@ -8,8 +8,8 @@ import numpy as np
 from ...jit import OutVector, Vector, helper
 
 
-def descent_of(cost: Callable[[OutVector, Any], float]) -> Callable[..., None]:
-    """A helper that moves `point` to a least value of ``cost(point, problem)``.
+def descent_of(at: Callable[[OutVector, Any], tuple[float, ...]]) -> Callable[..., None]:
+    """A helper that moves `point` to a least cost, the first value of ``at(point, problem)``.
 
     Its first steps are `sizes`, and a coordinate of size 0 stays put. It stops when the costs at
     the corners of the simplex are within `tolerance`.
@@ -25,7 +25,7 @@ def descent_of(cost: Callable[[OutVector, Any], float]) -> Callable[..., None]:
             if moved < 0 or sizes[moved] != 0.0:
                 for j in range(width):
                     table[corners, j] = point[j] + (sizes[j] if j == moved else 0.0)
-                table[corners, width] = cost(table[corners], problem)
+                table[corners, width] = at(table[corners], problem)[0]
                 corners += 1
         centre, first, second = width + 1, width + 2, width + 3
         best = 0
@@ -51,7 +51,7 @@ def descent_of(cost: Callable[[OutVector, Any], float]) -> Callable[..., None]:
                     table[trial, j] = table[centre, j] + reach * (
                         table[centre, j] - table[worst, j]
                     )
-                value = table[trial, width] = cost(table[trial], problem)
+                value = table[trial, width] = at(table[trial], problem)[0]
                 if trial == second:
                     kept = second if value < table[first, width] else first
                 elif value < table[best, width]:
@@ -68,7 +68,7 @@ def descent_of(cost: Callable[[OutVector, Any], float]) -> Callable[..., None]:
                 if i != best:
                     for j in range(width):
                         table[i, j] = (table[i, j] + table[best, j]) / 2
-                    table[i, width] = cost(table[i], problem)
+                    table[i, width] = at(table[i], problem)[0]
         for j in range(width):
             point[j] = table[best, j]
 

@@ -55,6 +55,18 @@ def numbers(
     return values
 
 
+def refuse_negative(values: NDArray[np.float64], column: Column, what: str, remedy: str) -> None:
+    """Stop at the first negative value. `what` is the kind of number that the column holds."""
+    if (values < 0).any():
+        row = int((values < 0).argmax())
+        raise ChoiceNeeded(
+            f"{column.cite(row)} is negative, which no {what} is. {remedy}, or have it treated as "
+            "missing.",
+            "missing",
+            [shown(column.cells[row])],
+        )
+
+
 def _not_a_number(column: Column, row: int, mark: str) -> PopwidgetsError:
     cell = column.cells[row]
     if needs_mark(cell):
