@@ -65,6 +65,8 @@ from .widgets.ltre.projection_panel import ProjectionPanel as ProjectionPanel
 from .widgets.paper_table import PaperTable as PaperTable
 from .widgets.remedies.prior_panel import PriorPanel as PriorPanel
 from .widgets.remedies.varying_k_panel import VaryingKPanel as VaryingKPanel
+from .widgets.scoring.cutoff_panel import CutoffPanel as CutoffPanel
+from .widgets.scoring.score_panel import ScorePanel as ScorePanel
 from .widgets.workbench import Workbench as Workbench
 
 __version__: str

@@ -2,12 +2,13 @@
 
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import PopwidgetsError
+from .outline import StepOutline, steps_in
 
 
 def packaged_lessons() -> Path:
@@ -26,6 +27,13 @@ class Lesson:
     summary: str = ""
     minutes: str = ""
     paper: str = ""
+    follows: str = ""
+    steps: tuple[StepOutline, ...] = ()
+
+    @property
+    def outline(self) -> list[dict[str, Any]]:
+        """The steps, for a page's script."""
+        return [asdict(step) for step in self.steps]
 
 
 @dataclass(frozen=True)
@@ -56,15 +64,28 @@ class Course:
         return not self.only and any(path.name in ours for path in self.notebooks())
 
     def notebooks(self) -> list[Path]:
-        """In the order of their names. Names that start with a dot or an underscore are drafts."""
+        """In the order of their names, except for those whose metadata say what they follow.
+
+        Names that start with a dot or an underscore are drafts.
+        """
         paths = [path for path in self.folder.glob("*.ipynb") if path.is_file()]
         if self.only:
             return [path for path in paths if path.name == self.only]
-        return sorted((path for path in paths if path.name[0] not in "._"), key=_natural_order)
+        by_name = sorted((path for path in paths if path.name[0] not in "._"), key=_natural_order)
+        leaders = {path.stem: _card(path).follows.removesuffix(".ipynb") for path in by_name}
+        places = {path.stem: place for place, path in enumerate(by_name)}
+
+        def place(path: Path) -> list[int]:
+            chain = [path.stem]
+            while (leader := leaders[chain[0]]) in places and leader not in chain:
+                chain.insert(0, leader)
+            return [places[name] for name in chain]
+
+        return sorted(by_name, key=place)
 
     def lessons(self) -> list[Lesson]:
         """Read afresh, so that an author sees an edit on reloading the page."""
-        return [_describe(path, path.stat().st_mtime_ns) for path in self.notebooks()]
+        return [_card(path) for path in self.notebooks()]
 
 
 def _natural_order(path: Path) -> list[Any]:
@@ -72,17 +93,23 @@ def _natural_order(path: Path) -> list[Any]:
     return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
+def _card(path: Path) -> Lesson:
+    return _describe(path, path.stat().st_mtime_ns)
+
+
 @lru_cache(maxsize=256)
 def _describe(path: Path, _modified: int) -> Lesson:
     try:
         notebook = json.loads(path.read_bytes())
         card = notebook["metadata"].get("popwidgets", {})
-        details = {key: str(card.get(key) or "") for key in ("summary", "minutes", "paper")}
+        fields = ("summary", "minutes", "paper", "follows")
+        details = {key: str(card.get(key) or "") for key in fields}
+        steps = steps_in(notebook["cells"])
         title = card.get("title") or _first_heading(notebook["cells"]) or path.stem
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         # One damaged notebook must not take the landing page down; opening it gives the reason.
         return Lesson(path.name, path.stem)
-    return Lesson(path.name, str(title), **details)
+    return Lesson(path.name, str(title), **details, steps=steps)
 
 
 def _first_heading(cells: list[dict[str, Any]]) -> str | None:

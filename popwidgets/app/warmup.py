@@ -12,7 +12,10 @@ from pathlib import Path
 from ..core.errors import PopwidgetsError
 
 # Panels import these only when they need them, which on a cold disk or without bytecode is slow.
-_LIBRARIES = ["contourpy", "PIL.Image", "scipy.linalg", "scipy.optimize", "scipy.special"]
+_LIBRARIES = [
+    *("contourpy", "latex2mathml.converter", "mistune", "PIL.Image"),
+    *("scipy.linalg", "scipy.optimize", "scipy.special"),
+]
 _RARELY_USED = ["charset_normalizer", "pooch", "python_calamine", "rdata", "scipy.stats"]
 
 

@@ -1,7 +1,11 @@
-"""Questions for a lesson, and the sheet that gathers a student's answers."""
+"""The steps and questions of a lesson, and the sheet that gathers a student's answers."""
 
 from .answer_sheet import AnswerSheet
 from .following import Commentary, Task
 from .questions import Choice, Number, Predict, Text
+from .sketch import Sketch
+from .step import Step
 
-__all__ = ["AnswerSheet", "Choice", "Commentary", "Number", "Predict", "Task", "Text"]
+__all__ = [
+    "AnswerSheet", "Choice", "Commentary", "Number", "Predict", "Sketch", "Step", "Task", "Text",
+]  # fmt: skip

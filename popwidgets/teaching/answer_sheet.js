@@ -17,7 +17,8 @@ async function goTo(el, key) {
   await new Promise(requestAnimationFrame);
   const cards = (el.closest(".jp-Notebook") ?? document).querySelectorAll(".pw-question");
   const card = [...cards].find((candidate) => candidate.dataset.key === key);
-  card?.scrollIntoView({ block: "center" });
+  const step = card?.closest(".pw-step");
+  (step ?? card)?.scrollIntoView({ block: step ? "start" : "center" });
   card?.querySelector("input:enabled, textarea, button:not([hidden])")?.focus();
 }
 
@@ -36,7 +37,8 @@ function render({ model, el }) {
       nameBox.focus();
       return;
     }
-    const html = sheetPage(lessonWork(store, name(), model.get("_questions")), lessonTitle(el, store));
+    const questions = model.get("_questions");
+    const html = sheetPage(lessonWork(store, name(), questions), lessonTitle(el, store), questions.length);
     say(`Downloaded ${download([store.lesson, name()], "html", html)}. Hand that file in.`);
   }
 
@@ -74,6 +76,7 @@ function render({ model, el }) {
   const tally = element("p", { class: "pw-prompt" });
   const meter = element("progress", { "aria-label": "Questions answered" });
   const list = element("ol");
+  const past = element("details", { class: "pw-earlier" }, element("summary", {}, EARLIER), element("ol"));
   const nameBox = element("input", {
     id,
     type: "text",
@@ -91,6 +94,7 @@ function render({ model, el }) {
     tally,
     meter,
     element("details", {}, element("summary", {}, "Question by question"), list),
+    past,
     element("label", { for: id }, "Your name"),
     element(
       "div",
@@ -112,6 +116,7 @@ function render({ model, el }) {
 
   function draw() {
     const { answers } = lessonWork(store, "", model.get("_questions"));
+    const earlier = answers.splice(model.get("_questions").length);
     const done = answers.filter((record) => !["open", "draft"].includes(standing(record))).length;
     tally.textContent = `You have answered ${done} of ${counted(answers.length, "question")}.`;
     Object.assign(meter, { max: answers.length || 1, value: done });
@@ -125,6 +130,8 @@ function render({ model, el }) {
         ),
       ),
     );
+    past.hidden = !earlier.length;
+    past.lastChild.replaceChildren(...earlier.map(sheetRow));
     const stored = store.read(nameItem)?.name;
     const known = typeof stored === "string" ? stored : "";
     if (nameBox.value !== known) nameBox.value = known;

@@ -30,8 +30,8 @@ class AnswerSheet(StoringWidget):
     _questions = traitlets.List(traitlets.Dict()).tag(sync=True)
 
     def __init__(self) -> None:
-        super().__init__(_questions=ROLL.questions)
-        self._link = traitlets.dlink((ROLL, "questions"), (self, "_questions"))
+        super().__init__(_questions=ROLL.entries)
+        self._link = traitlets.dlink((ROLL, "entries"), (self, "_questions"))
         close_on_rerun(self)
 
     def close(self) -> None:

@@ -52,3 +52,9 @@ function standing(record) {
   if (record.correct === null) return "answered";
   return record.correct ? "right" : "wrong";
 }
+
+// Whether a question has been seen through, or shown. A step is done when its last question is.
+function isSettled({ kind, answer, submitted, correct, revealed }) {
+  if (kind === "predict" || kind === "task") return submitted;
+  return kind === "text" ? Boolean(answer.trim()) : Boolean(correct) || revealed;
+}

@@ -1,57 +1,23 @@
 """A task and a paragraph that follow a panel, without ever making it compute."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from html import escape
 from typing import Any
 
 import ipywidgets
-import traitlets
 
 from ..core import checks
 from ..core.display import show, symbol
-from ..core.errors import PopwidgetsError
+from ..kit.browser.channel import explained
 from ..kit.browser.lifetime import close_on_rerun
 from ..kit.charts.picture import subscripted
-from .questions import Question, words
+from .follower import Follower, function_of_panel, value_for
+from .markup import Wording
+from .questions import Question
+from .solutions import Demonstration, checked_moves, settings_of
 
-
-class _Follower:
-    """Tells `on_value` what `function` makes of each picture that `panel` finishes."""
-
-    def __init__(self, panel: Any, name: str, function: Callable[[Any], Any]) -> None:
-        traits = panel.trait_names() if isinstance(panel, traitlets.HasTraits) else []
-        self._trait = next((trait for trait in ("draws", "census") if trait in traits), "")
-        if not self._trait:
-            raise PopwidgetsError(
-                f"panel must be a panel or a DataPicker, but is {checks.brief(panel)}. Name it "
-                "first, as in panel = pw.GrowthCurve(), and pass that."
-            )
-        if not callable(function):
-            raise PopwidgetsError(
-                f"{name} must be a function of the panel, as in lambda panel: …, but is "
-                f"{checks.brief(function)}."
-            )
-        self._panel, self._name, self._function = panel, name, function
-
-    def start(self, on_value: Callable[[Any], None], on_error: Callable[[str], None]) -> None:
-        self._on_value, self._on_error = on_value, on_error
-        self._panel.observe(self._update, self._trait)
-        self._update()
-
-    def stop(self) -> None:
-        self._panel.unobserve(self._update, self._trait)
-
-    def _update(self, _change: Any = None) -> None:
-        latest = getattr(self._panel, self._trait)
-        if latest is None or (self._trait == "draws" and latest == 0):
-            return
-        # An exception here would show nowhere on a served page, and would stop the panel.
-        try:
-            self._on_value(self._function(self._panel))
-        except PopwidgetsError as error:
-            self._on_error(str(error))
-        except Exception as error:
-            self._on_error(f"The lesson's {self._name} failed: {type(error).__name__}: {error}")
+_Moves = Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 
 class Task(Question):
@@ -69,10 +35,16 @@ class Task(Question):
         Shown on request.
     explanation
         Shown once it is done.
+    live
+        Takes the panel, and returns the number that the student is steering, with its name.
+    found
+        Takes the panel, and returns a sentence for the answer sheet on what the student found.
+    solution
+        The settings to which *Show me* moves the panel; a list of such moves; or a function of the
+        panel that gives either. A picker's settings are named as in "census.seed".
     """
 
     _kind = "task"
-    _progress: Any = traitlets.Dict({"met": False}).tag(sync=True)
 
     def __init__(
         self,
@@ -82,42 +54,79 @@ class Task(Question):
         check: Callable[[Any], Any],
         hint: str = "",
         explanation: str = "",
+        *,
+        live: Callable[[Any], str] | None = None,
+        found: Callable[[Any], str] | None = None,
+        solution: _Moves | Callable[[Any], _Moves] | None = None,
     ) -> None:
-        self._panel, self._follower = panel, _Follower(panel, "check", check)
-        self._at_first = _settings(panel)
+        self._panel, follower = panel, Follower(panel, "check", self._judged)
+        self._check = function_of_panel("check", check)
+        self._live = None if live is None else function_of_panel("live", live)
+        self._found = None if found is None else function_of_panel("found", found)
+        if solution is not None and not callable(solution):
+            checked_moves(panel, solution)
+        self._solution, self._at_first = solution, settings_of(panel)
+        self._demonstration: Demonstration | None = None
+        wording = Wording()
         super().__init__(
             key,
             prompt,
-            hint=words("hint", hint, required=False),
-            explanation=words("explanation", explanation, required=False),
+            wording,
+            follows=True,
+            solved=solution is not None,
+            hint=wording("hint", hint, required=False),
+            explanation=wording("explanation", explanation, required=False),
         )
-        self._follower.start(self._judge, self._fail)
+        self._follower = follower
+        self._publish({})
+        self.on_msg(self._on_show)
+        follower.start(self._publish, self._fail, lambda: self._publish({}))
 
     @property
     def met(self) -> bool:
         """Whether the panel's latest picture passes the check."""
         return self._progress["met"]
 
-    def close(self) -> None:
-        """Stop watching the panel, and take the task off the page."""
-        if self.comm is not None:
-            self._follower.stop()
-        super().close()
-
-    def _judge(self, met: Any) -> None:
-        self._progress = {"met": True, "answer": self._how()} if met else {"met": False}
+    def _judged(self, panel: Any) -> dict[str, Any]:
+        progress: dict[str, Any] = {"live": str(self._live(panel))} if self._live else {}
+        if self._check(panel):
+            found = str(self._found(panel)) if self._found else ""
+            progress |= {"met": True, "answer": found.strip() or self._how()}
+        return progress
 
     def _how(self) -> str:
         """What the student changed, for the answer sheet."""
         parts = [
-            f"{symbol(name)} = {show(value, 4) if isinstance(value, float) else value}"
-            for name, value in _settings(self._panel).items()
+            f"{symbol(name).replace('census.', 'counts: ')} = "
+            f"{show(value, 4) if isinstance(value, float) else value}"
+            for name, value in settings_of(self._panel).items()
             if value != self._at_first.get(name) and len(str(value)) <= 40
         ]
         return f"Done with {', '.join(parts)}" if parts else "Done"
 
+    def _publish(self, progress: dict[str, Any]) -> None:
+        self._progress = {"met": False, **progress}
+
     def _fail(self, message: str) -> None:
-        self._progress = {"met": False, "problem": message}
+        self._publish({"problem": message})
+
+    def _show(self, share: float, *, afresh: bool) -> None:
+        """Move the panel this share of the way to the solution."""
+        with getattr(self._panel, "_answering", nullcontext)():
+            if afresh or self._demonstration is None:
+                moves = checked_moves(self._panel, value_for(self._panel, self._solution))
+                self._demonstration = Demonstration(self._panel, moves, self._at_first)
+            self._demonstration.advance(share)
+
+    def _on_show(self, _widget: Any, request: Any, _buffers: Any) -> None:
+        if not isinstance(request, dict) or self._solution is None:
+            return
+        try:
+            share = checks.number("share", request.get("share"), 0, 1)
+            self._show(share, afresh=bool(request.get("afresh")))
+        except Exception as error:
+            self._fail(explained(error))
+        self.send({"share": request.get("share")})
 
 
 class Commentary(ipywidgets.HTML):
@@ -132,7 +141,7 @@ class Commentary(ipywidgets.HTML):
     """
 
     def __init__(self, panel: Any, text: Callable[[Any], str]) -> None:
-        self._follower = _Follower(panel, "text", text)
+        self._follower = Follower(panel, "text", text)
         super().__init__()
         close_on_rerun(self)
         self._follower.start(self._write, self._write)
@@ -153,10 +162,3 @@ class Commentary(ipywidgets.HTML):
         )
         html = subscripted(escape(str(text or "")))
         self.value = f'<p class="pw-commentary" style="{look}">{html}</p>'
-
-
-def _settings(panel: Any) -> dict[str, Any]:
-    """A panel's settings, and those of its picker."""
-    picker = getattr(panel, "picker", None)
-    picked = {f"counts: {name}": value for name, value in getattr(picker, "settings", {}).items()}
-    return {**getattr(panel, "settings", {}), **picked}

@@ -1,72 +1,56 @@
-// One question. Marking happens here and not in the kernel, so a lost connection stops nothing.
+// One question.
 
-// A task must stay met for this long, so that dragging a slider past the answer does not count.
-const SETTLE_MS = 600;
 const REMIND_EVERY = 5;
-
-// The numbers that a student may mean: "1,250" is 1250 in London and 1.25 in Lisbon.
-function readings(text) {
-  const plain = text
-    .replace(/[−–]/g, "-")
-    .replace(/[\s'’]|%\s*$/g, "")
-    .replace(/[×x*]10\^/, "e");
-  const sides = plain.split("/");
-  if (sides.length === 2) {
-    const [above, below] = sides.map(readings);
-    return [above[0] / below[0]].filter(Number.isFinite);
-  }
-  const forms = [plain.replace(",", ".")];
-  if (/^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(plain)) forms.unshift(plain.replaceAll(",", ""));
-  return forms
-    .filter((form) => /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(form))
-    .map(Number)
-    .filter(Number.isFinite);
-}
-
-function mark(question, answer) {
-  if (question.kind === "choice") return answer === question.right;
-  if (question.kind === "task") return true;
-  if (question.kind !== "number") return null;
-  const allowed = question.tolerance + 1e-12 * (Math.abs(question.right) + question.tolerance);
-  return readings(answer).some((value) => Math.abs(value - question.right) <= allowed);
-}
+const NO_PICTURE = "This goes by the figure, which is not ready. Wait for it, or press Reset.";
 
 // What to say about an answer: a lead in bold, and the rest.
-function reply(question, record) {
+function reply(question, record, inStep) {
   const { kind, explanation } = question;
-  if (kind === "task" && !record.submitted) {
-    return record.revealed ? ["Hint.", question.hint] : null;
+  const said = (lead, rest = "") => [element("strong", {}, lead), " ", ...written(question, rest)];
+  // In a step, explanations have a place of their own, and a task's card must not move its controls.
+  const explained = (lead) => said(lead, inStep ? "" : explanation);
+  if (kind === "task") {
+    if (record.submitted && !inStep) return explained(record.shown ? "Shown." : "✓ Done.");
+    return record.revealed ? said("Hint.", question.hint) : [];
   }
-  if (kind === "text") return record.revealed ? ["One good answer.", explanation] : null;
-  if (record.correct) return [kind === "task" ? "✓ Done." : "✓ Right.", explanation];
+  if (kind === "text") return record.revealed ? said("One good answer.", explanation) : [];
+  if (record.correct) return explained("✓ Right.");
   if (kind === "number" && record.revealed) {
-    return [`The answer is ${question.shown}.`, explanation];
+    return explained(`The answer is ${question.shown ?? record.outcome}.`);
   }
-  if (!record.submitted) return null;
+  if (!record.submitted || (kind === "predict" && inStep)) return [];
   if (kind === "predict") {
-    return record.revealed ? ["What happens.", explanation] : ["Noted.", "Now go and find out."];
+    if (!record.revealed) return said("Noted.", "Now go and find out.");
+    const marked = compared(question, record);
+    return marked ? [...marked, " ", ...written(question, explanation)] : explained("What happens.");
   }
   if (kind === "choice") {
-    return ["Not quite.", question.feedback[question.options.indexOf(record.answer)]];
+    return said("Not quite.", question.feedback[question.options.indexOf(record.answer)]);
   }
-  const side = readings(record.answer)[0] > question.right ? "high" : "low";
-  return ["Not quite.", `That is too ${side}. Have another go.`];
+  const slip = question.follows ? record.reply : replyToSlip(question, record.answer);
+  const side = readings(record.answer)[0] > (question.right ?? record.expected) ? "high" : "low";
+  return said("Not quite.", String(slip || `That is too ${side}. Have another go.`));
+}
+
+function replyToSlip(question, answer) {
+  return question.slips.find(([slip]) => isNear(question, answer, slip))?.[1] ?? "";
 }
 
 // The label of the button that shows more, or "" while there is nothing to show.
-function offer(question, record) {
+function offer(question, record, inStep) {
   const { kind, explanation } = question;
   if (record.revealed || record.correct) return "";
-  if (kind === "task") return question.hint && "Show a hint";
+  if (kind === "task") return record.submitted ? "" : question.hint && (inStep ? "Hint" : "Show a hint");
   if (kind === "text") return explanation && "Compare with a model answer";
-  if (kind === "number") return record.attempts >= 2 ? "Show the answer" : "";
-  return kind === "predict" && record.submitted ? explanation && "Reveal what happens" : "";
+  if (kind === "number") return inStep ? "Show me" : record.attempts >= 2 ? "Show the answer" : "";
+  if (kind !== "predict" || !record.submitted || inStep) return "";
+  return (explanation || question.outcome) && "Reveal what happens";
 }
 
 // The prompt with its inputs, and a function that makes them show an answer.
 function field(question, onInput, onEnter) {
   const id = uniqueId();
-  const prompt = subscripted(question.prompt);
+  const prompt = written(question, question.prompt);
   const keydown = (event) => event.key === "Enter" && onEnter();
   const input = (event) => onInput(event.target.value);
   if (question.kind === "task") {
@@ -85,7 +69,7 @@ function field(question, onInput, onEnter) {
           "label",
           { class: "pw-option" },
           radio,
-          element("span", {}, ...subscripted(radio.value)),
+          element("span", {}, ...written(question, radio.value)),
         ),
       ),
     );
@@ -110,32 +94,6 @@ function field(question, onInput, onEnter) {
   return [element("div", {}, label, box), show];
 }
 
-// The stored answer as it stands against the question, which its author may have changed since.
-function currentAnswer(store, question) {
-  const record = storedAnswer(store, question);
-  if (question.options?.length && !question.options.includes(record.answer)) {
-    return blankAnswer(question);
-  }
-  return { ...record, correct: record.submitted ? mark(question, record.answer) : null };
-}
-
-function change(store, question, changes) {
-  const record = { ...currentAnswer(store, question), ...changes, prompt: question.prompt };
-  record.correct = record.submitted ? mark(question, record.answer) : null;
-  record.time = new Date().toISOString();
-  store.write(store.item("answer", question.key), record);
-}
-
-function submit(store, question, answer) {
-  const { attempts, first } = currentAnswer(store, question);
-  change(store, question, {
-    answer,
-    submitted: true,
-    attempts: attempts + 1,
-    first: first || answer,
-  });
-}
-
 // Where the browser cannot be trusted with the work, every few answers bring a prompt to save it.
 function remindToSave(store, card, key) {
   const answered = (page.answered ??= new Set());
@@ -150,58 +108,75 @@ function remindToSave(store, card, key) {
     button("Save to a file", saveWork, { class: "pw-action" })));
 }
 
-// A task is ticked from here, so that it counts while JupyterLab has its cell off the screen.
+// What must be kept with an answer, since it hangs on the picture that is now on show.
+function outcomeNow(now, answer, values) {
+  if (now.sketch) return judgedSketch(now, values);
+  if (now.follows) return { expected: now.right, outcome: now.shown, reply: replyToSlip(now, answer) };
+  return now.outcome ? { outcome: now.outcome, matched: answer === now.outcome } : {};
+}
+
 function initialize({ model }) {
   const question = model.get("_question");
   const store = new Store(model);
   store.adopt("answer", question.key, ({ prompt }) => prompt === question.prompt);
-  if (question.kind !== "task") return undefined;
-  let timer;
-  const settle = () => {
-    clearTimeout(timer);
-    const { met, answer } = model.get("_progress");
-    const tick = () => currentAnswer(store, question).submitted || submit(store, question, answer);
-    if (met) timer = setTimeout(tick, SETTLE_MS);
-  };
-  model.on("change:_progress", settle);
-  settle();
-  return () => clearTimeout(timer);
+  return question.kind === "task" ? tickWhenMet(model, store) : undefined;
 }
 
 function render({ model, el }) {
   const question = model.get("_question");
   const { kind } = question;
+  const inStep = model.get("_in_step");
   const store = new Store(model);
   const item = store.item("answer", question.key);
   const closing = new AbortController();
 
-  const onInput = (answer) => {
-    change(store, question, { answer, submitted: kind === "text" });
+  const onInput = (answer, details) => {
+    change(store, question, { answer, submitted: kind === "text", ...details });
     if (kind === "text") remindToSave(store, card, question.key);
   };
   const onSubmit = () => {
-    const { answer, submitted } = currentAnswer(store, question);
-    if (submitted) return;
+    const { answer, submitted, values } = currentAnswer(store, question);
+    const now = { ...question, ...model.get("_progress") };
+    if (submitted && (kind !== "number" || !question.follows)) return;
     if (kind === "number" && !readings(answer).length) {
       draw("Type a number, such as 12 or −0.35.");
     } else if (!answer.trim()) {
-      draw(question.options.length ? "Choose an option first." : "Write something first.");
+      const first = question.options?.length ? "Choose an option" : "Write something";
+      draw(`${question.sketch ? "Drag on the chart" : first} first.`);
+    } else if (question.follows && now.right === undefined && !now.axis) {
+      draw(now.problem ?? NO_PICTURE);
     } else {
-      submit(store, question, answer);
-      remindToSave(store, card, question.key);
-      if (kind === "predict") (more.hidden ? feedback : more).focus();
+      submit(store, question, answer, outcomeNow(now, answer, values));
+      afterSubmitting();
     }
+  };
+  const afterSubmitting = () => {
+    remindToSave(store, card, question.key);
+    if (kind === "predict") (inStep ? made : more.hidden ? feedback : more).focus({ preventScroll: inStep });
+  };
+  const onSkip = () => {
+    change(store, question, { answer: "", values: null, submitted: true, skipped: true });
+    afterSubmitting();
   };
   const onMore = () => {
     if (kind === "text" && !currentAnswer(store, question).answer.trim()) {
       draw("Write your own answer first, however rough.");
+    } else if (kind === "number" && question.follows && !model.get("_progress").shown) {
+      draw(NO_PICTURE);
     } else {
-      change(store, question, { revealed: true });
-      feedback.focus();
+      const outcome = kind === "number" ? { outcome: question.shown ?? model.get("_progress").shown } : {};
+      change(store, question, { revealed: true, ...outcome });
+      feedback.focus({ preventScroll: inStep });
     }
   };
 
-  const [inputs, showAnswer] = field(question, onInput, onSubmit);
+  const [inputs, showAnswer] = question.sketch
+    ? sketchField(model, onInput, onSubmit, closing.signal)
+    : field(question, onInput, onSubmit);
+  const skip = button("Skip", onSkip, { class: "pw-action" });
+  const showMe = button("Show me", () => demonstrate(model, store), { class: "pw-action" });
+  const made = element("p", { class: "pw-made", tabindex: -1 });
+  const live = element("p", { class: "pw-live" });
   const send = button(kind === "predict" ? "Commit" : "Check", onSubmit, { class: "pw-action pw-main" });
   const more = button("", onMore, { class: "pw-action" });
   const note = element("span", { class: "pw-aside", role: "status" });
@@ -211,36 +186,47 @@ function render({ model, el }) {
     { class: "pw-card pw-question", "data-key": question.key, "data-kind": kind },
     element("div", { class: "pw-kind" }, KINDS[kind]),
     inputs,
-    element("div", { class: "pw-card-row" }, send, more, note),
+    made,
+    live,
+    element("div", { class: "pw-card-row" }, send, skip, more, showMe, note),
     feedback,
   );
 
   function aside(record) {
     if (page.unsaved.has(item)) return UNSAVED;
     if (kind === "text") return record.answer ? "Saved in this browser." : "";
-    if (kind !== "task" || record.submitted) return "";
-    return model.get("_progress").problem ?? "Not done yet. It ticks itself when you get there.";
+    if (question.sketch && !inStep) return "This needs a chart: put it in a Step.";
+    if (kind !== "task") return "";
+    if (record.submitted) return inStep ? (record.shown ? "Shown" : "✓ Done") : "";
+    const waiting = inStep ? "" : "Not done yet. It ticks itself when you get there.";
+    return model.get("_progress").problem ?? waiting;
   }
 
   function draw(nudge = "") {
     const record = currentAnswer(store, question);
     const locked = kind === "predict" && record.submitted;
     card.dataset.state = standing(record);
-    showAnswer(record.answer, locked);
+    showAnswer(record.answer, locked, record);
+    inputs.hidden = locked && inStep;
+    made.hidden = !inputs.hidden;
+    const predicted = record.skipped ? ["You skipped the prediction."]
+      : ["You predicted: ", element("b", {}, ...written(question, record.answer))];
+    rewrite(made, made.hidden ? [] : predicted);
+    rewrite(live, subscripted(model.get("_progress").live ?? ""));
+    skip.hidden = kind !== "predict" || !inStep || locked;
+    showMe.hidden = kind !== "task" || record.submitted || !(inStep || question.solved);
     send.hidden = locked || kind === "text" || kind === "task";
-    more.textContent = offer(question, record);
+    more.textContent = offer(question, record, inStep);
     more.hidden = !more.textContent;
     // A screen reader speaks these two again whenever they are rewritten.
     const noted = nudge || aside(record);
     if (note.textContent !== noted) note.textContent = noted;
-    const [lead, rest] = reply(question, record) ?? [];
-    const parts = lead ? [element("strong", {}, lead), " ", ...subscripted(rest)] : [];
-    const said = element("div", {}, ...parts);
-    if (feedback.textContent !== said.textContent) feedback.replaceChildren(...said.childNodes);
+    rewrite(feedback, reply(question, record, inStep));
   }
 
   store.watch((changed) => [item, null].includes(changed.item) && draw(), closing.signal);
   model.on("change:_progress", () => draw());
+  el.classList.add(kind === "predict" ? "pw-predicts" : "pw-asks");
   draw();
   keepKeys(card);
   el.append(card);

@@ -1,7 +1,7 @@
 """Questions that the browser marks and stores by itself, so that they outlive the kernel."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, ClassVar
@@ -14,35 +14,34 @@ from ..core.errors import PopwidgetsError
 from ..kit.browser.lifetime import close_on_rerun
 from ..kit.browser.scripts import joined
 from ..kit.keeping.storage import StoringWidget
+from .follower import Follower, value_for
+from .markup import Wording, words
 from .roll import ROLL
 
 _HERE = Path(__file__).parent
 STYLE = (_HERE / "style.css").read_text(encoding="utf-8")
-
-
-def words(name: str, value: Any, *, required: bool = True) -> str:
-    """An author's text, trimmed."""
-    if not isinstance(value, str):
-        raise PopwidgetsError(f"{name} must be text, but is {checks.brief(value)}.")
-    if required and not value.strip():
-        raise PopwidgetsError(f"{name} is empty. Give it some text.")
-    return value.strip()
+MARKING = ("keeping/storage.js", _HERE / "answers.js", _HERE / "marking.js", _HERE / "markup.js")
 
 
 class Question(StoringWidget):
     """What every question has: a `key` under which its answer is kept, and a `prompt`."""
 
     _source = joined(
-        "keeping/storage.js", _HERE / "answers.js", _HERE / "work_file.js", _HERE / "questions.js"
+        *MARKING, *(_HERE / f"{it}.js" for it in ("work_file", "sketch", "task", "questions"))
     )
     _rules = STYLE
     _kind: ClassVar[str]
     _question = traitlets.Dict().tag(sync=True)
+    _in_step = traitlets.Bool().tag(sync=True)
+    _progress: Any = traitlets.Dict(help="What depends on a panel's picture.").tag(sync=True)
+    _follower: Follower | None = None
 
-    def __init__(self, key: str, prompt: str, **details: Any) -> None:
-        question = {"key": words("key", key), "kind": self._kind, "prompt": words("prompt", prompt)}
+    def __init__(self, key: str, prompt: str, wording: Wording, **details: Any) -> None:
+        self._prompt = words("prompt", prompt)
+        question = {"key": words("key", key), "kind": self._kind}
+        question["prompt"] = wording("prompt", prompt)
         ROLL.make_room(question["key"])
-        super().__init__(_question=question | details)
+        super().__init__(_question=question | details | {"rich": wording.trees})
         close_on_rerun(self)
         ROLL.add(self, question)
 
@@ -54,12 +53,14 @@ class Question(StoringWidget):
     @property
     def prompt(self) -> str:
         """What the student is asked."""
-        return self._question["prompt"]
+        return self._prompt
 
     def close(self) -> None:
         """Take the question off the page and the answer sheet. Its stored answer stays."""
         if self.comm is not None:
             ROLL.remove(self)
+            if self._follower:
+                self._follower.stop()
         super().close()
 
     def __repr__(self) -> str:
@@ -67,33 +68,56 @@ class Question(StoringWidget):
 
 
 class Predict(Question):
-    """A prediction to commit to before trying a panel. It is never marked.
+    """A prediction to commit to before trying a panel. It never counts as right or wrong.
 
     Parameters
     ----------
     key
         Names the answer in storage and in the collected CSV; unique in a lesson.
     prompt
-        The question, as plain text.
+        The question. Like all of its text, it may hold Markdown and $maths$.
     options
         What to choose from, in this order. With none, the student writes the prediction.
     reveal
-        What happens, which the student may ask to see once committed.
+        What happens, which the student may ask to see once committed. A `Step` shows it with
+        its explanation.
+    outcome
+        The option that comes true, which is then set beside the student's.
+    replies
+        What to tell a student who chose each of the other options.
     """
 
     _kind = "predict"
 
     def __init__(
-        self, key: str, prompt: str, options: Iterable[str] = (), reveal: str = ""
+        self,
+        key: str,
+        prompt: str,
+        options: Iterable[str] = (),
+        reveal: str = "",
+        *,
+        outcome: str | None = None,
+        replies: Mapping[str, str] | None = None,
     ) -> None:
         if isinstance(options, str) or not isinstance(options, Iterable):
             raise PopwidgetsError(f"options must be a list, but is {checks.brief(options)}.")
-        listed = list(options)
+        listed, wording = list(options), Wording()
+        shown = _distinct(listed, wording) if listed else []
+        replies = _mapping("replies", replies, '{"option": "reply"}')
+        for option in [*replies, *([] if outcome is None else [outcome])]:
+            if option not in listed:
+                raise PopwidgetsError(
+                    f"{checks.brief(option)} is not one of the options. Give outcome and the keys "
+                    "of replies exactly as they are in options."
+                )
         super().__init__(
             key,
             prompt,
-            options=_distinct(listed) if listed else [],
-            explanation=words("reveal", reveal, required=False),
+            wording,
+            options=shown,
+            outcome=shown[listed.index(outcome)] if outcome else "",
+            feedback=[wording("A reply", replies.get(it, ""), required=False) for it in listed],
+            explanation=wording("reveal", reveal, required=False),
         )
 
 
@@ -124,17 +148,19 @@ class Choice(Question):
                 'wrong must give each wrong option its feedback, as in {"option": "feedback"}, '
                 f"but is {checks.brief(wrong)}."
             )
-        options = _distinct([right, *wrong])
-        replies = [words(f"The feedback for {option!r}", wrong[option]) for option in wrong]
+        wording = Wording()
+        options = _distinct([right, *wrong], wording)
+        replies = [wording(f"The feedback for {option!r}", wrong[option]) for option in wrong]
         feedback = dict(zip(options, ["", *replies], strict=True))
         shown = _arranged(str(key), options)
         super().__init__(
             key,
             prompt,
+            wording,
             options=shown,
             feedback=[feedback[option] for option in shown],
             right=options[0],
-            explanation=words("explanation", explanation, required=False),
+            explanation=wording("explanation", explanation, required=False),
         )
 
 
@@ -146,32 +172,64 @@ class Number(Question):
     key, prompt
         As for `Predict`.
     answer, tolerance
-        The right value, and how far off an answer may be, in the same units.
+        The right value, and how far off an answer may be, in the same units. `answer` may be a
+        function of `panel`, and is then what the panel shows when the student presses Check.
     explanation
         Shown with the right answer, or on request after two wrong ones.
+    replies
+        What to tell a student who gives each likely wrong number, to within `tolerance`. These
+        numbers may be functions of `panel` too.
+    panel
+        The panel, or DataPicker, that those functions take.
     """
 
     _kind = "number"
 
     def __init__(
-        self, key: str, prompt: str, answer: float, tolerance: float = 0.0, explanation: str = ""
+        self,
+        key: str,
+        prompt: str,
+        answer: float | Callable[[Any], float],
+        tolerance: float = 0.0,
+        explanation: str = "",
+        *,
+        replies: Mapping[Any, str] | None = None,
+        panel: Any = None,
     ) -> None:
-        answer, tolerance = (
-            checks.number("answer", answer),
-            checks.number("tolerance", tolerance, 0),
-        )
-        # The answer is printed with enough digits to be accepted if it is typed back in.
-        digits = next(
-            d for d in range(3, 18) if abs(float(f"{answer:.{d}g}") - answer) <= tolerance
-        )
+        wording = Wording()
+        replies = _mapping("replies", replies, '{-0.5: "Check the sign."}')
+        self._answer, self._tolerance = answer, checks.number("tolerance", tolerance, 0)
+        self._replies = [(slip, wording("A reply", it)) for slip, it in replies.items()]
+        if follows := any(map(callable, [answer, *replies])):
+            self._follower = Follower(panel, "answer", self._marking)
         super().__init__(
             key,
             prompt,
-            right=answer,
-            shown=show(answer, digits),
-            tolerance=tolerance,
-            explanation=words("explanation", explanation, required=False),
+            wording,
+            **({"follows": True} if follows else self._marking(None)),
+            tolerance=self._tolerance,
+            explanation=wording("explanation", explanation, required=False),
         )
+        if self._follower:
+            self._follower.start(self._publish, self._fail, lambda: self._publish({}))
+
+    def _marking(self, panel: Any) -> dict[str, Any]:
+        answer = checks.number("answer", value_for(panel, self._answer))
+        # The answer is printed with enough digits to be accepted if it is typed back in.
+        digits = next(
+            d for d in range(3, 18) if abs(float(f"{answer:.{d}g}") - answer) <= self._tolerance
+        )
+        slips = [
+            [checks.number("Each key of replies", value_for(panel, slip)), reply]
+            for slip, reply in self._replies
+        ]
+        return {"right": answer, "shown": show(answer, digits), "slips": slips}
+
+    def _publish(self, marking: dict[str, Any]) -> None:
+        self._progress = marking
+
+    def _fail(self, message: str) -> None:
+        self._progress = {"problem": message}
 
 
 class Text(Question):
@@ -188,13 +246,21 @@ class Text(Question):
     _kind = "text"
 
     def __init__(self, key: str, prompt: str, model_answer: str = "") -> None:
-        super().__init__(
-            key, prompt, explanation=words("model_answer", model_answer, required=False)
+        wording = Wording()
+        model = wording("model_answer", model_answer, required=False)
+        super().__init__(key, prompt, wording, explanation=model)
+
+
+def _mapping(name: str, given: Any, example: str) -> Mapping[Any, Any]:
+    if not isinstance(given, Mapping | None):
+        raise PopwidgetsError(
+            f"{name} must be a dict, as in {example}, but is {checks.brief(given)}."
         )
+    return given or {}
 
 
-def _distinct(options: list[Any]) -> list[str]:
-    texts = [words("An option", option) for option in options]
+def _distinct(options: list[Any], wording: Wording) -> list[str]:
+    texts = [wording("An option", option) for option in options]
     if len(texts) < 2:
         raise PopwidgetsError("There is only one option. Give the student at least two.")
     for text in texts:

@@ -1,4 +1,4 @@
-"""The questions that this kernel has open, in order, for the answer sheet."""
+"""The questions and the steps that this kernel has open, in order."""
 
 from typing import Any
 
@@ -9,30 +9,28 @@ from ..kit.browser.host import served
 
 
 class Roll(traitlets.HasTraits):
-    """`questions` lists the key, kind and prompt of each."""
+    """`entries` describes each. `clash` says what is wrong if two of them have one {key}."""
 
-    questions = traitlets.List(traitlets.Dict())
+    entries = traitlets.List(traitlets.Dict())
 
-    def __init__(self) -> None:
+    def __init__(self, clash: str) -> None:
         super().__init__()
+        self._clash = clash
         self._open: dict[str, tuple[Any, dict[str, str]]] = {}
         # Outlives a question, so that one whose cell is run again keeps its place on the sheet.
         self._places: dict[str, int] = {}
 
     def make_room(self, key: str) -> None:
-        """Close the question that has this key: in a notebook its cell is being run again."""
+        """Close the one that has this key: in a notebook its cell is being run again."""
         if key not in self._open:
             return
         if served():
-            raise PopwidgetsError(
-                f"Two questions have the key {key!r}, so they would share one answer. Give each "
-                "its own."
-            )
+            raise PopwidgetsError(f"{self._clash.format(key=repr(key))} Give each its own.")
         self._open[key][0].close()
 
-    def add(self, widget: Any, question: dict[str, str]) -> None:
-        self._open[question["key"]] = widget, question
-        self._places.setdefault(question["key"], len(self._places))
+    def add(self, widget: Any, entry: dict[str, str]) -> None:
+        self._open[entry["key"]] = widget, entry
+        self._places.setdefault(entry["key"], len(self._places))
         self._publish()
 
     def remove(self, widget: Any) -> None:
@@ -40,7 +38,8 @@ class Roll(traitlets.HasTraits):
         self._publish()
 
     def _publish(self) -> None:
-        self.questions = [self._open[key][1] for key in self._places if key in self._open]
+        self.entries = [self._open[key][1] for key in self._places if key in self._open]
 
 
-ROLL = Roll()
+ROLL = Roll("Two questions have the key {key}, so they would share one answer.")
+STEPS = Roll("Two steps have the key {key}.")

@@ -10,17 +10,23 @@ const VERDICTS = {
   right: "✓ Right",
   wrong: "Not right yet",
 };
+const EARLIER = "Your answers to an earlier version of this lesson";
 const SHEET_STYLE = `
   body { font: 16px/1.5 system-ui, sans-serif; max-width: 44rem; margin: 2rem auto; padding: 0 1rem }
   li { margin: 1.2rem 0; break-inside: avoid }
   p { margin: 0.3rem 0; white-space: pre-wrap; overflow-wrap: anywhere }
-  .answer { border-left: 3px solid #0072b2; padding-left: 0.7rem }
+  p + p { border-left: 3px solid #0072b2; padding-left: 0.7rem }
   sub { line-height: 0 }
   small { color: #555 }`;
 
 function verdict(record) {
   const state = standing(record);
-  if (record.kind === "task") return state === "right" ? "✓ Done" : "Not done";
+  if (record.kind === "task") return { right: "✓ Done", answered: "Shown" }[state] ?? "Not done";
+  if (record.skipped) return "Skipped";
+  if (record.kind === "number" && record.revealed && state !== "right") return "Answer shown";
+  if (record.revealed && typeof record.matched === "boolean") {
+    return record.matched ? "✓ As predicted" : "Not as predicted";
+  }
   const tries = record.attempts > 1 ? ` (${record.attempts} tries)` : "";
   return VERDICTS[state] + tries;
 }
@@ -59,32 +65,45 @@ function downloadWork(store, name) {
   return `Downloaded ${file}, with your answers and panel settings from every lesson.`;
 }
 
-// This lesson's questions in order, the unanswered ones too.
+// This lesson's questions in order, the unanswered ones too, and then every answer that it holds to
+// a question that it no longer asks. Each answer has its question as that was asked.
 function lessonWork(store, name, questions) {
-  const answers = questions.map((question) => ({
-    ...storedAnswer(store, question),
-    prompt: question.prompt,
-    lesson: store.lesson,
-    key: question.key,
-  }));
-  return workFile(name, answers, []);
+  const asked = questions.map((question) => {
+    const record = storedAnswer(store, question);
+    const prompt = record.answer ? record.prompt : question.prompt;
+    return { ...record, prompt, lesson: store.lesson, key: question.key };
+  });
+  const isAsked = ({ key, kind }) => questions.some((it) => it.key === key && it.kind === kind);
+  const earlier = allWork(store, name).answers
+    .filter((record) => record.lesson === store.lesson && record.answer && !isAsked(record))
+    .sort((one, other) => one.time.localeCompare(other.time));
+  return workFile(name, [...asked, ...earlier], []);
 }
 
-function sheetPage(work, title) {
-  const rows = work.answers.map((record) =>
+function sheetRow(record) {
+  const labels = { predict: "You predicted", task: record.shown ? "You were shown" : "You found" };
+  const label = (text) => element("small", {}, `${text}: `);
+  const line = (text, ...rest) => element("p", {}, label(text), ...rest);
+  const hasOutcome = record.revealed && !record.correct && typeof record.outcome === "string";
+  const answer = record.kind === "task" ? subscripted(record.answer) : [record.answer];
+  return element(
+    "li",
+    {},
+    element("p", {}, element("strong", {}, ...subscripted(record.prompt))),
+    record.answer ? line(labels[record.kind] ?? "Your answer", element("span", { class: "answer" }, ...answer)) : "",
+    hasOutcome ? line(record.kind === "predict" ? "The outcome" : "The answer", ...subscripted(record.outcome)) : "",
     element(
-      "li",
+      "small",
       {},
-      element("p", {}, element("strong", {}, ...subscripted(record.prompt))),
-      record.answer ? element("p", { class: "answer" }, record.answer) : "",
-      element(
-        "small",
-        {},
-        `${KINDS[record.kind]} · ${verdict(record)}`,
-        record.first && record.first !== record.answer ? ` · First answer: ${record.first}` : "",
-      ),
+      `${KINDS[record.kind]} · ${verdict(record)}`,
+      record.first && record.first !== record.answer ? ` · First answer: ${record.first}` : "",
     ),
   );
+}
+
+function sheetPage(work, title, askedNow) {
+  const rows = work.answers.map(sheetRow);
+  const earlier = rows.splice(askedNow);
   const when = new Date(work.saved).toLocaleString("en-GB", { dateStyle: "long", timeStyle: "short" });
   const html = element(
     "html",
@@ -103,6 +122,7 @@ function sheetPage(work, title) {
       element("h1", {}, title),
       element("p", {}, `${work.name} · ${when}`),
       element("ol", {}, ...rows),
+      ...(earlier.length ? [element("h2", {}, EARLIER), element("ol", {}, ...earlier)] : []),
       element("script", { type: "application/json", id: FORMAT }, workText(work)),
     ),
   );
@@ -152,9 +172,10 @@ function mergeWork(store, work) {
   const counts = { answer: 0, panel: 0, newer: 0 };
   for (const [kind, records] of [["answer", work.answers], ["panel", work.panels]]) {
     for (const { lesson, key, ...record } of records) {
-      if (kind === "answer" && !record.answer) continue;
       const item = store.item(kind, key, lesson === store.former?.lesson ? store.lesson : lesson);
       const here = store.read(item);
+      const isBlank = kind === "answer" && !record.answer;
+      if (isBlank && (here?.answer || !isSettled(record))) continue;
       if (here?.time > record.time && (kind === "panel" || here.answer)) {
         counts.newer += 1;
       } else {

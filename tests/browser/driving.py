@@ -30,7 +30,7 @@ AS_SAFARI_16 = "delete AbortSignal.any"
 
 _DRAWN = """() => [...document.querySelectorAll('.site-output > [data-state]')].every(output => {
     const box = output.getBoundingClientRect();
-    const isFar = box.top > innerHeight + 600 || box.bottom < -600;
+    const isFar = box.top > innerHeight + 600 || box.bottom < -600 || !box.width;
     const {state} = output.dataset;
     return state === 'waiting' ? isFar : state !== 'drawing';
 })"""
@@ -196,7 +196,7 @@ def settle(page, quiet_ms=300):
         """quiet => {
             const busy = [...document.querySelectorAll('.pw-panel')].some(panel => {
                 const state = panel.querySelector('.pw-status')?.dataset.state;
-                const box = panel.getBoundingClientRect();
+                const box = (panel.closest('.pw-step') ?? panel).getBoundingClientRect();
                 const inView = box.bottom > 0 && box.top < innerHeight;
                 if (panel.querySelector('[data-pending]')) return true;
                 return state === 'busy' || (inView && state !== 'ready' && state !== 'error');
@@ -211,11 +211,12 @@ def settle(page, quiet_ms=300):
 
 def build_panels(page):
     """Scroll to each output in turn, since it is made when it comes near, then back to the top."""
+    page.locator(".site-fold").evaluate_all("all => all.forEach(it => (it.open = true))")
     undrawn = page.locator('.site-output > [data-state="waiting"]')
     while undrawn.count():
         undrawn.evaluate_all("all => all[0]?.scrollIntoView({block: 'end'})")
         page.wait_for_function(_DRAWN)
-    panels = page.locator(".pw-panel")
+    panels = page.locator(".pw-step, .pw-panel:not(.pw-stages > *)")
     index = 0
     while index < panels.count():
         panels.nth(index).evaluate("panel => panel.scrollIntoView({block: 'center'})")
@@ -247,8 +248,8 @@ def move_slider(panel):
     """Move a panel's first slider by the keyboard, and wait for the new picture."""
     from playwright.sync_api import expect
 
-    panel.scroll_into_view_if_needed()
     status = panel.locator("> .pw-foot .pw-status")
+    status.scroll_into_view_if_needed()
     expect(status).to_have_attribute("data-state", "ready")
     before = status.get_attribute("data-paints")
     slider = panel.get_by_role("slider").first

@@ -13,6 +13,6 @@ export default [
   },
   js.configs.recommended,
   { languageOptions: { ecmaVersion: 2022, sourceType: "script", globals: globals.browser } },
-  { files: ["**/loader.js"], languageOptions: { sourceType: "module" } },
+  { files: ["**/{loader,step}.js"], languageOptions: { sourceType: "module" } },
   { files: ["**/browsers.js"], languageOptions: { ecmaVersion: 5 } },
 ];

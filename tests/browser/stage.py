@@ -20,6 +20,7 @@ _MOUNT = """async ([id, state, script]) => {
     const model = {
         get: name => state[name],
         on: (name, listener) => listeners.push([name, listener]),
+        off: (_, gone) => listeners.splice(listeners.findIndex(([, it]) => it === gone), 1),
         send: message => (window.queue ??= []).push([id, message]),
     };
     (window.updates ??= {})[id] = update;

@@ -13,8 +13,16 @@ from voila.static_file_handler import MultiStaticFileHandler
 
 from .bundles import Bundle, BundleFile, extension_bundle, voila_bundle
 
-_KIT = Path(__file__).parents[2] / "kit" / "browser"
-_EXTENSION = Path(__file__).parent / "template" / "static" / "extension.js"
+_PACKAGE, _STATIC = Path(__file__).parents[2], Path(__file__).parent / "template" / "static"
+_KIT = _PACKAGE / "kit" / "browser"
+_EXTENSION = _STATIC / "extension.js"
+_PROGRESS = [
+    *(
+        _PACKAGE / it
+        for it in ("kit/browser/dom.js", "kit/keeping/storage.js", "teaching/answers.js")
+    ),
+    _STATIC / "progress.js",
+]
 # Python takes these from the Windows registry, where a wrong one makes browsers refuse the file.
 _MEDIA_TYPES = {
     ".css": "text/css",
@@ -57,6 +65,7 @@ class PageFiles:
             "fullStaticUrl": static,
             "federated_extensions": extensions,
         }
+        self.progress_script = self._add(f"{voila.base_url}progress", Bundle(_PROGRESS))
         kit = {"static_path": str(_KIT), "static_url_prefix": f"{voila.base_url}kit/"}
         self.mend_script = web.StaticFileHandler.make_static_url(kit, "mend.js")
 

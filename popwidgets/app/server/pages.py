@@ -2,6 +2,7 @@
 
 import ast
 import asyncio
+import os
 import re
 from contextlib import suppress
 from functools import lru_cache, partial
@@ -18,6 +19,7 @@ from voila import __version__ as voila_version
 
 from ... import __version__
 from ..course import Lesson
+from ..outline import folds_in
 from . import prose
 from .kernels.runs import Run
 
@@ -40,6 +42,8 @@ class Page(JupyterHandler):
             "base_url": self.base_url,
             "lessons": self.server.course.lessons(),
             "is_ours": self.server.course.is_ours,
+            "user": _user(),
+            "progress_script": self.server.files.progress_script,
             "version": __version__,
             "voila_version": voila_version,
             "asset": partial(web.StaticFileHandler.make_static_url, static),
@@ -122,6 +126,8 @@ class LessonPage(Page):
             site=self.site(),
             lesson=lesson,
             cells=cells,
+            folds=folds_in(cells),
+            heading_and_rest=prose.heading_and_rest,
             html_of=partial(prose.html_of, contents_manager=self.contents_manager),
             shows_something=_shows_something,
             page_config={**server.files.page_config, "kernelId": kernel_id},
@@ -177,6 +183,12 @@ class KernelStatus(KernelHandler):
     """A page asks whether its kernel is alive. Deleting one here would not give its place back."""
 
     SUPPORTED_METHODS = ("GET",)
+
+
+def _user() -> str:
+    """Whose work a page shows, as in kit/keeping/storage.py, which would load the widgets."""
+    env = os.environ.get
+    return "" if env("BINDER_LAUNCH_HOST") and env("BINDER_REQUEST") else env("JUPYTERHUB_USER", "")
 
 
 @lru_cache(maxsize=4096)

@@ -1,5 +1,6 @@
 """A notebook's cells, with their Markdown as HTML. What a class asks for again is remembered."""
 
+import re
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,12 @@ def html_of(cell: Any, contents_manager: Any) -> str:
     if "![" in cell.source or "<img" in cell.source:
         return _rendered(cell.source, contents_manager, cell.get("attachments", {}))
     return _without_pictures(cell.source)
+
+
+def heading_and_rest(html: str) -> tuple[str, str]:
+    """For a folded section, whose heading cannot hold a link since it is a button."""
+    heading, end, rest = re.split(r"(</h\d>|\Z)", html, maxsplit=1)
+    return re.sub(r'<a class="anchor-link".*?</a>', "", heading) + end, rest
 
 
 @lru_cache(maxsize=4096)

@@ -40,3 +40,18 @@ function save(name, bytes) {
   element("a", { href: address, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60000);
 }
+
+const HOLD_IN_VIEW_MS = 15000;
+
+// The page goes on growing as panels are built, so follow the target until the user takes over.
+function bringIntoView(target) {
+  const done = new AbortController();
+  const scroll = () => target.scrollIntoView({ block: "start", behavior: "instant" });
+  const timer = setInterval(scroll, 250);
+  done.signal.addEventListener("abort", () => clearInterval(timer));
+  for (const type of ["wheel", "keydown", "pointerdown", "focusin", "hashchange"]) {
+    addEventListener(type, () => done.abort(), { capture: true, signal: done.signal });
+  }
+  setTimeout(() => done.abort(), HOLD_IN_VIEW_MS);
+  scroll();
+}

@@ -1,7 +1,7 @@
 """A widget whose state is a few settings, each with a control."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, ClassVar, TypeVar
@@ -31,6 +31,12 @@ class Controls(Channel):
     folded: Any = traitlets.List().tag(sync=True)
 
 
+def chosen(described: list[dict[str, Any]], names: Sequence[str]) -> list[dict[str, Any]]:
+    """These controls, in this order and out of their groups."""
+    by_name = {it["name"].lstrip("_"): {**it, "group": ""} for it in described}
+    return [by_name[name] for name in names if name in by_name]
+
+
 class Configurable(ipywidgets.Box):
     """The base of panels, and of sets of controls such as the data picker.
 
@@ -43,6 +49,7 @@ class Configurable(ipywidgets.Box):
     def __init__(self, **settings: Any) -> None:
         self._owned: list[Any] = []
         self._controls: Controls | None = None
+        self._lent: list[tuple[Controls, Sequence[str]]] = []
         self._overrides: dict[str, dict[str, Any]] = {}
         self._batch: dict[str, Any] | None = None
         values = self._checked(settings)
@@ -171,6 +178,13 @@ class Configurable(ipywidgets.Box):
         )
         return self._controls
 
+    def _some_controls(self, names: Sequence[str], layout: ipywidgets.Layout) -> Controls:
+        """Further controls for these settings, to be shown and closed by another widget."""
+        controls = Controls(self._on_request, layout=layout)
+        self._lent.append((controls, names))
+        self._show_controls()
+        return controls
+
     def _described(self) -> list[dict[str, Any]]:
         described = []
         for control in self._known_controls():
@@ -196,6 +210,10 @@ class Configurable(ipywidgets.Box):
             with self._controls.hold_sync():
                 self._controls.controls = self._described()
                 self._controls.values = self.settings
+        self._lent = [(controls, names) for controls, names in self._lent if controls.comm]
+        for controls, names in self._lent:
+            with controls.hold_sync():
+                controls.controls, controls.values = chosen(self._described(), names), self.settings
 
     def _on_request(self, request: dict[str, Any]) -> Any:
         controls = {c.name: c for c in self._known_controls() if c.label is not None}

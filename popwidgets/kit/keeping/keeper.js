@@ -2,7 +2,6 @@
 // from storage or a link, which the panel checks like any other input.
 
 const KERNEL_WAIT_MS = 1500;
-const HOLD_IN_VIEW_MS = 15000;
 // Logging in to a hub nests the address in others, and proxies refuse one of over 8,000 letters.
 const LONGEST_QUERY = 3000;
 const LINK_FIELDS = ["pw", "panel", "state"];
@@ -58,19 +57,6 @@ function takeLink(key) {
     return { version: Number(fields.get("pw")), state: decoded(fields.get("state") ?? "") };
   }
   return null;
-}
-
-// The page goes on growing as panels are built, so follow the target until the user takes over.
-function bringIntoView(target) {
-  const done = new AbortController();
-  const scroll = () => target.scrollIntoView({ block: "start", behavior: "instant" });
-  const timer = setInterval(scroll, 250);
-  done.signal.addEventListener("abort", () => clearInterval(timer));
-  for (const type of ["wheel", "keydown", "pointerdown", "focusin", "hashchange"]) {
-    addEventListener(type, () => done.abort(), { capture: true, signal: done.signal });
-  }
-  setTimeout(() => done.abort(), HOLD_IN_VIEW_MS);
-  scroll();
 }
 
 class Keeper extends EventTarget {
@@ -229,7 +215,7 @@ function renderKeeper(keeper, el, signal) {
     if (keeper.linked) {
       keeper.linked = false;
       requestAnimationFrame(() =>
-        bringIntoView(el.closest(".pw-panel") ?? el.closest(".jp-OutputArea-output") ?? el),
+        bringIntoView(el.closest(".pw-step") ?? el.closest(".pw-panel") ?? el.closest(".jp-OutputArea-output") ?? el),
       );
     }
   }

@@ -9,6 +9,7 @@ from ...core import checks
 from ...core.errors import PopwidgetsError
 from ..charts.chart import Chart
 from ..charts.picture import Markup, Picture, Table
+from ..controls.configurable import chosen
 from .computing import Computing
 
 # In pixels. A chart that was small to share a screen with three others need not stay so.
@@ -90,14 +91,14 @@ class Focused(Computing):
                 seen[kind := "chart" if isinstance(part, Chart) else "table"] += 1
                 part = replace(part, name=f"{kind}_{seen[kind]}")
             parts.append(part)
-        if (chosen := self._chosen_charts) is None:
+        if (wanted := self._chosen_charts) is None:
             return replace(picture, parts=parts)
         named = {part.name: part for part in parts if isinstance(part, _Named)}
-        for name in chosen:
+        for name in wanted:
             checks.one_of(
                 f"Each of the charts of {type(self).__name__}", name, self.chart_names or named
             )
-        kept = [named[name] for name in chosen if name in named]
+        kept = [named[name] for name in wanted if name in named]
         if len(kept) <= 2:
             kept = [_roomy(part) if len(kept) == 1 or not part.wide else part for part in kept]
         about = " ".join(self.chart_names.get(part.name, "") for part in kept)
@@ -111,8 +112,7 @@ class Focused(Computing):
         described = super()._described()
         if self._opened_out or self._own_controls is None:
             return described
-        by_name = {it["name"].lstrip("_"): {**it, "group": ""} for it in described}
-        return [by_name[name] for name in self._own_controls if name in by_name]
+        return chosen(described, self._own_controls)
 
 
 def _roomy(part: _Named) -> _Named:

@@ -12,6 +12,7 @@ from ...core.errors import PopwidgetsError
 from ..browser.channel import Download, explained
 from ..browser.host import served
 from ..browser.lifetime import close_on_rerun
+from ..charts.picture import Picture
 from ..controls.configurable import LOCK
 from ..keeping.keeper import Keeper
 from ..keeping.state import opened, packed
@@ -74,6 +75,7 @@ class Panel(Exporting):
             self.title = title
         self.key = key
         self._view: PictureView | None = None
+        self._lens: Callable[[Picture], Picture] | None = None
         self._fresh_axes, self._showing_code = True, False
         super().__init__(**settings)
         self._start = self.state
@@ -136,9 +138,12 @@ class Panel(Exporting):
                     view.close()
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        return self._displayed(super()._repr_mimebundle_(**kwargs))
+
+    def _displayed(self, bundle: Any) -> Any:
+        """Complete the output of a cell that shows this panel, alone or inside something else."""
         is_first, Panel._any_shown = not Panel._any_shown, True
         self._prepare(is_first)
-        bundle = super()._repr_mimebundle_(**kwargs)
         if is_first and served():
             # The page draws this one however far down it is, and so has the libraries in hand.
             bundle["application/vnd.jupyter.widget-view+json"]["first_panel"] = True
@@ -164,6 +169,19 @@ class Panel(Exporting):
 
     def _sidebar(self) -> list[ipywidgets.Widget]:
         return [*self._header(), *([self._make_controls()] if self._described() else [])]
+
+    @property
+    def _can_open_out(self) -> bool:
+        return super()._can_open_out or self._lens is not None
+
+    def _show_through(self, lens: Callable[[Picture], Picture] | None) -> None:
+        """Until the panel is opened out, show what `lens` makes of each picture."""
+        with LOCK:
+            self._lens = lens
+            if self.comm is not None:
+                self._status.can_open_out = self._can_open_out
+                if self._view is not None:
+                    self._changed()
 
     def _open_out(self, whole: bool) -> None:
         """Show the whole of a focused panel, or go back to its focus."""
@@ -194,7 +212,8 @@ class Panel(Exporting):
             self._tell(**news, state="ready", share=0, error="")
             if self._showing_code:
                 self._status.code = self._code()
-        self.set_trait("draws", self.draws + 1)
+            # Inside the hold, since whatever follows the panel may have a sentence of its own.
+            self.set_trait("draws", self.draws + 1)
 
     def _on_failure(self, error: Exception) -> None:
         self._failure = error
@@ -214,6 +233,8 @@ class Panel(Exporting):
         self._picture = picture
         if self._view is None:
             return {}
+        if self._lens is not None and not self._opened_out:
+            picture = self._lens(picture)
         self._view.show(picture)
         return {
             "sentence": picture.sentence,

@@ -91,6 +91,10 @@ function render({ model, el }) {
   function showOpener() {
     opener.textContent = model.get("opened_out") ? "Show less" : "Explore everything";
     opener.setAttribute("aria-expanded", model.get("opened_out"));
+    panel?.toggleAttribute("data-whole", model.get("opened_out"));
+    if (document.activeElement === opener && el.closest(".pw-step")) {
+      (model.get("opened_out") ? panel : el.closest(".pw-step")).scrollIntoView({ block: "start" });
+    }
   }
 
   function describeCharts() {
@@ -114,7 +118,8 @@ function render({ model, el }) {
     }
     written = { sentence: text, notes: String(status.notes) };
     setText(error, refusal || status.error || "");
-    toolbar.hidden = opener.hidden = waiting;
+    toolbar.hidden = waiting;
+    opener.hidden = waiting || !model.get("can_open_out");
     png.hidden = svg.hidden = !status.charts;
     describeCharts();
   }
@@ -130,8 +135,11 @@ function render({ model, el }) {
     panel.setAttribute("role", "group");
     showTitle();
     watchPointer(panel, channel, signal);
-    near.observe(panel);
-    grown.observe(panel);
+    showOpener();
+    // In a step, the panel has no box of its own.
+    const box = panel.closest(".pw-step") ?? panel;
+    near.observe(box);
+    grown.observe(box);
   });
   const grown = new ResizeObserver(describeCharts);
   const near = new IntersectionObserver((entries) => {
@@ -144,11 +152,12 @@ function render({ model, el }) {
   el.classList.add("pw-foot");
   keepKeys(el);
   el.append(line, toolbar, code);
-  if (model.get("can_open_out")) el.append(opener);
+  el.append(opener);
   placed.observe(line);
   listen(model, "change:title", showTitle, signal);
   listen(model, "change:opened_out", showOpener, signal);
   listen(model, "change:status", () => ((refusal = ""), draw()), signal);
+  listen(model, "change:can_open_out", draw, signal);
   listen(model, "change:code", showCode, signal);
   draw();
   showOpener();

@@ -25,16 +25,18 @@ class CensusPanel(Panel):
     """A panel of `census`: a Census, a list of counts, or a `DataPicker` that panels may share.
 
     With none, it has a picker of its own, made with the settings `default_data`. A change of the
-    counts reaches `_follow` under the name "census".
+    counts reaches `_follow` under the name "census". Among `controls`, "census" is the whole
+    picker, and a name such as "census.seed" is one of its controls.
     """
 
     default_data: ClassVar[Mapping[str, Any]] = {}
     census = _Counts()
-    _header_names = ("census",)
+    _header_names = ("census", *(f"census.{name}" for name in DataPicker._known_settings()))
 
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self.picker = census if isinstance(census, DataPicker) else None
         self._given = None if census is None or self.picker else as_census(census)
+        self._picker_controls: ipywidgets.Widget | None = None
         super().__init__(**settings)
 
     @property
@@ -66,10 +68,15 @@ class CensusPanel(Panel):
         self._on_setting(change)
 
     def _header(self) -> Sequence[ipywidgets.Widget]:
-        if self.picker is None or not self._offers("census"):
+        if self.picker is None:
             return []
-        self.picker._build()
-        return [self.picker]
+        if self._offers("census"):
+            self.picker._build()
+            return [self.picker]
+        chosen = [it.partition(".")[2] for it in self._own_controls or () if "." in it]
+        if chosen and self._picker_controls is None:
+            self._picker_controls = self._own(self.picker._some_controls(chosen, self.layout))
+        return [self._picker_controls] if self._picker_controls else []
 
     def _drawn(self, result: Any) -> Picture:
         picture = super()._drawn(result)

@@ -12,7 +12,7 @@ from ...core.display import show
 from ...core.fitting import Fit, fit, fit_many
 from ...core.models import Ricker
 from ...core.simulation import observe, simulate
-from ...kit import DATA, FIT, TRUTH, Axis, Chart, Number, Panel, Picture, Seed, Whole
+from ...kit import DATA, FIT, TRUTH, WARNING, Axis, Chart, Number, Panel, Picture, Seed, Whole
 
 _K = 100.0
 _REPLICATES = 500
@@ -123,6 +123,10 @@ class NoisePanel(Panel):
         )
         N = np.array([0, most_N or largest])
         rates.hline(0)
+        if self.measurement_error and len(pairs) == result.sizes.size - 1:
+            true = result.sizes[:-1], np.diff(np.log(result.sizes))
+            ends = (np.stack(it, 1) for it in zip(true, (pairs["N"], pairs["r"]), strict=True))
+            rates.line(*ends, WARNING, "moved by miscounting", dash="solid", width=1.25)
         rates.points(pairs["N"], pairs["r"], DATA, "from the counts", size=5.5)
         rates.line(N, result.model.growth(N), TRUTH, "true line")
         if result.fit is not None and result.fit.model is not None:

@@ -37,7 +37,7 @@ from ..counts.census_panel import CensusPanel
 _FAN = 100
 _MOST_DRAWS = 2 * 10**7
 _QUICK_DRAWS = 10**5
-_THETA_AXIS = Axis("Fitted θ", THETA_RANGE[0] / 1.6, THETA_RANGE[1] * 1.6, log=True)
+_THETA_AXIS = Axis("Fitted θ (log scale)", THETA_RANGE[0] / 1.6, THETA_RANGE[1] * 1.6, log=True)
 _BINS = 10 ** np.linspace(-3.1, 2.1, 27)
 _OUTCOMES = {
     "inside the range": (FIT, ["ok"]),
@@ -174,7 +174,7 @@ class BootstrapAnimator(CensusPanel):
             "θ of each resample", _THETA_AXIS, Axis("Resamples", 0, top, whole=True), height=220
         )
         low, high = np.clip(result.interval, *THETA_RANGE)
-        chart.span(low, high, GUIDE, "central 90%", opacity=0.2)
+        chart.span(low, high, FIT, "central 90%")
         base = np.zeros(_BINS.size - 1)
         for k, (label, (style, _)) in enumerate(_OUTCOMES.items()):
             chart.histogram(
@@ -190,7 +190,7 @@ class BootstrapAnimator(CensusPanel):
         low, high = (
             np.clip([positive.min(), positive.max()], 1e-4, 1e5) if positive.size else (1, 1)
         )
-        rate = Axis("Fitted r_m", low / 2, high * 2, log=True)
+        rate = Axis("Fitted r_m (log scale)", low / 2, high * 2, log=True)
         chart = Chart("θ and r_m of each resample", _THETA_AXIS, rate, height=220)
         # A failed fit's r_m may be negative. It is drawn on the lower edge, so that it is seen.
         thetas = np.clip(reel.theta[:n], *THETA_RANGE)

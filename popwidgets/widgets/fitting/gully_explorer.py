@@ -33,7 +33,7 @@ from .gully_panel import GullyPanel, GullyPoint
 from .surface_charts import mark_yours, on_surface, profile_chart, surface_chart, told_loss
 
 _THETAS = np.geomspace(*THETA_RANGE, 601)
-_THETA_AXIS = Axis("Shape θ", *THETA_RANGE, log=True)
+_THETA_AXIS = Axis("Shape θ (log scale)", *THETA_RANGE, log=True)
 _ROWS = 400
 
 
@@ -133,10 +133,11 @@ class GullyExplorer(GullyPanel):
             x, y = route["theta"].to_numpy(), route["r_m"].to_numpy()
             chart.line(x, y, COMPARISON, "Nelder–Mead's path", dash="solid", width=1.75)
             chart.points(x[-1:], y[-1:], COMPARISON, "where it stops", marker="square", size=8)
+        mark_yours(chart, self.theta, self.r_m)
+        # On top, since the point often starts there.
         if isinstance(truth := self.truth, ThetaLogistic | Ricker):
             at = truth.params.get("theta", 1.0), truth.r_m
-            chart.points(*at, TRUTH, "truth", marker="cross", size=11)
-        mark_yours(chart, self.theta, self.r_m)
+            chart.points(*at, TRUTH, "truth", marker="cross", size=10)
         return chart
 
     def _profile_chart(self, point: GullyPoint) -> Chart:

@@ -25,8 +25,8 @@ def on_surface(model: GrowthModel | None) -> bool:
 
 def surface_chart(surface: LikelihoodSurface) -> Chart:
     """The θ-logistic's surface, with its regions, its floor and its best fit."""
-    x = Axis("Shape θ", surface.theta.min(), surface.theta.max(), log=True)
-    y = Axis("Maximum growth r_m", surface.r_m.min(), surface.r_m.max(), log=True)
+    x = Axis("Shape θ (log scale)", surface.theta.min(), surface.theta.max(), log=True)
+    y = Axis("Maximum growth r_m (log scale)", surface.r_m.min(), surface.r_m.max(), log=True)
     chart = Chart("Likelihood of each θ and r_m", x, y)
     _shade(chart, surface.theta, surface.r_m, surface.peak - surface.log_likelihood)
     order = np.argsort(surface.theta)

@@ -156,6 +156,7 @@ class Gate:
         outputs = {
             id_: {
                 "questions": [it["_question"] for it in parts.values() if "_question" in it],
+                "steps": [it["_step"] for it in parts.values() if "title" in it.get("_step", ())],
                 "titles": [it["title"] for it in parts.values() if {"title", "code"} <= it.keys()],
             }
             for id_, parts in contents.items()
@@ -214,7 +215,7 @@ def _widget(id_: str) -> Any:
 
 
 def _needs_no_kernel(state: Mapping[str, Any]) -> bool:
-    return "_questions" in state or ("_question" in state and "_progress" not in state)
+    return "_questions" in state or ("_question" in state and "follows" not in state["_question"])
 
 
 def _is_passive(state: Mapping[str, Any]) -> bool:

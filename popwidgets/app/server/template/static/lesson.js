@@ -116,13 +116,14 @@
       link.addEventListener("click", (event) => {
         event.preventDefault();
         menu.open = false;
+        heading.closest("details")?.setAttribute("open", "");
         heading.tabIndex = -1;
         heading.focus({ preventScroll: true });
         heading.scrollIntoView();
       });
       sections.appendChild(document.createElement("li")).append(link);
     }
-    if (sections.children.length) menu.querySelector("[aria-current]").after(sections);
+    if (sections.children.length) menu.querySelector("[aria-current]").parentNode.append(sections);
     addEventListener("click", (event) => {
       if (!menu.contains(event.target)) menu.open = false;
     });

@@ -22,9 +22,10 @@ function storedPanels(loadedItems) {
   return (key) => items.some((item) => item.endsWith(`,${lesson},"panel",${JSON.stringify(key)}]`));
 }
 
-function showWords(place, { titles, questions }) {
+function showWords(place, { titles, questions, steps }) {
   if (place.childElementCount) return;
-  const lines = [...titles, ...questions.flatMap(({ prompt, options }) => [prompt, ...(options ?? [])])];
+  const opening = steps.length ? steps.flatMap(({ title, words }) => [title, words]) : titles;
+  const lines = [...opening, ...questions.flatMap(({ prompt, options }) => [prompt, ...(options ?? [])])];
   const words = document.createElement("p");
   words.className = "site-words";
   words.textContent = lines.join("\n");
@@ -44,13 +45,18 @@ async function followUndrawn(outputs) {
     return line.ask({ send: described.keepers.filter(({ key }) => isStored(key)).map(({ id }) => id) });
   };
 
+  const unfoldAndDraw = (output) => {
+    output.place.closest("details")?.setAttribute("open", "");
+    return outputs.draw(output);
+  };
+
   // The panel's keeper takes the link from the address, and scrolls to the panel once it is drawn.
   const followLink = (address) => {
     const keeper = described.keepers.find(({ key }) => key === linkedPanel(address));
     if (!keeper) return;
     line.ask({ send: [keeper.id] });
     const output = widgets.find(({ id }) => id === keeper.output);
-    if (output) outputs.draw(output);
+    if (output) unfoldAndDraw(output);
   };
 
   addEventListener("hashchange", ({ newURL }) => followLink(newURL));
@@ -58,7 +64,7 @@ async function followUndrawn(outputs) {
   addEventListener("popwidgets:question", ({ detail }) => {
     const asks = ({ id }) => described.outputs[id].questions.some(({ key }) => key === detail.key);
     const output = widgets.find(asks);
-    if (output) detail.drawn = outputs.draw(output);
+    if (output) detail.drawn = unfoldAndDraw(output);
   });
   await restoreStored([]);
   [OPENED_AT, location.href].forEach(followLink);

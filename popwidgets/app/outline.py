@@ -1,0 +1,64 @@
+"""The steps of a lesson and its folded sections, read from the notebook without running it."""
+
+import ast
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+_QUESTIONS = {"Predict": 0, "Sketch": 0, "Task": 1, "Number": 1, "Choice": 1, "Text": 1}
+
+
+@dataclass(frozen=True)
+class StepOutline:
+    """The step in the notebook's `cell`, from 1. It is done when `last_question` is."""
+
+    cell: int
+    key: str
+    title: str
+    last_question: str
+
+
+def steps_in(cells: Sequence[Mapping[str, Any]]) -> tuple[StepOutline, ...]:
+    """Those whose key and title are written out, as in Step("key", "Title", …)."""
+    steps = []
+    for number, cell in enumerate(cells, 1):
+        calls = _calls("".join(cell["source"])) if cell["cell_type"] == "code" else []
+        named = [(name, _literal(call, 0, "key"), call) for name, call in calls]
+        asked = sorted((_QUESTIONS[name], key) for name, key, _ in named if name in _QUESTIONS)
+        made = [(key, _literal(call, 1, "title")) for name, key, call in named if name == "Step"]
+        if len(made) == 1 and all(made[0]):
+            steps.append(StepOutline(number, *made[0], asked[-1][1] if asked else ""))
+    return tuple(steps)
+
+
+def folds_in(cells: Sequence[Mapping[str, Any]]) -> dict[int, int]:
+    """The first and last cell, from 1, of each section whose heading is collapsed in Jupyter."""
+    levels = [_heading_level(cell) for cell in cells]
+    folds: dict[int, int] = {}
+    for first, (cell, level) in enumerate(zip(cells, levels, strict=True), 1):
+        is_free = first > max(folds.values(), default=0)
+        if is_free and level and cell["metadata"].get("jp-MarkdownHeadingCollapsed"):
+            ends = (index for index in range(first, len(cells)) if 0 < levels[index] <= level)
+            folds[first] = next(ends, len(cells))
+    return folds
+
+
+def _heading_level(cell: Mapping[str, Any]) -> int:
+    found = re.match(r"\s*(#{1,6}) ", "".join(cell["source"]))
+    return len(found[1]) if found and cell["cell_type"] == "markdown" else 0
+
+
+def _calls(source: str) -> list[tuple[str, ast.Call]]:
+    try:
+        nodes = ast.walk(ast.parse(source))
+    except (SyntaxError, ValueError):  # perhaps a magic
+        return []
+    calls = (node for node in nodes if isinstance(node, ast.Call))
+    return [(getattr(it.func, "attr", getattr(it.func, "id", "")), it) for it in calls]
+
+
+def _literal(call: ast.Call, place: int, name: str) -> str:
+    given = [*call.args[place : place + 1], *(it.value for it in call.keywords if it.arg == name)]
+    value = getattr(given[0], "value", None) if given else None
+    return value.strip() if isinstance(value, str) else ""

@@ -1,0 +1,30 @@
+// Nodes for an author's text, from the trees of markup.py. Nothing here parses HTML.
+/* global element, subscripted */
+/* exported rewrite, written */
+
+const MATHML = "http://www.w3.org/1998/Math/MathML";
+
+function built(nodes, within = "") {
+  return nodes.flatMap((node) => {
+    if (typeof node === "string") return within ? [node] : subscripted(node);
+    const [tag, attributes, ...children] = node;
+    if (tag !== "math" && within !== "math") {
+      return [element(tag, attributes, ...built(children, tag === "code" ? tag : within))];
+    }
+    const made = document.createElementNS(MATHML, tag);
+    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+    made.append(...built(children, "math"));
+    return [made];
+  });
+}
+
+// One of the texts of a question or a step, with its markup if it has any.
+function written({ rich = {} }, text) {
+  return Object.hasOwn(rich, text) ? built(rich[text]) : subscripted(text);
+}
+
+// Only if the words differ, since a screen reader speaks a status again whenever it is rewritten.
+function rewrite(target, nodes) {
+  const said = element("div", {}, ...nodes);
+  if (target.textContent !== said.textContent) target.replaceChildren(...said.childNodes);
+}

@@ -1,0 +1,70 @@
+// The opening of a step, and its explanation. The step's data-stage is predict, try or explain,
+// and follows from the stored answers alone.
+/* global Store, built, button, change, compared, currentAnswer, element, isSettled, keepKeys */
+/* global rewrite, setText, written */
+
+function stageOf(store, { predict, task }) {
+  if (task && isSettled(currentAnswer(store, task))) return "explain";
+  if (predict && !currentAnswer(store, predict).submitted) return "predict";
+  return task ? "try" : "explain";
+}
+
+function opening(model, el, store) {
+  const step = model.get("_step");
+  const number = element("span", { class: "pw-step-number" });
+  const heading = element("h2", {}, number, " ", element("span", {}, ...written(step, step.title)));
+  el.classList.add("pw-step-opening");
+  el.append(heading, element("div", { class: "pw-prose" }, ...built(step.text)));
+  let told;
+
+  return () => {
+    const keys = model.get("_steps").map(({ key }) => key);
+    // A lesson's page knows how many steps it has before their cells have run.
+    const total = Math.max(keys.length, Number(document.body.dataset.steps ?? 0));
+    setText(number, `${keys.indexOf(step.key) + 1} of ${total}`);
+    const stage = stageOf(store, step);
+    Object.assign(el.closest(".pw-step")?.dataset ?? {}, { stage, key: step.key });
+    if (!step.predict) return;
+    const { submitted, revealed, values } = currentAnswer(store, step.predict);
+    const news = { withhold: stage === "predict", sketched: (submitted && values) || null };
+    if (told !== JSON.stringify(news)) model.send(news);
+    told = JSON.stringify(news);
+    if (stage === "explain" && submitted && !revealed) change(store, step.predict, { revealed: true });
+  };
+}
+
+function closing(model, el, store) {
+  const step = model.get("_step");
+  const { predict, task } = step;
+  const explanation = element("div", { class: "pw-prose", role: "status" });
+  const goOn = () => el.dispatchEvent(new CustomEvent("popwidgets:next", { bubbles: true }));
+  el.classList.add("pw-step-closing");
+  el.append(explanation, button("Next ↓", goOn, { class: "pw-next" }));
+  const paragraph = (nodes) => (nodes?.some(Boolean) ? [element("p", {}, ...nodes)] : []);
+
+  return () => {
+    const isOpen = stageOf(store, step) === "explain";
+    rewrite(explanation, !isOpen ? [] : [
+      ...paragraph(predict && compared(predict, currentAnswer(store, predict))),
+      ...paragraph(predict && written(predict, predict.explanation)),
+      ...paragraph(task && task.kind !== "text" ? written(task, task.explanation) : null),
+      ...built(step.text),
+    ]);
+  };
+}
+
+function render({ model, el }) {
+  const store = new Store(model);
+  const life = new AbortController();
+  const draw = ("title" in model.get("_step") ? opening : closing)(model, el, store);
+  // The view is made before it is put in its step.
+  const placed = new ResizeObserver(draw);
+  placed.observe(el);
+  store.watch(({ item }) => item?.includes(',"panel",') || draw(), life.signal);
+  model.on("change:_steps", draw);
+  keepKeys(el);
+  draw();
+  return () => (life.abort(), placed.disconnect());
+}
+
+export default { render };

@@ -1,0 +1,190 @@
+"""One idea on one screen: a few sentences, a prediction, a panel, a task and an explanation."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from textwrap import dedent
+from typing import Any
+
+import ipywidgets
+import traitlets
+
+from ..core import checks
+from ..core.errors import PopwidgetsError
+from ..kit.browser.lifetime import close_all, close_on_rerun
+from ..kit.browser.scripts import joined
+from ..kit.charts.chart import Chart
+from ..kit.charts.picture import Picture
+from ..kit.keeping.storage import StoringWidget
+from ..kit.panels.panel import Panel
+from .follower import Follower
+from .following import Task
+from .markup import Wording, plain, tree, words
+from .questions import MARKING, Choice, Number, Predict, Text
+from .roll import STEPS
+from .sketch import Sketch
+from .withholding import without_entries, without_outcome
+
+_HERE = Path(__file__).parent
+
+
+class _Prose(StoringWidget):
+    """The opening of a step, or its explanation. The opening also keeps track of the stage."""
+
+    _source = joined(*MARKING, _HERE / "step.js")
+    _rules = (_HERE / "step.css").read_text(encoding="utf-8")
+    _step = traitlets.Dict().tag(sync=True)
+    _steps = traitlets.List(traitlets.Dict()).tag(sync=True)
+
+
+class Step(ipywidgets.Box):
+    """One idea on one screen, in three stages: predict, try, explain.
+
+    Parameters
+    ----------
+    key
+        Names the step, and its panel if that has no key; unique in a lesson.
+    title, text
+        The heading, and the two or three sentences that set the step up, in Markdown.
+    panel
+        The figure and its controls. Give it at most two `charts` and three `controls`.
+    predict
+        A `Predict` or a `Sketch`. The outcome is withheld until it is made or skipped.
+    task
+        A `Task`, or a `Number`, `Choice` or `Text`.
+    explanation
+        Markdown that opens when the task is done or shown.
+    sentence
+        Takes the panel after each picture, and returns plain text to replace its own sentence and
+        notes.
+    withhold
+        The charts, and the entries of legends, that are the outcome. By default, all but the data.
+    omit
+        Entries of legends to leave out, since the lesson has yet to explain them.
+    """
+
+    def __init__(
+        self,
+        key: str,
+        title: str,
+        text: str,
+        panel: Panel | None = None,
+        *,
+        predict: Predict | Sketch | None = None,
+        task: Task | Number | Choice | Text | None = None,
+        explanation: str = "",
+        sentence: Callable[[Any], str] | None = None,
+        withhold: Iterable[str] | None = None,
+        omit: Iterable[str] = (),
+    ) -> None:
+        self.key, wording = words("key", key), Wording()
+        self.title = wording("title", title)
+        _check_kind("panel", panel, Panel)
+        _check_kind("predict", predict, Predict, Sketch)
+        _check_kind("task", task, Task, Number, Choice, Text)
+        self.panel, self.predict, self.task = panel, predict, task
+        self._withheld = None if withhold is None else _names("withhold", withhold)
+        self._omitted = _names("omit", omit)
+        opening = _paragraphs("text", text, required=True)
+        closing = _paragraphs("explanation", explanation, required=False)
+        if panel is None and (sentence or isinstance(predict, Sketch)):
+            raise PopwidgetsError("A step needs a panel to have a sentence or a Sketch.")
+        self._narrator = None if sentence is None else Follower(panel, "sentence", sentence)
+        self._surveyor = None
+        if isinstance(predict, Sketch):
+            self._surveyor = Follower(panel, "outcome", predict._survey)
+        close_on_rerun(self)
+        STEPS.make_room(self.key)
+        if panel is not None and panel._lens is not None:
+            raise PopwidgetsError("That panel is in another step. Make one for each step.")
+
+        self._is_withholding, self._sketched = predict is not None, None
+        super().__init__(_dom_classes=["pw-step", "pw-wide"])
+        asked = {"predict": predict and predict._question, "task": task and task._question}
+        heading = {"title": self.title, "rich": wording.trees, "words": plain(opening)}
+        self._opening = _Prose(_step={"key": self.key, **asked, **heading, "text": opening})
+        self._closing = _Prose(_step={"key": self.key, **asked, "text": closing})
+        parts = [self._opening, predict, task, panel, self._closing]
+        inside = [part for part in parts if part is not None]
+        self.children = [ipywidgets.Box(inside, layout=self.layout, _dom_classes=["pw-stages"])]
+        self._opening.on_msg(self._on_stage)
+        self._numbering = traitlets.dlink((STEPS, "entries"), (self._opening, "_steps"))
+        STEPS.add(self, {"key": self.key})
+        self._take_over()
+
+    def close(self) -> None:
+        """Take the step off the page. Its panel and questions stay open, as do stored answers."""
+        if getattr(self, "comm", None) is None:
+            return
+        self._numbering.unlink()
+        STEPS.remove(self)
+        for follower in filter(None, [self._narrator, self._surveyor]):
+            follower.stop()
+        if self.panel is not None:
+            self.panel._show_through(None)
+        inside = self.children
+        super().close()
+        close_all(self._opening, self._closing, *inside)
+
+    def __repr__(self) -> str:
+        return f"Step({self.key!r}, {self.title!r})"
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        bundle = super()._repr_mimebundle_(**kwargs)
+        return bundle if self.panel is None else self.panel._displayed(bundle)
+
+    def _take_over(self) -> None:
+        panel, predict = self.panel, self.predict
+        for question in filter(None, [predict, self.task]):
+            question._in_step = True
+        if panel is None:
+            return
+        if panel.key == "":
+            panel.key = self.key
+        panel._show_through(self._lens)
+        if self._narrator:
+            self._narrator.start(self._say, self._say)
+        if self._surveyor and predict:
+            self._surveyor.start(lambda it: predict.set_trait("_progress", it), panel.report)
+
+    def _lens(self, picture: Picture) -> Picture:
+        parts = [self._as_shown(it) if isinstance(it, Chart) else it for it in picture.parts]
+        picture = replace(picture, parts=parts)
+        return without_outcome(picture, self._withheld) if self._is_withholding else picture
+
+    def _as_shown(self, chart: Chart) -> Chart:
+        chart = without_entries(chart, self._omitted)
+        if isinstance(self.predict, Sketch) and chart.name == self.predict._chart:
+            self.predict._draw(chart, self._sketched)
+        return chart
+
+    def _say(self, sentence: Any) -> None:
+        assert self.panel is not None
+        if not self._is_withholding and not self.panel._opened_out:
+            self.panel._tell(sentence=str(sentence or ""), notes=[])
+
+    def _on_stage(self, _widget: Any, message: Any, _buffers: Any) -> None:
+        """The browser holds the answers, so it says whether the prediction has been made."""
+        if not isinstance(message, dict) or self.panel is None:
+            return
+        news = bool(message.get("withhold")), message.get("sketched")
+        if news != (self._is_withholding, self._sketched):
+            self._is_withholding, self._sketched = news
+            self.panel._show_through(self._lens)
+
+
+def _check_kind(name: str, given: Any, *kinds: type) -> None:
+    if given is not None and not isinstance(given, kinds):
+        wanted = " or ".join(kind.__name__ for kind in kinds)
+        raise PopwidgetsError(f"A step's {name} must be a {wanted}, but is {checks.brief(given)}.")
+
+
+def _names(name: str, given: Any) -> list[str]:
+    listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    return [words(f"Each of {name}", each) for each in listed]
+
+
+def _paragraphs(name: str, text: Any, required: bool) -> list[Any]:
+    """Text in triple quotes is indented with its code, except for its first line."""
+    first, _, rest = words(name, text, required=required).partition("\n")
+    return tree(f"{first}\n{dedent(rest)}", paragraphs=True)

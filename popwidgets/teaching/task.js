@@ -1,0 +1,59 @@
+// A task ticks itself when its panel gets there, or is done for the student by Show me.
+/* global change, currentAnswer, submit */
+/* exported tickWhenMet, demonstrate */
+
+// A task must stay met for this long, so that dragging a slider past the answer does not count.
+const SETTLE_MS = 600;
+const FRAMES = 12;
+const FRAME_MS = 90;
+// A kernel that is busy or gone must not keep the explanation shut.
+const KERNEL_WAIT_MS = 4000;
+
+const delay = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const beingShown = new Set();
+
+// This needs no view, so a task counts while JupyterLab has its cell off the screen.
+function tickWhenMet(model, store) {
+  const question = model.get("_question");
+  let timer;
+  const tick = () => {
+    if (beingShown.has(question.key) || currentAnswer(store, question).submitted) return;
+    submit(store, question, model.get("_progress").answer);
+  };
+  const settle = () => {
+    clearTimeout(timer);
+    if (model.get("_progress").met) timer = setTimeout(tick, SETTLE_MS);
+  };
+  model.on("change:_progress", settle);
+  settle();
+  return () => clearTimeout(timer);
+}
+
+// Resolves to whether the model's event came in time.
+async function heard(model, event) {
+  let listener;
+  const came = new Promise((resolve) => model.on(event, (listener = () => resolve(true))));
+  const inTime = await Promise.race([came, delay(KERNEL_WAIT_MS)]);
+  model.off(event, listener);
+  return inTime;
+}
+
+async function demonstrate(model, store) {
+  const question = model.get("_question");
+  if (beingShown.has(question.key)) return;
+  beingShown.add(question.key);
+  change(store, question, { shown: true });
+  const frames = matchMedia("(prefers-reduced-motion: reduce)").matches ? 1 : FRAMES;
+  for (let frame = 1; question.solved && frame <= frames; frame += 1) {
+    model.send({ share: frame / frames, afresh: frame === 1 });
+    const [answered] = await Promise.all([heard(model, "msg:custom"), delay(FRAME_MS)]);
+    if (!answered && frame < frames) {
+      model.send({ share: 1 });
+      break;
+    }
+  }
+  // Long work ends after the reply.
+  if (question.solved && !model.get("_progress").met) await heard(model, "change:_progress");
+  beingShown.delete(question.key);
+  submit(store, question, model.get("_progress").answer ?? "The explanation");
+}

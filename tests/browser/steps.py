@@ -1,0 +1,59 @@
+"""Work through a lesson's steps as a student does, and measure them."""
+
+from playwright.sync_api import expect
+
+from tests.browser import driving
+
+_TOGETHER = """step => {
+    const boxes = ['.pw-control', '.pw-chart', '.pw-live:not(:empty)']
+        .flatMap(kind => [...step.querySelectorAll(kind)].filter(it => it.checkVisibility())
+            .slice(0, kind === '.pw-chart' ? 2 : 1))
+        .map(it => it.getBoundingClientRect());
+    return Math.max(...boxes.map(it => it.bottom)) - Math.min(...boxes.map(it => it.top));
+}"""
+
+
+def open_step(page, number):
+    """Scroll to a step, from 1, and wait for its figure."""
+    cell = page.locator(".site-step").nth(number - 1)
+    cell.evaluate("cell => cell.scrollIntoView()")
+    step = cell.locator(".pw-step[data-stage]")
+    expect(step.locator(".pw-status")).to_have_attribute("data-state", "ready")
+    step.locator(".plotarea_background").first.wait_for()
+    driving.settle(page, quiet_ms=100)
+    return step
+
+
+def repainting(step, action):
+    status = step.locator(".pw-status")
+    before = status.get_attribute("data-paints")
+    action()
+    expect(status).not_to_have_attribute("data-paints", before)
+    driving.settle(step.page, quiet_ms=100)
+
+
+def predict(step, option=0):
+    """Choose an option, or nudge the first handle of a sketch, and commit."""
+    card = step.locator('[data-kind="predict"]')
+    if card.get_by_role("radio").count():
+        card.get_by_role("radio").nth(option).check()
+    else:
+        card.get_by_role("slider").first.press("PageUp")
+    repainting(step, card.get_by_role("button", name="Commit").click)
+
+
+def finish(step):
+    """Press Show me, or try each option of a multiple choice."""
+    card = step.locator(".pw-asks .pw-card")
+    if card.get_attribute("data-kind") != "choice":
+        card.get_by_role("button", name="Show me").click()
+    for radio in card.get_by_role("radio").all():
+        if card.get_attribute("data-state") != "right":
+            radio.check()
+            radio.press("Enter")
+    expect(step).to_have_attribute("data-stage", "explain")
+
+
+def height_of_the_work(step):
+    """From top to bottom of the charts, the live number and the first control."""
+    return step.evaluate(_TOGETHER)
