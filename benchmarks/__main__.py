@@ -13,6 +13,7 @@ GROUPS = {
     "scaling": fitting.scaling,
     "start": fitting.start,
     "repaint": repaint.repaint,
+    "steps": repaint.steps,
     "pages": page_load.first_figures,
     "memory": repaint.memory,
 }

@@ -10,6 +10,8 @@ from benchmarks.timing import Row
 from popwidgets.app.jupyter.magic import panels
 from tests.browser import driving
 from tests.browser.scratch import scratch_page
+from tests.browser.steps import open_step, repainting
+from tests.teaching.lessons import IN_STEPS, cells_of
 
 MOVES = 20
 BARE = """
@@ -71,17 +73,39 @@ def repaint(names: list[str] | None = None) -> Iterator[Row]:
             slider = panel.locator(".pw-side > .pw-controls input[type=range]:visible")
             if not slider.count():
                 continue
-            bare = page.locator(".bare")
-            times: list[list[float]] = [[], []]
-            for _ in range(2):
-                times[0] += _times(bare, bare.get_by_role("slider"))
-                times[1] += _times(panel, slider.first)
-            line, ours = map(statistics.median, times)
+            line, ours = _in_turn(page.locator(".bare"), panel, slider.first)
             yield Row.cost(f"Repaint, `{name}`", line, ours, 1.5 if first else 4)
             if first:
                 box = page.locator(".interact")
                 slow = statistics.median(_times(box, box.get_by_role("slider")))
                 yield Row.cost("Repaint, `interact` with matplotlib", line, slow)
+
+
+def steps() -> Iterator[Row]:
+    """Every step that has a slider, on its lesson's page, to which the bare line is added."""
+    for lesson in IN_STEPS:
+        cells = [it.source for it in cells_of(lesson) if it.cell_type == "code"]
+        last = max(number for number, source in enumerate(cells) if "Step(" in source)
+        with scratch_page([*cells[: last + 1], BARE]) as (page, _):
+            page.set_viewport_size({"width": 1280, "height": 720})
+            bare = page.locator(".bare")
+            for number, outline in enumerate(lesson.steps, 1):
+                step = open_step(page, number)
+                for skip in step.get_by_role("button", name="Skip").all():
+                    repainting(step, skip.click)
+                slider = step.locator(".pw-control input[type=range]:visible")
+                if slider.count():
+                    line, ours = _in_turn(bare, step, slider.first)
+                    yield Row.cost(f"Repaint, {lesson.title}: {outline.title}", line, ours, 2)
+
+
+def _in_turn(bare: Any, box: Any, slider: Any) -> tuple[float, float]:
+    line: list[float] = []
+    ours: list[float] = []
+    for _ in range(2):
+        line += _times(bare, bare.get_by_role("slider"))
+        ours += _times(box, slider)
+    return statistics.median(line), statistics.median(ours)
 
 
 def _times(box: Any, slider: Any) -> list[float]:

@@ -13,7 +13,7 @@ from ..kit.browser.channel import explained
 from ..kit.browser.lifetime import close_on_rerun
 from ..kit.charts.picture import subscripted
 from .follower import Follower, function_of_panel, value_for
-from .markup import Wording
+from .markup import Wording, with_plain_numbers
 from .questions import Question
 from .solutions import Demonstration, checked_moves, settings_of
 
@@ -88,9 +88,9 @@ class Task(Question):
         return self._progress["met"]
 
     def _judged(self, panel: Any) -> dict[str, Any]:
-        progress: dict[str, Any] = {"live": str(self._live(panel))} if self._live else {}
+        progress: dict[str, Any] = {"live": with_plain_numbers(self._live and self._live(panel))}
         if self._check(panel):
-            found = str(self._found(panel)) if self._found else ""
+            found = with_plain_numbers(self._found and self._found(panel))
             progress |= {"met": True, "answer": found.strip() or self._how()}
         return progress
 

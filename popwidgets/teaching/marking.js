@@ -74,10 +74,10 @@ function compared(question, { answer, outcome, matched, reply }) {
   const strong = (text) => element("strong", {}, text);
   if (question.sketch) {
     const lead = matched ? "✓ Your prediction was close." : "Not quite as you predicted.";
-    return [strong(lead), ` ${typeof reply === "string" ? reply : ""}`];
+    return [strong(lead), " ", ...written({}, typeof reply === "string" ? reply : "")];
   }
   const quoted = (text) => ["“", ...written(question, text), "”"];
   const feedback = written(question, question.feedback[question.options.indexOf(answer)]);
   if (matched) return [strong("✓ As you predicted:"), " ", ...quoted(answer), ". ", ...feedback];
-  return [strong("Not as you predicted."), " The outcome is ", ...quoted(outcome), ". ", ...feedback];
+  return [strong("Not as you predicted."), " ", ...feedback, " The outcome: ", ...quoted(outcome), "."];
 }

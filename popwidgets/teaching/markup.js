@@ -6,7 +6,7 @@ const MATHML = "http://www.w3.org/1998/Math/MathML";
 
 function built(nodes, within = "") {
   return nodes.flatMap((node) => {
-    if (typeof node === "string") return within ? [node] : subscripted(node);
+    if (typeof node === "string") return within ? [node] : subscripted(node.replaceAll(" = ", "\u00a0=\u00a0"));
     const [tag, attributes, ...children] = node;
     if (tag !== "math" && within !== "math") {
       return [element(tag, attributes, ...built(children, tag === "code" ? tag : within))];

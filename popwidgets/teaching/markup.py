@@ -10,6 +10,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from ..core import checks
+from ..core.display import show
 from ..core.errors import PopwidgetsError
 
 # Text, or [tag, attributes, *children].
@@ -41,6 +42,12 @@ def words(name: str, value: Any, *, required: bool = True) -> str:
     if required and not value.strip():
         raise PopwidgetsError(f"{name} is empty. Give it some text.")
     return value.strip()
+
+
+def with_plain_numbers(text: Any) -> str:
+    """Python's -1 and 1e+02 as a student expects them: −1 and 100."""
+    spelt = re.sub(r"\b\d(\.\d+)?e[+-]\d\d+\b", lambda it: show(float(it[0]), 6), str(text or ""))
+    return re.sub(r"(?<![\w)])-(?=\d)", "−", spelt)
 
 
 class Wording:
@@ -124,7 +131,9 @@ def _mathml(element: Element) -> Node:
     text = [unescape(element.text)] if element.text else []
     if text and re.fullmatch(r"\\[a-zA-Z]+", text[0]):
         raise ValueError(text[0])
-    tag = element.tag if element.tag in _MATHML else "mrow"
+    # A prime is drawn high already, unless the browser has a font for maths.
+    is_primed = element.tag == "msup" and unescape(element[-1].text or "") == "′"
+    tag = element.tag if element.tag in _MATHML and not is_primed else "mrow"
     return [tag, attributes, *text, *map(_mathml, element)]
 
 
@@ -134,8 +143,10 @@ def _plain(node: Node) -> str:
     tag, _, *children = node
     parts = [_plain(child) for child in children]
     if joints := {"mfrac": "/", "msub": "_", "msup": "^", "msubsup": "_^"}.get(tag):
-        first, *rest = (it if re.fullmatch(r"[\w.′]+|\(.*\)|[)\]]", it) else f"({it})" for it in parts)
-        return (first + "".join(map(str.__add__, joints, rest))).replace("^′", "′")
+        first, *rest = (
+            it if re.fullmatch(r"[\w.′]+|\(.*\)|[)\]]", it) else f"({it})" for it in parts
+        )
+        return first + "".join(map(str.__add__, joints, rest))
     text = "".join(parts)
     if tag == "mo" and text in ("=", "<", ">", "≤", "≥", "≈", "×"):
         return f" {text} "

@@ -24,8 +24,8 @@ function valueAt(axis, share) {
 }
 
 function inWords({ axis, places }, values) {
-  const texts = values.map((value) => String(rounded(axis, value)).replace("-", "−"));
-  return texts.map((text, index) => (places.length ? `${text} at ${places[index]}` : text)).join(", ");
+  const texts = values.map((value) => axis.named + String(rounded(axis, value)).replace("-", "−"));
+  return texts.map((text, index) => (places.length ? `${text} at ${places[index]}` : text)).join("; ");
 }
 
 function startingValues({ axis, outcome }, values) {
@@ -43,7 +43,8 @@ function judgedSketch(now, values) {
     return Math.abs(gap) <= tolerance ? [] : [`too ${sides[Number(gap > 0)]}${where}`];
   });
   const happened = inWords(now, outcome);
-  const reply = `${misses.length ? `You were ${misses.join(", and ")}. ` : ""}The outcome is ${happened}.`;
+  const amiss = misses.length ? `You were ${new Intl.ListFormat("en-GB").format(misses)}. ` : "";
+  const reply = `${amiss}The outcome: ${happened}.`;
   return { outcome: happened, matched: !misses.length, reply };
 }
 

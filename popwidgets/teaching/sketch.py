@@ -1,5 +1,6 @@
 """A prediction that the student draws or places on a chart."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from ..core import checks
 from ..core.display import show
 from ..core.errors import PopwidgetsError
+from ..kit.charts.axis import Axis
 from ..kit.charts.chart import Chart
 from ..kit.palette import YOURS
 from .follower import value_for
@@ -81,11 +83,12 @@ class Sketch(Question):
                 f"at must lie on the chart, between {show(chart.x.value(0))} and "
                 f"{show(chart.x.value(1))}."
             )
+        scale = {"low": axis.low, "high": axis.high, "log": axis.log}
         return {
             "chart": index,
-            "axis": {"low": axis.low, "high": axis.high, "log": axis.log, "label": axis.label},
+            "axis": {**scale, "label": axis.label, "named": _named(axis)},
             "across": across.tolist(),
-            "places": [show(x, 4) for x in self._at],
+            "places": [_named(chart.x) + show(x, 4) for x in self._at],
             "outcome": self._checked(value_for(panel, self._outcome)),
         }
 
@@ -100,3 +103,9 @@ class Sketch(Question):
             return
         chart.line(self._at, heights, YOURS, dash="dotted", width=1.75)
         chart.points(self._at, heights, YOURS, _LABEL, marker="ring", size=11)
+
+
+def _named(axis: Axis) -> str:
+    """What goes before a value on this axis: "N = " if its label has the symbol N."""
+    found = re.search(r"(?<!\S)(?!a )[^\W\d_](_\w+)?(?!\S)", axis.label)
+    return f"{found[0]}\u00a0=\u00a0" if found else ""

@@ -19,7 +19,7 @@ from ..kit.keeping.storage import StoringWidget
 from ..kit.panels.panel import Panel
 from .follower import Follower
 from .following import Task
-from .markup import Wording, plain, tree, words
+from .markup import Wording, plain, tree, with_plain_numbers, words
 from .questions import MARKING, Choice, Number, Predict, Text
 from .roll import STEPS
 from .sketch import Sketch
@@ -161,7 +161,7 @@ class Step(ipywidgets.Box):
     def _say(self, sentence: Any) -> None:
         assert self.panel is not None
         if not self._is_withholding and not self.panel._opened_out:
-            self.panel._tell(sentence=str(sentence or ""), notes=[])
+            self.panel._tell(sentence=with_plain_numbers(sentence), notes=[])
 
     def _on_stage(self, _widget: Any, message: Any, _buffers: Any) -> None:
         """The browser holds the answers, so it says whether the prediction has been made."""

@@ -8,7 +8,7 @@ from ..kit.charts.chart import Chart, Layer
 from ..kit.charts.picture import Markup, Picture, Table
 
 _OF_THE_SET_UP = ("data", "guide")
-_STAND_BY = "The rest of the figure appears when you have made your prediction."
+_STAND_BY = "The figure waits for your prediction."
 
 
 def without_outcome(picture: Picture, names: Collection[str] | None) -> Picture:

@@ -3,7 +3,7 @@ import re
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-_KEY = re.compile(r'(\b(Predict|Task|Number|Choice|Text)\(\s*|\bkey=)"[^"]+')
+_KEY = re.compile(r'(\b(Step|Sketch|Predict|Task|Number|Choice|Text)\(\s*|\bkey=)"[^"]+')
 
 
 def write_notebook(path, *code, text=None, **card):

@@ -7,8 +7,8 @@ import pytest
 NODE_MODULES = Path(__file__).parent / "node_modules"
 NPM_HINT = "run: npm install --no-package-lock --prefix tests/browser"
 
-_AXE = """async () => {
-    const {violations} = await axe.run(document, {resultTypes: ["violations"]});
+_AXE = """async part => {
+    const {violations} = await axe.run(part ?? document, {resultTypes: ["violations"]});
     return violations.flatMap(rule => rule.nodes
         .filter(node => ["serious", "critical"].includes(node.impact))
         .map(node => `${rule.id}: ${node.html.slice(0, 200)} ${node.failureSummary}`));
@@ -23,14 +23,14 @@ _OUT_OF_REACH = """() => [...document.querySelectorAll(
 _OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
-def axe_findings(page):
-    """axe-core's serious and critical findings."""
+def axe_findings(page, part=None):
+    """axe-core's serious and critical findings, in the page or the part that a selector names."""
     script = NODE_MODULES / "axe-core" / "axe.min.js"
     if not script.is_file():
         pytest.skip(f"axe-core is not installed; {NPM_HINT}")
     if not page.evaluate("'axe' in window"):
         page.add_script_tag(path=script)
-    return page.evaluate(_AXE)
+    return page.evaluate(_AXE, part)
 
 
 def check_access(page):

@@ -38,7 +38,7 @@ def faults_of_a_load(page, url, conditions, turn=0):
         page.goto(url, wait_until="commit")
         driving.wait_for_widgets(page)
         _first_panel_answers(page)
-        outputs = page.locator(".site-output > [data-state]")
+        outputs = page.locator("main > .site-output > [data-state]")
         later = outputs.nth(outputs.count() - 1 - turn % (outputs.count() // 2))
         later.evaluate("output => output.scrollIntoView()")
         driving.wait_for_widgets(page)
@@ -59,9 +59,11 @@ def faults_of_a_load(page, url, conditions, turn=0):
 
 def _first_panel_answers(page):
     panel = page.locator(".pw-panel").first
-    panel.scroll_into_view_if_needed()
+    panel.locator(".pw-status").first.scroll_into_view_if_needed()
     page.wait_for_selector(".bqplot :is(path.line[d], image)", state="attached")
     page.wait_for_selector(".pw-control", state="attached")
+    if page.locator(".pw-step").count():
+        panel.get_by_role("button", name="Explore everything").click()
     panel.get_by_role("button", name="Python").first.click()
     page.wait_for_function("document.querySelector('.pw-code').value.includes('import')")
     if panel.get_by_role("slider").count():

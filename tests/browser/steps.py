@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from popwidgets.teaching.sheets import read_sheet
 from tests.browser import driving
 
 _TOGETHER = """step => {
@@ -57,3 +58,21 @@ def finish(step):
 def height_of_the_work(step):
     """From top to bottom of the charts, the live number and the first control."""
     return step.evaluate(_TOGETHER)
+
+
+def download_sheet(page, path):
+    page.locator("main > .site-output").last.evaluate("it => it.scrollIntoView()")
+    page.get_by_label("Your name").fill("Student A")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download answer sheet").click()
+    download.value.save_as(path)
+    return read_sheet(path).set_index("question")
+
+
+def stored(page, key):
+    """The stored answer to a question."""
+    return page.evaluate(
+        """key => JSON.parse(Object.entries(localStorage)
+            .find(([item]) => item.endsWith(`"answer","${key}"]`))[1])""",
+        key,
+    )

@@ -9,11 +9,6 @@ from tests.browser.access import check_access
 from tests.browser.driving import wait_until
 
 
-def done(page, words):
-    task = page.locator('.pw-card[data-kind="task"]', has_text=words)
-    wait_until(lambda: task.get_attribute("data-state") == "right", f"the task {words!r}", 30)
-
-
 def download(panel, kind):
     with panel.page.expect_download() as started:
         panel.get_by_role("button", name=kind, exact=True).click()
@@ -21,35 +16,33 @@ def download(panel, kind):
 
 
 @pytest.mark.parametrize("gpdd", [False, True], ids=["offline", "with the GPDD"])
-def test_a_student_works_through_the_lesson(open_lesson, gpdd):
+def test_a_student_goes_further(open_lesson, gpdd):
     page = open_lesson("03-gully", gpdd=gpdd)
 
-    curve = page.get_by_role("group", name="A growth curve over the counts")
+    curve = page.locator(".site-fold").get_by_role("group", name="A growth curve over the counts")
     before = panels.drawing(curve)
     panels.set_value(curve, "lock", True)
     panels.control(curve, "theta").get_by_role("slider").press("Home")
-    done(page, "Find a θ below 0.1")
     assert "θ = 0.01" in panels.sentence(curve)
     assert panels.control(curve, "r_m").get_by_role("textbox").input_value() == "50"
     assert panels.drawing(curve) != before
 
-    gully, wildebeest, _ = page.get_by_role("group", name="The likelihood gully").all()
+    gully, wildebeest, _ = (
+        page.locator(".site-fold").get_by_role("group", name="The likelihood gully").all()
+    )
     before = panels.drawing(gully)
     panels.drag_chart(gully, 0, (0.6, 0.45), (0.2, 0.5))
     theta = panels.control(gully, "theta").get_by_role("textbox").input_value()
     assert float(theta) == pytest.approx(0.01, rel=0.1)
     assert panels.drawing(gully) != before
-    panels.set_value(gully, "theta", 0.002)
-    done(page, "above 100")
 
-    bootstrap = page.get_by_role("group", name="The bootstrap")
+    bootstrap = page.locator(".site-fold").get_by_role("group", name="The bootstrap")
     before = panels.drawing(bootstrap)
     bootstrap.get_by_role("button", name="Play").click()
     wait_until(lambda: "central 90%" in panels.sentence(bootstrap), "ten frames")
     assert panels.drawing(bootstrap) != before
     panels.press(bootstrap, "End")
     assert "of 1,000 resamples" in panels.sentence(bootstrap)
-    done(page, "500 resamples")
 
     panels.press(wildebeest, "Go to the best fit")
     assert f"θ = {8.67 if gpdd else 7.15}," in panels.sentence(wildebeest)
@@ -58,7 +51,7 @@ def test_a_student_works_through_the_lesson(open_lesson, gpdd):
     assert ("stands in" in wildebeest.inner_text()) != gpdd
     # The axes of this chart run to 1.15 times the largest count, and down to 1.4 times its fall.
     panels.click_chart(wildebeest, 1, 1 / 1.15, 0.115)
-    done(page, "starts in 1977")
+    assert panels.control(wildebeest, "left_out").get_by_role("textbox").input_value() == "1977"
     assert panels.sentence(wildebeest).startswith("These counts put θ between")
 
     if not gpdd:

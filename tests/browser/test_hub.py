@@ -60,6 +60,7 @@ def test_students_have_lessons_of_their_own_and_a_link_outlasts_the_login(hub, n
     driving.use_lesson(ada)
     panel = ada.locator(".pw-panel").first
     set_value(panel, "pair", 17)
+    press(panel, "Explore everything")
     press(panel, "Copy link")
     expect(panel).to_contain_text("Copied")
 

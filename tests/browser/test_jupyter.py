@@ -1,16 +1,18 @@
 """Every panel in JupyterLab and in Notebook 7, and the launcher's tile."""
 
 import json
+import shutil
 from pathlib import Path
 
 import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from popwidgets.app.course import Course
 from popwidgets.app.jupyter.magic import panels
 from tests.app.notebooks import write_notebook
 from tests.app.visitor import fetch
-from tests.browser import driving
+from tests.browser import driving, steps
 from tests.browser.jupyter import jupyter_server, private_home
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -93,6 +95,30 @@ def test_every_panel_draws_and_answers(server, folder, new_page, route, theme):
     first_panel.wait_for_element_state("hidden")
     driving.move_slider(page.locator(".jp-CodeCell").nth(1).locator(".pw-panel").first)
     assert leftovers(page) == before
+    command(page, "docmanager:save")
+
+
+@pytest.mark.parametrize("route", ["lab/workspaces/steps/tree", "notebooks"])
+def test_a_lesson_in_steps_works_with_its_answers_folded_away(server, folder, new_page, route):
+    name = f"{route[:3]}-primer.ipynb"
+    shutil.copy(Course.at(None).folder / "01-primer.ipynb", folder / name)
+    set_preferences(folder, "notebook-extension/tracker", windowingMode="none")
+    page = new_page()
+    page.goto(f"{server.url}{route}/{name}?token={server.token}")
+    page.wait_for_function(KERNEL_IS_IDLE)
+    page.problems.clear()
+    command(page, "notebook:run-all-cells")
+    expect(page.locator(".pw-sheet")).to_contain_text("answered 0 of")
+    assert "solution=" not in page.locator(".jp-Notebook").inner_text()
+    for key in ("plot", "forward"):
+        step = page.locator(f".pw-step[data-key={key}]")
+        step.scroll_into_view_if_needed()
+        expect(step.locator(".pw-status")).to_have_attribute("data-state", "ready")
+        steps.predict(step)
+        steps.finish(step)
+        expect(step.locator(".pw-step-closing")).to_contain_text("The outcome")
+    expect(step.locator("h2")).to_contain_text("4 of 8")
+    expect(page.locator(".pw-sheet")).to_contain_text("answered 4 of")
     command(page, "docmanager:save")
 
 

@@ -18,12 +18,12 @@ const type = (field, text) => {
     for (const kind of ["input", "change"]) field.dispatchEvent(new Event(kind, {bubbles: true}));
     return true;
 };
-const panel = (index) => document.querySelectorAll(".pw-panel")[index];
-const field = (index, name) => panel(index).querySelector(`[data-name=${name}] .pw-field`);
+const step = (key) => find(`.pw-step[data-key="${key}"]`);
+const field = (key, name) => step(key).querySelector(`[data-name=${name}] .pw-field`);
 """
 SCROLL_ON = """(next => next?.scrollIntoView() ?? !next)(
-    find('.site-output > [data-state]:not([data-state=drawn])')
-    ?? find('.pw-status:not([data-state=ready])'))"""
+    find('main > .site-output > [data-state]:not([data-state=drawn])')
+    ?? find('.pw-step:has(.pw-status:not([data-state=ready]))'))"""
 
 
 @contextmanager
@@ -89,32 +89,32 @@ def test_a_student_does_the_primer_and_finds_it_again(start, server_for, tmp_pat
             until(SCROLL_ON)
 
         open_and_scroll()
-        until("!find('.jupyter-widgets-error-widget, .site-problem') && !!find('mjx-container')")
+        until("!find('.jupyter-widgets-error-widget, .site-problem') && !!find('.pw-step math')")
         until(
-            "[0, 1, 2, 3].every(it => panel(it).querySelector('path.line')?.getBBox().width >= 0)"
+            "[...document.querySelectorAll('.pw-step')].every(it => it.querySelector('path.line'))"
         )
+        until("step('plot').querySelector('.pw-sketch')?.offsetWidth > 100")
         run(
             f"""{HELPERS};
-            for (const asked of document.querySelectorAll('.pw-question:has([type=radio])')) {{
+            type(step('plot').querySelector('.pw-unseen input'), 25);
+            for (const asked of document.querySelectorAll('.pw-question:has([type=radio], [type=range])')) {{
                 asked.querySelector('input').click();
                 asked.querySelector('.pw-main').click();
             }}
             type(card('rate').querySelector('input'), '-0.29');
             card('rate').querySelector('.pw-main').click();
-            type(card('why').querySelector('textarea'), 'Below the line');
-            for (const index of [1, 2]) {{
-                const buttons = [...panel(index).querySelectorAll('button')];
-                buttons.find(it => it.textContent === 'Fit').click();
-            }}
-            type(field(3, 'measurement_error'), 0.2);
-            type(field(3, 'seed'), 5);"""
+            type(card('seals').querySelector('textarea'), 'How well they were counted');
+            type(field('miscounting', 'measurement_error'), 0.13);
+            [...card('fit-a-line').querySelectorAll('button')]
+                .find(it => it.textContent === 'Show me').click();"""
         )
-        for key in ("rate", "line", "bend", "fooled"):
-            until(f"card('{key}').dataset.state === 'right'")
+        for key in ("miscounting", "straight"):
+            until(f"step('{key}').dataset.stage === 'explain'")
+        assert until("step('straight').offsetHeight") <= 670 or until("innerWidth") < 1200
         tally = until("find('.pw-sheet .pw-prompt').textContent")
-        assert "answered 10 of 11" in tally
+        assert "answered 9 of 16" in tally
 
         open_and_scroll()
-        until("field(3, 'measurement_error').value === '0.2'")
+        until("field('miscounting', 'measurement_error').value === '0.13'")
         assert until("find('.pw-sheet .pw-prompt').textContent") == tally
         go_to("about:blank")

@@ -1,74 +1,73 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
-from popwidgets.teaching.sheets import read_sheet
-from tests.browser import driving
-from tests.browser.access import check_access
-from tests.browser.panels import drawing, press, sentence, set_value
-
-
-def card(page, key):
-    return page.locator(f'.pw-question[data-key="{key}"]')
+from tests.browser import driving, steps
+from tests.browser.panels import click_chart, control, drag_chart, drawing, press, set_value
 
 
 @pytest.mark.quick
-def test_a_student_does_the_primer_and_a_new_kernel_loses_nothing(open_lesson, tmp_path):
-    page = open_lesson("01-primer")
-    rates, line, herd, noise, paper = (page.locator(".pw-panel").nth(i) for i in range(5))
-    expect(page.locator(".pw-sheet")).to_contain_text("answered 0 of 11")
+def test_a_student_begins_the_primer_and_comes_back_to_it(open_lesson, server_for, tmp_path):
+    page = open_lesson("01-primer", scroll=False)
+    first = steps.open_step(page, 1)
+    expect(first.locator(".pw-live")).to_have_text("This pair: r = −0.33")
+    set_value(first, "pair", 17)
+    expect(first).to_have_attribute("data-stage", "explain")
+    first.get_by_role("button", name="Next").click()
 
-    card(page, "crowding").get_by_label("Years that start with few").check()
-    page.keyboard.press("Enter")
-    before = drawing(rates)
-    press(rates, "Step")
-    assert "r = ln(185/258) = −0.33" in sentence(rates)
-    assert drawing(rates) != before
-    for key, panel, settings in [
-        ("fastest", rates, {"pair": 17}),
-        ("line", line, {"K": 200, "r_m": 0.8}),
-        ("bend", herd, {"theta": 7}),
-        ("fooled", noise, {"measurement_error": 0.2, "seed": 5}),
-    ]:
-        expect(card(page, key)).to_have_attribute("data-state", "open")
-        for name, value in settings.items():
-            set_value(panel, name, value)
-        expect(card(page, key)).to_have_attribute("data-state", "right")
-    card(page, "why").get_by_role("textbox").fill("Right and down.")
-    set_value(noise, "years", 90)
-    expect(noise.locator(".axis").first.locator(".tick")).to_have_text(
-        ["0", "20", "40", "60", "80"]
-    )
-    assert "All 5" in sentence(paper)
+    plot = page.locator(".pw-step[data-key=plot]")
+    expect(plot).to_be_in_viewport(ratio=0.9)
+    plot.locator(".pw-sketch").wait_for()
+    before = drawing(plot)
+    press(plot, "Commit")
+    expect(plot).to_contain_text("Drag on the chart first.")
+    drag_chart(plot, 0, (0.32, 0.5), (0.8, 0.15))
+    steps.repainting(plot, plot.get_by_role("button", name="Commit").click)
+    assert drawing(plot) != before
+    expect(plot.locator(".pw-legend").first).to_contain_text("your prediction")
+    click_chart(plot, 0, 206 / 402.5, 0.57)
+    expect(plot.locator(".pw-step-closing")).to_contain_text("Your prediction was close")
 
-    seen = sentence(noise), sentence(herd)
-    noise.get_by_role("button", name="Copy link").click()
-    expect(noise.locator(".pw-keeper")).to_contain_text("Copied")
+    forward = steps.open_step(page, 4)
+    steps.predict(forward, option=2)
+    steps.finish(forward)
+    expect(forward.locator(".pw-step-closing")).to_contain_text("Not as you predicted. Above K")
+    press(forward, "Explore everything")
+    expect(control(forward, "r_m").get_by_role("textbox")).to_have_value("1.15")
+    set_value(forward, "K", 250)
+    press(forward, "Copy link")
+    expect(forward.locator(".pw-keeper")).to_contain_text("Copied")
     link = page.evaluate("navigator.clipboard.readText()")
-    set_value(noise, "seed", 6)
-    page.wait_for_function(r"""Object.values(localStorage).join().includes('"seed":6')""")
+    press(forward, "Show less")
+    press(forward, "Reset")
 
-    # One page load shows both that stored settings return, and that a link overrides them.
-    cells = [it.evaluate("it => it.closest('.site-output').id") for it in (herd, noise)]
-    page.goto("about:blank")
-    driving.visit(page, link, scroll=False)
-    herd, noise = (page.locator(f"#{cell} .pw-panel") for cell in cells)
-    expect(noise).to_be_in_viewport()
-    expect(noise.locator(".pw-sentence")).to_have_text(seen[0])
+    page.goto(server_for().url)
+    expect(page.locator(".site-card").first).to_contain_text("3 of 8 steps done")
+    page.get_by_role("link", name="Continue at step 5").click()
+    driving.wait_for_widgets(page)
+    expect(page.locator(".pw-step[data-key=bend]")).to_be_in_viewport(ratio=0.9)
     page.keyboard.press("Shift")
-    driving.build_panels(page)
-    expect(herd.locator(".pw-sentence")).to_have_text(seen[1])
+    expect(steps.open_step(page, 2).locator(".pw-legend").first).to_contain_text("your prediction")
+    page.goto(link)
+    forward = page.locator(".pw-step[data-key=forward]")
+    expect(control(forward, "K").get_by_role("textbox")).to_have_value("250")
+    page.keyboard.press("Shift")
 
-    page.get_by_label("Your name").fill("Student A")
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download answer sheet").click()
-    download.value.save_as(tmp_path / "sheet.html")
-    assert "<h1>A primer" in (tmp_path / "sheet.html").read_text("utf-8")
-    answers = read_sheet(tmp_path / "sheet.html").set_index("question")
+    answers = steps.download_sheet(page, sheet := tmp_path / "sheet.html")
     assert set(answers.lesson) == {"01-primer"}
-    assert answers.answer[["crowding", "bend", "why", "half"]].tolist() == [
-        "Years that start with few birds",
-        "Done with θ = 7",
-        "Right and down.",
-        "",
+    assert answers.status[["highest-rate", "one-year", "half"]].tolist() == [
+        "right",
+        "answered",
+        "open",
     ]
-    check_access(page)
+    page.goto(sheet.as_uri())
+    for line in [
+        "You found: The highest growth rate is 0.64, from 1976 to 1977.",
+        "You predicted: It grows without limit",
+        "The outcome: It reaches the same level sooner",
+        re.compile(r"The outcome: r\s=\s0.29 at N\s=\s130"),
+        re.compile(r"You were shown: With rm\s=\s1.15"),
+    ]:
+        expect(page.locator("body")).to_contain_text(line)
+    expect(page.locator("ol")).not_to_contain_text("It gets steeper")

@@ -212,3 +212,64 @@ def test_a_bad_file_is_refused_whole_with_its_cause(stage, tmp_path):
         (tmp_path / "work.json").write_text(content, "cp1253")
         expect(load(stage, tmp_path / "work.json")).to_contain_text(cause)
         assert stage.storage() == {}
+
+
+def test_markdown_and_maths_are_set_and_a_students_own_are_not(stage, tmp_path):
+    stage.show(ask.Text("t", r"Is **this** $\frac{N}{K}$ <i>small</i>?"), ask.AnswerSheet())
+    card = stage.card("t")
+    assert [card.locator(tag).count() for tag in ("strong", "math mfrac", "i")] == [1, 1, 0]
+    card.get_by_role("textbox").fill(typed := "**Yes** $x$ <i>very</i>")
+    stage.page.get_by_label("Your name").fill("A")
+    sheet = stage.download("Download answer sheet", tmp_path)
+    assert list(read_sheet(sheet).prompt) == ["Is this N/K <i>small</i>?"]
+    stage.page.goto(sheet.as_uri())
+    assert stage.page.locator(".answer").inner_html() == typed.replace("<", "&lt;").replace(
+        ">", "&gt;"
+    )
+
+
+def test_a_prediction_outside_a_step_is_marked_when_it_is_revealed(stage):
+    stage.show(ask.Predict("p", "?", ["Up", "Down"], outcome="Down", replies={"Up": "It is full."}))
+    stage.page.get_by_label("Up").check()
+    stage.press("Commit")
+    stage.press("Reveal what happens")
+    expect(stage.card("p")).to_contain_text(
+        "Not as you predicted. It is full. The outcome: “Down”."
+    )
+
+
+def test_a_number_follows_its_panel_and_a_right_answer_stays_right(stage):
+    stage.widgets.append(panel := pw.GrowthCurve())
+    slips = {(lambda it: it.K * 2): "That is twice K."}
+    stage.show(ask.Number("n", "Half of K?", lambda it: it.K / 2, 1, panel=panel, replies=slips))
+    for K, typed, reply in [
+        (None, "50", "not ready"),
+        (100, "200", "That is twice K."),
+        (100, "40", "too low"),
+        (80, "40", "Right"),
+    ]:
+        if K:
+            panel.K = K
+            panel.refresh()
+        stage.sync()
+        stage.card("n").get_by_role("textbox").fill(typed)
+        stage.press("Check")
+        expect(stage.card("n")).to_contain_text(reply)
+    panel.K = 300
+    stage.sync()
+    assert stage.card("n").get_attribute("data-state") == "right"
+
+
+def test_an_answer_stays_under_its_question_when_the_lesson_is_reworded(stage, tmp_path):
+    stage.show(text(), choice())
+    stage.page.get_by_label("Why?").fill("First")
+    stage.page.get_by_label("Falls").check()
+    stage.show(ask.Text("t", "Why not?"), ask.AnswerSheet())
+    stage.page.get_by_label("Why not?").fill("Second")
+    stage.page.get_by_label("Your name").fill("A")
+    rows = read_sheet(stage.download("Download answer sheet", tmp_path))
+    assert rows[["prompt", "answer"]].to_numpy().tolist() == [
+        ["Why not?", "Second"],
+        ["Why?", "First"],
+        ["<b>Which?</b>", "Falls"],
+    ]

@@ -123,7 +123,8 @@ def test_a_library_that_does_not_arrive_is_tried_once_more(new_page, server, fai
 
 def test_a_dropped_connection_leaves_nothing_undrawn(new_page, server_for):
     page = driving.visit(new_page(), server_for().lesson_url("01-primer"), scroll=False)
-    page.evaluate("void jupyterapp.widgetManager.kernel.reconnect(); scrollTo(0, 1e6)")
+    page.evaluate("void jupyterapp.widgetManager.kernel.reconnect()")
+    page.get_by_role("heading", name="Your answers").evaluate("it => it.scrollIntoView()")
     expect(page.locator(".pw-sheet")).to_contain_text("answered 0 of")
     driving.use_lesson(page)
 

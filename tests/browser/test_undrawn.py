@@ -1,7 +1,5 @@
 """What is far from the screen is not drawn, and nothing that a student does is lost by that."""
 
-import json
-
 import pytest
 from playwright.sync_api import expect
 
@@ -124,9 +122,9 @@ def test_questions_and_the_sheet_are_still_drawn_once_the_kernel_has_gone(open_l
     )
     expect(page.locator(".site-lost")).to_contain_text("lost its connection")
     page.context.set_offline(True)
-    page.get_by_text("One year's count is too high").scroll_into_view_if_needed()
-    page.locator("[data-key=why] textarea").fill("Right and down")
-    page.evaluate("scrollTo(0, 1e6)")
+    page.get_by_text("A seal colony is counted").scroll_into_view_if_needed()
+    page.locator("[data-key=seals] textarea").fill("Right and down")
+    page.get_by_role("heading", name="Your answers").evaluate("it => it.scrollIntoView()")
     with page.expect_download() as download:
         page.get_by_role("button", name="Save to a file").click()
     assert "Right and down" in download.value.path().read_text()
@@ -145,34 +143,3 @@ def test_plain_ipywidgets_keep_their_links_and_their_outputs(new_page, server):
         "Made by the click",
     ):
         expect(page.get_by_text(text)).to_be_visible()
-
-
-@pytest.mark.parametrize("lesson", ["03-gully", "08-ltre"])
-def test_all_that_the_first_release_stored_comes_back(new_page, server_for, shared_data, lesson):
-    items = json.loads(
-        (shared_data.parent / "released" / "d0c1e3b-storage.json").read_text("utf-8")
-    )
-    page, server = new_page(), server_for(None, shared_data / "gpdd")
-    page.goto(server.url)
-    page.evaluate("items => Object.assign(localStorage, items)", items)
-    driving.visit(page, server.lesson_url(lesson))
-    kept = {
-        tuple(json.loads(name[11:])[2:]): json.loads(it)
-        for name, it in items.items()
-        if lesson in name
-    }
-    shown = page.evaluate(
-        """async () => {
-            const manager = jupyterapp.widgetManager;
-            const ids = [...manager.registeredModels].filter(id => manager.has_model(id));
-            const models = await Promise.all(ids.map(id => manager.get_model(id)));
-            return Object.fromEntries(models.filter(it => it.get("_identity"))
-                .map(it => [it.get("_identity").key, it.get("_state")]));
-        }"""
-    )
-    assert {kind for kind, _ in kept} == {"answer", "panel"}
-    for (kind, key), record in kept.items():
-        if kind == "panel":
-            assert shown[key] == record["state"], key
-        else:
-            expect(page.locator(f'[data-key="{key}"]')).not_to_have_attribute("data-state", "open")

@@ -1,8 +1,9 @@
-from popwidgets.teaching.roll import ROLL
+from popwidgets.teaching.roll import ROLL, STEPS
 
 
 def empty_the_roll():
-    """Forget the questions of earlier tests, as a new kernel would have."""
-    for widget, _ in list(ROLL._open.values()):
-        widget.close()
-    ROLL._places.clear()
+    """Forget the steps and questions of earlier tests, as a new kernel would have."""
+    for roll in (STEPS, ROLL):
+        for widget, _ in list(roll._open.values()):
+            widget.close()
+        roll._places.clear()

@@ -125,8 +125,10 @@ class NoisePanel(Panel):
         rates.hline(0)
         if self.measurement_error and len(pairs) == result.sizes.size - 1:
             true = result.sizes[:-1], np.diff(np.log(result.sizes))
-            ends = (np.stack(it, 1) for it in zip(true, (pairs["N"], pairs["r"]), strict=True))
-            rates.line(*ends, WARNING, "moved by miscounting", dash="solid", width=1.25)
+            across, up = (
+                np.stack(it, 1) for it in zip(true, (pairs["N"], pairs["r"]), strict=True)
+            )
+            rates.line(across, up, WARNING, "moved by miscounting", dash="solid", width=1.25)
         rates.points(pairs["N"], pairs["r"], DATA, "from the counts", size=5.5)
         rates.line(N, result.model.growth(N), TRUTH, "true line")
         if result.fit is not None and result.fit.model is not None:

@@ -72,7 +72,7 @@ class GullyPanel(TakesFormula):
         return Picture(self._sentence(point), parts, notes)
 
     def _curve_chart(self, point: GullyPoint) -> Chart:
-        chart = charts.rates_chart(self.census, "The curve at your point", height=320)
+        chart = charts.rates_chart(self.census, height=320)
         # In a step, a stray click must not change what no control there can put back.
         if self._lens is None or self._offers("left_out"):
             chart.on_click = self._on_click

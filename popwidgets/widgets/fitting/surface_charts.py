@@ -26,7 +26,7 @@ def on_surface(model: GrowthModel | None) -> bool:
 def surface_chart(surface: LikelihoodSurface) -> Chart:
     """The θ-logistic's surface, with its regions, its floor and its best fit."""
     x = Axis("Shape θ (log scale)", surface.theta.min(), surface.theta.max(), log=True)
-    y = Axis("Maximum growth r_m (log scale)", surface.r_m.min(), surface.r_m.max(), log=True)
+    y = Axis("r_m (log scale)", surface.r_m.min(), surface.r_m.max(), log=True)
     chart = Chart("Likelihood of each θ and r_m", x, y)
     _shade(chart, surface.theta, surface.r_m, surface.peak - surface.log_likelihood)
     order = np.argsort(surface.theta)
@@ -96,7 +96,7 @@ def profile_chart(
 ) -> Chart:
     """The `losses` along a gully's floor, and `yours`: a value, and the loss of your point."""
     allowed, depth = allowed_loss(0.95), min(max(6.0, 1.1 * losses.max()), 30.0)
-    height = Axis("Log-likelihood lost", -0.08 * depth, depth)
+    height = Axis("Loss of log-likelihood", -0.08 * depth, depth)
     chart = Chart("Profile of the gully floor", across, height, height=200)
     chart.span(*interval, FIT, f"95% interval of {name}")
     chart.hline(allowed, GUIDE, f"a loss of {allowed:.2f}", dash="dashed")

@@ -32,7 +32,7 @@ class PaintedMap:
     @classmethod
     def of(cls, census: Census) -> "PaintedMap":
         straight = likelihood_surface(census, 1.0, 1.0).floor["r_m"].iloc[0]
-        decade = 10.0 ** np.round(np.log10(max(straight, 1e-3)))
+        decade = 10.0 ** round(np.log10(max(straight, 1e-3)))
         theta, r_m = _series(0.01, COLUMNS), _series(decade / 100, ROWS + 2)[2:]
         surface = likelihood_surface(census, theta, r_m)
         return cls(theta, r_m, np.maximum(surface.peak - surface.log_likelihood, 0))
@@ -44,14 +44,14 @@ class PaintedMap:
 
     def chart(self, tried: Collection[Cell], here: Cell) -> Chart:
         x = Axis("Shape θ (log scale)", -0.5, COLUMNS - 0.5, ticks=_ticks(self.theta, 0))
-        y = Axis("Maximum growth r_m (log scale)", -0.5, ROWS - 0.5, ticks=_ticks(self.r_m, 1))
+        y = Axis("r_m (log scale)", -0.5, ROWS - 0.5, ticks=_ticks(self.r_m, 1))
         chart = Chart("The loss of each pair that you try", x, y, height=340)
         chart.line(np.arange(0.5, COLUMNS - 1)[:, None], [-1, ROWS], GUIDE, opacity=0.3)
         chart.line([-1, COLUMNS], np.arange(0.5, ROWS - 1)[:, None], GUIDE, opacity=0.3)
         columns, rows = np.array(sorted(tried), dtype=int).reshape(-1, 2).T
         losses, allowed = self.losses[rows, columns], allowed_loss(0.95)
         for these, style, label, opacity in [
-            (losses < allowed, FIT, f"loses under {allowed:.2f}", 0.6),
+            (losses < allowed, FIT, f"loses under {allowed:.2f}", 0.45),
             (losses >= allowed, WARNING, "loses more", 0.22),
         ]:
             across, up = columns[these], rows[these]

@@ -61,8 +61,8 @@ def bell_chart(census: Census, score: Score, picked: int) -> Chart:
     here, height = score.residuals[picked], heights[picked]
     chart.line([here, here], [0, height], FIT, width=3)
     chart.points(score.residuals, heights, DATA, size=charts.point_size(heights.size))
-    side = {"align": "start", "offset": (8, 8)} if here > 0 else {"align": "end", "offset": (-8, 8)}
-    chart.text(here, height, f"{census.pairs.time[picked]:.10g}", **side)  # type: ignore[arg-type]
+    align, right = ("start", 8) if here > 0 else ("end", -8)
+    chart.text(here, height, f"{census.pairs.time[picked]:.10g}", align=align, offset=(right, 8))
     return chart
 
 

@@ -188,8 +188,8 @@ class ScorePanel(CensusPanel):
 
         # A handle on the very edge would be cut in half.
         chart.x = replace(chart.x, low=-0.03 * chart.x.value(1))
-        chart.points([0, self.K], [self.r_m, 0], YOURS, "drag these", marker="ring", size=16)
-        chart.text([0, self.K], [self.r_m, 0], ["rₘ", "K"], YOURS, offset=(12, 17))
+        chart.points([0, self.K], [self.r_m, 0], YOURS, "r_m and K", marker="ring", size=16)
+        chart.text([0, self.K], [self.r_m, 0], ["drag", "drag"], YOURS, offset=(12, 17))
         chart.on_drag = drag
         return chart
 

@@ -50,7 +50,7 @@
     cell.closest("details")?.setAttribute("open", "");
     cell.tabIndex = -1;
     cell.focus({ preventScroll: true });
-    bringIntoView(cell);
+    cell.scrollIntoView();
   }
 
   // Not by following the link: the address may hold a panel's settings.
@@ -83,7 +83,7 @@
   if (wanted) {
     // Or a reload would come back here, however far the student had gone on.
     history.replaceState(history.state, "", location.pathname + location.search);
-    goTo(document.getElementById(`site-cell-${wanted.cell}`));
+    bringIntoView(document.getElementById(`site-cell-${wanted.cell}`));
   }
   addEventListener("popwidgets:next", ({ target }) => {
     let next = target.closest(".site-output").nextElementSibling;

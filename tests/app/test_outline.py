@@ -1,0 +1,45 @@
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from popwidgets.app.course import Course
+from popwidgets.app.outline import StepOutline, folds_in, steps_in
+from tests.app.notebooks import write_notebook
+
+
+def test_steps_are_found_without_running_anything():
+    sources = [
+        'ask = Task("do", "…", p, f)\npw.teaching.Step("a", title="A", task=ask, predict=Predict("p"))',
+        'Step(name, "Not written out", "…")',
+        "%magic",
+        'Step("b", "B", "…")',
+    ]
+    assert steps_in(list(map(new_code_cell, sources))) == (
+        StepOutline(1, "a", "A", "do"),
+        StepOutline(4, "b", "B", ""),
+    )
+
+
+def test_a_fold_runs_to_the_next_heading_that_is_as_high():
+    def folded(text):
+        return new_markdown_cell(text, metadata={"jp-MarkdownHeadingCollapsed": True})
+
+    cells = [
+        *(folded("## One"), new_code_cell("# a comment"), folded("### Inside")),
+        *(new_markdown_cell("## Open"), folded("No heading"), folded("## Two"), new_code_cell("1")),
+    ]
+    assert folds_in(cells) == {1: 3, 6: 7}
+
+
+@pytest.mark.parametrize(
+    ("follows", "order"),
+    [
+        ({"a": "c"}, "bcad"),
+        ({"a": "b.ipynb", "b": "d"}, "cdba"),
+        ({"a": "missing", "b": "b"}, "abcd"),
+        ({"a": "b", "b": "a"}, "bacd"),
+    ],
+)
+def test_a_lesson_can_move_without_changing_its_address(tmp_path, follows, order):
+    for name in "abcd":
+        write_notebook(tmp_path / f"{name}.ipynb", "1", follows=follows.get(name, ""))
+    assert "".join(path.stem for path in Course.at(tmp_path).notebooks()) == order

@@ -1,0 +1,67 @@
+"""What a student stored with the first release opens in today's lessons."""
+
+import base64
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import driving
+from tests.browser.steps import download_sheet
+
+STATES = """async () => {
+    const manager = jupyterapp.widgetManager;
+    const ids = [...manager.registeredModels].filter(id => manager.has_model(id));
+    const models = await Promise.all(ids.map(id => manager.get_model(id)));
+    return Object.fromEntries(models.filter(it => it.get("_identity"))
+        .map(it => [it.get("_identity").key, it.get("_state")]));
+}"""
+
+
+@pytest.fixture(scope="module")
+def items(shared_data):
+    return json.loads((shared_data.parent / "released" / "d0c1e3b-storage.json").read_text("utf-8"))
+
+
+def records(items, lesson, kind):
+    places = {name: json.loads(name.removeprefix("popwidgets:")) for name in items}
+    found = {
+        at[3]: json.loads(items[name]) for name, at in places.items() if at[1:3] == [lesson, kind]
+    }
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("lesson", ["01-primer", "03-gully", "08-ltre"])
+def test_every_setting_returns_and_every_answer_is_on_the_sheet(
+    new_page, server_for, shared_data, items, lesson, tmp_path
+):
+    page, server = new_page(), server_for(None, shared_data / "gpdd")
+    page.goto(server.url)
+    page.evaluate("items => Object.assign(localStorage, items)", items)
+    driving.visit(page, server.lesson_url(lesson))
+    shown = page.evaluate(STATES)
+    for key, record in records(items, lesson, "panel").items():
+        assert shown[key] == record["state"], key
+
+    sheet = download_sheet(page, tmp_path / "sheet.html")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save to a file").click()
+    saved = json.loads(download.value.path().read_text())["answers"]
+    assert len(saved) == sum('"answer"' in name for name in items)
+    page.goto((tmp_path / "sheet.html").as_uri())
+    for key, record in records(items, lesson, "answer").items():
+        assert sheet.loc[key, ["prompt", "answer"]].tolist() == [record["prompt"], record["answer"]]
+        expect(page.locator("body")).to_contain_text(record["prompt"].replace("_", ""))
+
+
+@pytest.mark.parametrize("lesson", ["01-primer", "03-gully"])
+def test_every_link_opens_its_panel(new_page, server_for, items, lesson):
+    page, address = new_page(), server_for().lesson_url(lesson)
+    for key, record in records(items, lesson, "panel").items():
+        state = base64.urlsafe_b64encode(json.dumps(record["state"]).encode()).decode().strip("=")
+        page.goto(f"{address}#pw=1&panel={key}&state={state}")
+        driving.wait_for_widgets(page)
+        driving.wait_until(lambda: page.evaluate(STATES).get(key) == record["state"], key, 60)  # noqa: B023
+        expect(page.locator(".site-fold[open] .pw-panel")).to_be_in_viewport()
+        page.locator(".site-fold[open]").evaluate("it => (it.open = false)")

@@ -1,0 +1,60 @@
+"""Every lesson in steps, on a laptop and on a phone."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import driving, steps
+from tests.browser.access import axe_findings, check_access
+from tests.teaching.lessons import IN_STEPS
+
+LAPTOP, PHONE = {"width": 1280, "height": 720}, {"width": 390, "height": 780}
+HEADER = 49
+pytestmark = pytest.mark.parametrize("lesson", IN_STEPS, ids=lambda it: it.file)
+
+
+def opened(new_page, server_for, lesson, screen, **look):
+    page = new_page(**look)
+    page.set_viewport_size(screen)
+    driving.visit(page, server_for().lesson_url(lesson.file), scroll=False)
+    assert page.locator(".bqplot.figure").first.bounding_box()["y"] <= 450
+    return page
+
+
+def test_each_step_fits_a_laptop_at_every_stage_and_can_be_shown(new_page, server_for, lesson):
+    page = opened(new_page, server_for, lesson, LAPTOP)
+    expect(page.locator(".pw-control").first).to_be_in_viewport(ratio=1)
+    for number, outline in enumerate(lesson.steps, 1):
+        step = steps.open_step(page, number)
+        expect(step.locator("h2")).to_contain_text(f"{number} of {len(lesson.steps)}")
+        heights = [step.bounding_box()["height"]]
+        if step.get_attribute("data-stage") == "predict":
+            expect(step.locator(".pw-control:visible, .pw-live:visible")).to_have_count(0)
+            assert axe_findings(page, ".pw-step[data-stage=predict]") == []
+            steps.predict(step)
+        page.wait_for_timeout(700)  # longer than a task takes to tick
+        expect(step).to_have_attribute("data-stage", "try")
+        expect(step.locator(".pw-step-closing")).not_to_contain_text(".")
+        assert 1 <= step.locator(".pw-chart").count() <= 2
+        assert 1 <= step.locator(".pw-control:visible").count() <= 3
+        for hint in step.get_by_role("button", name="Hint").all():
+            hint.click()
+        heights.append(step.bounding_box()["height"])
+        steps.finish(step)
+        heights.append(step.bounding_box()["height"])
+        assert max(heights) <= 670, (outline.key, heights)
+        if step.locator("[data-kind=task]").count():
+            record = steps.stored(page, outline.last_question)
+            assert record["shown"] and record["answer"] != "The explanation", outline.key
+    expect(page.locator(".site-bar > .site-done")).to_have_count(len(lesson.steps))
+    check_access(page)
+
+
+def test_the_figure_its_number_and_its_control_share_a_phones_screen(new_page, server_for, lesson):
+    page = opened(new_page, server_for, lesson, PHONE, dark=True)
+    for number, outline in enumerate(lesson.steps, 1):
+        step = steps.open_step(page, number)
+        for skip in step.get_by_role("button", name="Skip").all():
+            steps.repainting(step, skip.click)
+        assert steps.height_of_the_work(step) <= PHONE["height"] - HEADER, outline.key
+    steps.finish(step)
+    check_access(page)

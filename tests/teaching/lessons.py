@@ -1,0 +1,68 @@
+"""Runs a lesson's main path in this process, and says how long it takes a student."""
+
+import ast
+from contextlib import contextmanager
+
+import nbformat
+
+import popwidgets as pw
+from popwidgets.app.course import Course
+from popwidgets.app.outline import folds_in
+from popwidgets.teaching.markup import plain
+from popwidgets.teaching.questions import Question
+from tests.teaching.rolls import empty_the_roll
+
+IN_STEPS = [lesson for lesson in Course.at(None).lessons() if lesson.steps]
+WORDS_A_MINUTE, MINUTES_A_QUESTION = 120, 2
+
+
+def cells_of(lesson):
+    return nbformat.read(Course.at(None).folder / lesson.file, 4).cells
+
+
+@contextmanager
+def main_path(lesson):
+    """What each cell that is not folded shows: its Markdown, or the value of its last line."""
+    cells, shown, names = cells_of(lesson), [], {}
+    folded = {n for first, last in folds_in(cells).items() for n in range(first, last + 1)}
+    empty_the_roll()
+    for cell in (cell for number, cell in enumerate(cells, 1) if number not in folded):
+        if cell.cell_type == "markdown":
+            shown.append(cell.source)
+            continue
+        module = ast.parse(cell.source)
+        if isinstance(last := module.body[-1], ast.Expr):
+            module.body[-1] = ast.Assign([ast.Name("_", ast.Store())], last.value)
+        exec(compile(ast.fix_missing_locations(module), lesson.file, "exec"), names)  # noqa: S102
+        shown += [names.pop("_")] if "_" in names else []
+    try:
+        yield shown
+    finally:
+        for widget in [*shown, *names.values()]:
+            if isinstance(widget, pw.teaching.Step | pw.teaching.AnswerSheet | pw.kit.Panel):
+                widget.close()
+        empty_the_roll()
+
+
+def questions_in(shown):
+    if isinstance(shown, pw.teaching.Step):
+        return [it for it in (shown.predict, shown.task) if it]
+    return [shown] if isinstance(shown, Question) else []
+
+
+def words_in(shown):
+    """Those that every student reads: not hints, nor the replies to wrong answers."""
+    texts = [shown] if isinstance(shown, str) else []
+    if isinstance(shown, pw.teaching.Step):
+        texts += [
+            shown.title,
+            *(plain(it._step["text"]) for it in (shown._opening, shown._closing)),
+        ]
+    for asked in (it._question for it in questions_in(shown)):
+        texts += [asked["prompt"], *asked.get("options", ()), asked["explanation"]]
+    return sum(any(map(str.isalnum, word)) for word in " ".join(texts).split())
+
+
+def minutes_of(path):
+    questions = sum(len(questions_in(shown)) for shown in path)
+    return round(sum(map(words_in, path)) / WORDS_A_MINUTE + MINUTES_A_QUESTION * questions)

@@ -1,0 +1,68 @@
+"""What every lesson in steps must be, as far as that can be told without a browser."""
+
+import re
+
+import pytest
+
+from popwidgets.teaching import Predict, Step, Task
+from tests.teaching.lessons import IN_STEPS, cells_of, main_path, minutes_of, words_in
+
+pytestmark = pytest.mark.parametrize("lesson", IN_STEPS, ids=lambda it: it.file)
+
+
+def steps_of(path):
+    return [shown for shown in path if isinstance(shown, Step)]
+
+
+def test_it_is_short_and_says_how_long_it_takes(lesson):
+    with main_path(lesson) as path:
+        assert int(lesson.minutes) == minutes_of(path) <= 45
+        assert 6 <= len(steps_of(path)) <= 10
+        assert [it.key for it in steps_of(path) if not 60 <= words_in(it) <= 160] == []
+
+
+def test_the_page_knows_its_steps_before_they_are_run(lesson):
+    with main_path(lesson) as path:
+        made = [(it.key, it.title, (it.task or it.predict).key) for it in steps_of(path)]
+    assert [(it.key, it.title, it.last_question) for it in lesson.steps] == made
+
+
+def test_no_answer_is_on_show_in_jupyter(lesson):
+    asking = re.compile(r"\b(Step|Choice|Number|Text)\(")
+    cells = [it for it in cells_of(lesson) if it.cell_type == "code" and asking.search(it.source)]
+    assert len(cells) > len(lesson.steps)
+    for cell in cells:
+        assert cell.metadata["jupyter"]["source_hidden"]
+        # JupyterLab shows the first line of a folded cell.
+        assert not asking.search(cell.source.partition("\n")[0])
+
+
+def test_each_wrong_prediction_has_a_reply_and_what_is_withheld_exists(lesson):
+    with main_path(lesson) as path:
+        for step in (it for it in steps_of(path) if it.predict):
+            assert step._lens(step.panel.picture).notes == [], step.key
+            if isinstance(step.predict, Predict):
+                asked = step.predict._question
+                replied = [option != asked["outcome"] for option in asked["options"]]
+                assert list(map(bool, asked["feedback"])) == replied, step.key
+            else:
+                assert step.predict._progress["outcome"], step.panel.error
+
+
+def test_each_task_is_open_and_is_solved_from_any_end_of_any_control(lesson):
+    with main_path(lesson) as path:
+        for step in (it for it in steps_of(path) if isinstance(it.task, Task)):
+            panel, task = step.panel, step.task
+            panel._show()
+            assert not task.met and task._progress["live"], step.key
+            sliders = [it for it in panel._described() if "low" in it]
+            for move in [{}, *({it["name"]: it[end]} for it in sliders for end in ("low", "high"))]:
+                panel.update(**move)
+                assert "problem" not in task._progress and not panel.error, (step.key, move)
+                step._is_withholding = False
+                panel._changed()
+                said = f"{panel._status.status['sentence']} {task._progress['live']}"
+                assert not re.search(r"failed:|\de[+-]|\bnan\b|\binf\b", said), (step.key, move)
+                task._show(0.5, afresh=True)
+                task._show(1, afresh=False)
+                assert task.met and "Done with" not in task._progress["answer"], (step.key, move)

@@ -1,0 +1,155 @@
+import math
+
+import pytest
+from ipywidgets.widgets.widget import _instances as open_widgets
+
+import popwidgets as pw
+from popwidgets.teaching import Number, Predict, Sketch, Step, Task, Text
+from popwidgets.teaching.roll import STEPS
+from tests.teaching.rolls import empty_the_roll
+
+
+@pytest.fixture(autouse=True)
+def fresh_roll():
+    yield
+    empty_the_roll()
+
+
+@pytest.fixture
+def panel(make):
+    return make(pw.GrowthCurve, controls=["theta"], charts=["curve"])
+
+
+def legend(panel):
+    return panel._view.widget.children[0].children[0].value
+
+
+def tell(step, **news):
+    step._opening._handle_custom_msg(news, [])
+
+
+def test_the_outcome_does_not_reach_the_browser_until_the_prediction_is_made(panel):
+    step = Step("s", "S", "Text.", panel, predict=Predict("p", "?"), sentence=lambda it: "r is -1.")
+    panel._show()
+    assert "growth from one count" in legend(panel) and "curve" not in legend(panel)
+    assert "waits for your prediction" in panel._status.status["sentence"]
+    tell(step, withhold=False)
+    assert "your curve" in legend(panel) and "true curve" in legend(panel)
+    assert panel._status.status["sentence"] == "r is −1."
+
+
+def test_the_whole_panel_and_its_exports_leave_nothing_out(panel):
+    Step("s", "S", "Text.", panel, omit=["true curve"], sentence=lambda it: "Ours.")
+    panel._show()
+    assert "true curve" not in legend(panel) and b"true curve" in panel.export("svg")
+    panel._open_out(True)
+    assert "true curve" in legend(panel) and "loses" in panel._status.status["sentence"]
+
+
+def test_a_withheld_chart_keeps_its_axes_and_loses_its_title(make):
+    panel = make(pw.EnsemblePanel, replicates=100)
+    names = [chart.name for chart in panel.picture.charts]
+    step = Step(
+        "s", "S", "Text.", panel, predict=Predict("p", "?"), withhold=[names[0], "nonesuch"]
+    )
+    whole, shown = panel.picture, step._lens(panel.picture)
+    assert "%" in whole.charts[0].title and "%" not in shown.charts[0].title
+    assert shown.charts[0].x == whole.charts[0].x
+    assert not any(layer.label for layer in shown.charts[0].layers)
+    assert len(shown.charts[1].layers) == len(whole.charts[1].layers)
+    assert "withholds “nonesuch”" in shown.notes[0]
+
+
+def test_a_sketch_is_placed_in_the_charts_units_and_kept_beside_the_outcome(panel):
+    sketch = Sketch("k", "Draw.", "curve", lambda it: it.truth.growth([20, 100]), at=[20, 100])
+    step = Step("s", "S", "Text.", panel, predict=sketch)
+    panel._show()
+    assert sketch._progress["outcome"] == pytest.approx([0.4, 0])
+    assert sketch._progress["across"][1] == pytest.approx(100 / panel.picture.charts[0].x.high)
+    for damaged in ("x", [1], [1, None], {"a": 1}, [[1, 2], [3]]):
+        tell(step, withhold=False, sketched=damaged)
+        assert "your prediction" not in legend(panel) and not panel.error
+    tell(step, withhold=False, sketched=[0.3, 0.1])
+    (mark,) = [it for it in step._lens(panel.picture).charts[0].layers if "prediction" in it.label]
+    assert (mark.x.tolist(), mark.y.tolist()) == ([20, 100], [0.3, 0.1])
+
+
+@pytest.mark.parametrize(("chart", "at", "cause"), [("curv", 9, "curve"), ("curve", 900, "lie on")])
+def test_a_sketch_that_misses_its_chart_is_reported(panel, chart, at, cause):
+    Step("s", "S", "Text.", panel, predict=Sketch("k", "Draw.", chart, [0], at=[at]))
+    panel._show()
+    assert cause in panel.error
+
+
+def test_show_me_glides_and_first_undoes_whatever_would_spoil_it(panel):
+    task = Task("t", "Do.", panel, lambda it: it.result.loss < 1, solution={"theta": 0.01})
+    panel._show()
+    task._show(0.5, afresh=True)
+    assert panel.theta == pytest.approx(0.1)
+    panel.update(model="gompertz", K=250)
+    panel.picker.seed = 9
+    task._show(1, afresh=True)
+    assert (panel.model, panel.K, panel.picker.seed, panel.theta) == (
+        "theta-logistic",
+        100,
+        3,
+        0.01,
+    )
+
+
+def test_one_control_of_a_picker_can_be_offered_and_shown(make):
+    panel = make(pw.GullyExplorer, controls=["census.steps"], charts=["profile"])
+    task = Task("t", "Do.", panel, lambda it: len(it.census) > 50, solution={"census.steps": 80})
+    panel._show()
+    (controls,) = panel._side.children
+    assert [it["name"] for it in controls.controls] == ["steps"]
+    task._show(1, afresh=True)
+    assert task.met and controls.values["steps"] == 80
+    panel._open_out(True)
+    assert panel._side.children[0] is panel.picker
+
+
+def test_no_live_number_or_answer_outlasts_its_picture(panel):
+    task = Task("t", "Do.", panel, lambda it: True, live=lambda it: f"θ - 2 = {it.theta - 2:g}")
+    slips = {(lambda it: math.log10(it.K)): "Use ln."}
+    number = Number("n", "ln K?", lambda it: math.log(it.K), 0.01, panel=panel, replies=slips)
+    panel.refresh()
+    assert task._progress["live"] == "θ - 2 = −1"
+    assert (number._progress["shown"], number._progress["slips"]) == ("4.61", [[2, "Use ln."]])
+    panel.census = [0, 0, 0, 0]
+    assert panel.error and (task._progress, number._progress) == ({"met": False}, {})
+
+
+@pytest.mark.parametrize(
+    ("make_it", "cause"),
+    [
+        (lambda p: Step("s", "S", " "), "text is empty"),
+        (lambda p: Step("s", "S", "T", "panel"), "panel must be a Panel"),
+        (lambda p: Step("s", "S", "T", predict=Text("t", "?")), "Predict or Sketch"),
+        (lambda p: Step("s", "S", "T", predict=Sketch("k", "?", "curve", 1)), "needs a panel"),
+        (lambda p: Step("s", "S", "T", p, sentence="words"), "function of the panel"),
+        (lambda p: [Step(key, "S", "T", p) for key in "ab"], "in another step"),
+        (lambda p: Predict("p", "?", ["a", "b"], outcome="c"), "not one of the options"),
+        (lambda p: Predict("p", "?", ["a", "b"], replies=["a"]), "must be a dict"),
+        (lambda p: Sketch("k", "?", "curve", [1], at=[1, 2]), "a number for each"),
+        (lambda p: Sketch("k", "?", "curve", [1, 2], at=[2, 1]), "numbers that rise"),
+        (lambda p: Number("n", "?", lambda it: 1), "panel must be a panel"),
+        (lambda p: Number("n", "?", 1, replies={"two": "No."}), "key of replies"),
+        (lambda p: Task("t", "?", p, bool, solution={"thta": 1}), "theta"),
+        (lambda p: Task("t", "?", p, bool, solution=7), "settings that do the task"),
+    ],
+)
+def test_an_authors_mistake_is_named(panel, make_it, cause):
+    with pytest.raises(pw.PopwidgetsError, match=cause):
+        make_it(panel)
+
+
+def test_a_step_that_is_made_again_keeps_its_place_and_leaves_nothing_behind(panel):
+    Step("a", "A", "Text.", panel)
+    Step("b", "B", "Text.")
+    before = len(open_widgets)
+    again = Step("a", "A", "Other text.", panel)
+    assert [it["key"] for it in STEPS.entries] == ["a", "b"]
+    assert (len(open_widgets), panel.key) == (before, "a")
+    again.close()
+    assert panel._lens is None
