@@ -75,8 +75,8 @@ function render({ model, el }) {
 
   const tally = element("p", { class: "pw-prompt" });
   const meter = element("progress", { "aria-label": "Questions answered" });
-  const list = element("ol");
-  const past = element("details", { class: "pw-earlier" }, element("summary", {}, EARLIER), element("ol"));
+  const list = element("ol", { class: "pw-answers" });
+  const past = element("details", {}, element("summary", {}, EARLIER), element("ol", { class: "pw-answers" }));
   const nameBox = element("input", {
     id,
     type: "text",
@@ -126,7 +126,7 @@ function render({ model, el }) {
           "li",
           { "data-state": standing(record) },
           button(element("span", {}, ...subscripted(record.prompt)), () => goTo(el, record.key), { class: "pw-jump" }),
-          element("span", { class: "pw-aside" }, verdict(record)),
+          element("div", { class: "pw-aside" }, ...[...sheetRow(record).childNodes].slice(1)),
         ),
       ),
     );
@@ -139,8 +139,8 @@ function render({ model, el }) {
       ? UNSAVED
       : store.warning
         ? `${store.warning} Save it to a file before you leave, and load that file to carry on.`
-        : "Your work is kept in this browser as you go. To carry on at another computer, or in a " +
-          "new Binder session, save it to a file and load it there.";
+        : "Your work is kept in this browser as you go. To carry on at another computer" +
+          `${model.get("_place").binder ? ", or in a new Binder session" : ""}, save it to a file and load it there.`;
   }
 
   store.watch(draw, closing.signal);

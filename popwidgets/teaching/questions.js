@@ -197,7 +197,7 @@ function render({ model, el }) {
     if (kind === "text") return record.answer ? "Saved in this browser." : "";
     if (question.sketch && !inStep) return "This needs a chart: put it in a Step.";
     if (kind !== "task") return "";
-    if (record.submitted) return inStep ? (record.shown ? "Shown" : "✓ Done") : "";
+    if (record.submitted) return inStep ? `${record.shown ? "Shown" : "✓ Done"}. Explore as you like.` : "";
     const waiting = inStep ? "" : "Not done yet. It ticks itself when you get there.";
     return model.get("_progress").problem ?? waiting;
   }
@@ -213,6 +213,7 @@ function render({ model, el }) {
       : ["You predicted: ", element("b", {}, ...written(question, record.answer))];
     rewrite(made, made.hidden ? [] : predicted);
     rewrite(live, subscripted(model.get("_progress").live ?? ""));
+    live.toggleAttribute("data-strayed", record.submitted && !model.get("_progress").met);
     skip.hidden = kind !== "predict" || !inStep || locked;
     showMe.hidden = kind !== "task" || record.submitted || !(inStep || question.solved);
     send.hidden = locked || kind === "text" || kind === "task";

@@ -33,6 +33,14 @@ class Roll(traitlets.HasTraits):
         self._places.setdefault(entry["key"], len(self._places))
         self._publish()
 
+    def number(self, key: str) -> int:
+        return [entry["key"] for entry in self.entries].index(key) + 1
+
+    def amend(self, key: str, **details: Any) -> None:
+        if key in self._open:
+            widget, entry = self._open[key]
+            self.add(widget, entry | details)
+
     def remove(self, widget: Any) -> None:
         self._open.pop(widget.key, None)
         self._publish()

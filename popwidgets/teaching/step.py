@@ -21,7 +21,7 @@ from .follower import Follower
 from .following import Task
 from .markup import Wording, plain, tree, with_plain_numbers, words
 from .questions import MARKING, Choice, Number, Predict, Text
-from .roll import STEPS
+from .roll import ROLL, STEPS
 from .sketch import Sketch
 from .withholding import without_entries, without_outcome
 
@@ -137,6 +137,7 @@ class Step(ipywidgets.Box):
         panel, predict = self.panel, self.predict
         for question in filter(None, [predict, self.task]):
             question._in_step = True
+            ROLL.amend(question.key, step=STEPS.number(self.key))
         if panel is None:
             return
         if panel.key == "":

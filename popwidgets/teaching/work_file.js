@@ -13,7 +13,7 @@ const VERDICTS = {
 const EARLIER = "Your answers to an earlier version of this lesson";
 const SHEET_STYLE = `
   body { font: 16px/1.5 system-ui, sans-serif; max-width: 44rem; margin: 2rem auto; padding: 0 1rem }
-  li { margin: 1.2rem 0; break-inside: avoid }
+  li { list-style: disc; margin: 1.2rem 0; break-inside: avoid }
   p { margin: 0.3rem 0; white-space: pre-wrap; overflow-wrap: anywhere }
   p + p { border-left: 3px solid #0072b2; padding-left: 0.7rem }
   sub { line-height: 0 }
@@ -71,7 +71,7 @@ function lessonWork(store, name, questions) {
   const asked = questions.map((question) => {
     const record = storedAnswer(store, question);
     const prompt = record.answer ? record.prompt : question.prompt;
-    return { ...record, prompt, lesson: store.lesson, key: question.key };
+    return { ...record, prompt, step: question.step, lesson: store.lesson, key: question.key };
   });
   const isAsked = ({ key, kind }) => questions.some((it) => it.key === key && it.kind === kind);
   const earlier = allWork(store, name).answers
@@ -95,6 +95,7 @@ function sheetRow(record) {
     element(
       "small",
       {},
+      record.step ? `Step ${record.step} · ` : "",
       `${KINDS[record.kind]} · ${verdict(record)}`,
       record.first && record.first !== record.answer ? ` · First answer: ${record.first}` : "",
     ),
@@ -171,7 +172,7 @@ async function readWork(file) {
 function mergeWork(store, work) {
   const counts = { answer: 0, panel: 0, newer: 0 };
   for (const [kind, records] of [["answer", work.answers], ["panel", work.panels]]) {
-    for (const { lesson, key, ...record } of records) {
+    for (const { lesson, key, step, ...record } of records) {
       const item = store.item(kind, key, lesson === store.former?.lesson ? store.lesson : lesson);
       const here = store.read(item);
       const isBlank = kind === "answer" && !record.answer;

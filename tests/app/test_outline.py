@@ -8,7 +8,8 @@ from tests.app.notebooks import write_notebook
 
 def test_steps_are_found_without_running_anything():
     sources = [
-        'ask = Task("do", "…", p, f)\npw.teaching.Step("a", title="A", task=ask, predict=Predict("p"))',
+        'ask = Task("do", "…", p, f)\n'
+        'pw.teaching.Step("a", title="A", task=ask, predict=Predict("p"))',
         'Step(name, "Not written out", "…")',
         "%magic",
         'Step("b", "B", "…")',

@@ -119,6 +119,13 @@ def test_a_lesson_in_steps_works_with_its_answers_folded_away(server, folder, ne
         expect(step.locator(".pw-step-closing")).to_contain_text("The outcome")
     expect(step.locator("h2")).to_contain_text("4 of 8")
     expect(page.locator(".pw-sheet")).to_contain_text("answered 4 of")
+
+    command(page, "notebook:expand-all-headings")
+    further = page.locator(".pw-panel:not(.pw-stages > *)").first
+    driving.move_slider(further)
+    assert further.locator(".plotarea_background").first.bounding_box()["width"] > 100
+    # bqplot complains of the figures that it drew while their section was folded.
+    page.problems[:] = [it for it in page.problems if "<rect> attribute" not in it]
     command(page, "docmanager:save")
 
 

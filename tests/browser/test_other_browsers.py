@@ -97,14 +97,15 @@ def test_a_student_does_the_primer_and_finds_it_again(start, server_for, tmp_pat
         run(
             f"""{HELPERS};
             type(step('plot').querySelector('.pw-unseen input'), 25);
-            for (const asked of document.querySelectorAll('.pw-question:has([type=radio], [type=range])')) {{
+            const choosing = '.pw-question:has([type=radio], [type=range])';
+            for (const asked of document.querySelectorAll(choosing)) {{
                 asked.querySelector('input').click();
                 asked.querySelector('.pw-main').click();
             }}
             type(card('rate').querySelector('input'), '-0.29');
             card('rate').querySelector('.pw-main').click();
             type(card('seals').querySelector('textarea'), 'How well they were counted');
-            type(field('miscounting', 'measurement_error'), 0.13);
+            type(field('miscounting', 'measurement_error'), 0.15);
             [...card('fit-a-line').querySelectorAll('button')]
                 .find(it => it.textContent === 'Show me').click();"""
         )
@@ -112,9 +113,9 @@ def test_a_student_does_the_primer_and_finds_it_again(start, server_for, tmp_pat
             until(f"step('{key}').dataset.stage === 'explain'")
         assert until("step('straight').offsetHeight") <= 670 or until("innerWidth") < 1200
         tally = until("find('.pw-sheet .pw-prompt').textContent")
-        assert "answered 9 of 16" in tally
+        assert "answered 10 of 17" in tally
 
         open_and_scroll()
-        until("field('miscounting', 'measurement_error').value === '0.13'")
+        until("field('miscounting', 'measurement_error').value === '0.15'")
         assert until("find('.pw-sheet .pw-prompt').textContent") == tally
         go_to("about:blank")

@@ -268,8 +268,8 @@ def test_an_answer_stays_under_its_question_when_the_lesson_is_reworded(stage, t
     stage.page.get_by_label("Why not?").fill("Second")
     stage.page.get_by_label("Your name").fill("A")
     rows = read_sheet(stage.download("Download answer sheet", tmp_path))
-    assert rows[["prompt", "answer"]].to_numpy().tolist() == [
-        ["Why not?", "Second"],
-        ["Why?", "First"],
-        ["<b>Which?</b>", "Falls"],
-    ]
+    assert dict(zip(rows.prompt, rows.answer, strict=True)) == {
+        "Why not?": "Second",
+        "Why?": "First",
+        "<b>Which?</b>": "Falls",
+    }

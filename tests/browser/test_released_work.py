@@ -23,6 +23,12 @@ def items(shared_data):
     return json.loads((shared_data.parent / "released" / "d0c1e3b-storage.json").read_text("utf-8"))
 
 
+def holds(state, released):
+    """A panel may have gained settings since."""
+    settings = {name: state["settings"][name] for name in released["settings"]} if state else {}
+    return {**(state or {}), "settings": settings} == released
+
+
 def records(items, lesson, kind):
     places = {name: json.loads(name.removeprefix("popwidgets:")) for name in items}
     found = {
@@ -42,7 +48,7 @@ def test_every_setting_returns_and_every_answer_is_on_the_sheet(
     driving.visit(page, server.lesson_url(lesson))
     shown = page.evaluate(STATES)
     for key, record in records(items, lesson, "panel").items():
-        assert shown[key] == record["state"], key
+        assert holds(shown[key], record["state"]), key
 
     sheet = download_sheet(page, tmp_path / "sheet.html")
     with page.expect_download() as download:
@@ -62,6 +68,6 @@ def test_every_link_opens_its_panel(new_page, server_for, items, lesson):
         state = base64.urlsafe_b64encode(json.dumps(record["state"]).encode()).decode().strip("=")
         page.goto(f"{address}#pw=1&panel={key}&state={state}")
         driving.wait_for_widgets(page)
-        driving.wait_until(lambda: page.evaluate(STATES).get(key) == record["state"], key, 60)  # noqa: B023
+        driving.wait_until(lambda: holds(page.evaluate(STATES).get(key), record["state"]), key, 60)  # noqa: B023
         expect(page.locator(".site-fold[open] .pw-panel")).to_be_in_viewport()
         page.locator(".site-fold[open]").evaluate("it => (it.open = false)")

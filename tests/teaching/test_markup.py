@@ -59,8 +59,9 @@ def test_maths_that_cannot_be_read_is_named(source):
 
 
 PIECES = [
-    *("<script>", "</script>", "[a](javascript:b)", "![a](http://x/y.png)", "<a href=x>", "\ue0000\ue001"),
-    *(r"\href{javascript:a}{b}", r"\text{<i>}", r"\style{color:red}{x}", "$", "$$", "*", "`", "x", " ", "\n\n"),
+    *("<script>", "</script>", "[a](javascript:b)", "![a](http://x/y.png)", "<a href=x>"),
+    *(r"\href{javascript:a}{b}", r"\text{<i>}", r"\style{color:red}{x}",),
+    *("$", "$$", "*", "`", "x", " ", "\n\n", "\ue0000\ue001"),
 ]  # fmt: skip
 
 

@@ -123,7 +123,7 @@ function player(control, id, set, signal) {
   }, { class: "pw-button pw-primary" });
   const jump = (text, target) => button(text, () => (pause(), go(target())));
   const buttons = element("div", { class: "pw-buttons" }, play,
-    jump("Step", () => frame + 1), jump("Start", () => control.low), jump("End", () => control.high));
+    jump("Step", () => frame + 1), jump("Rewind", () => control.low), jump("End", () => control.high));
   signal.addEventListener("abort", pause);
   return { parts: [...slider.parts, buttons], show: (value) => slider.show((frame = value)) };
 }

@@ -1,5 +1,6 @@
 """What can be taken away from a panel: its figures, its numbers and its Python."""
 
+import math
 from collections.abc import Generator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -22,6 +23,7 @@ class Exporting(Focused):
 
     def __init__(self, **settings: Any) -> None:
         self._marks: list[Mark] = []
+        self._limits: dict[str, dict[str, tuple[float, float]]] = {}
         super().__init__(**settings)
 
     def _numbers(self, result: Any) -> pd.DataFrame:
@@ -88,6 +90,13 @@ class Exporting(Focused):
             self._marks = [mark for mark in self._marks if mark not in gone]
             self._changed()
 
+    def set_limits(self, chart: str, x: Any = None, y: Any = None) -> None:
+        """Hold a chart's axes between these (low, high). One that is left out follows the panel."""
+        given = {name: _ends(name, it) for name, it in (("x", x), ("y", y)) if it is not None}
+        with LOCK:
+            self._limits[self._checked_chart(chart)] = given
+            self._changed()
+
     @property
     def _heading(self) -> str:
         title = getattr(self, "title", "")
@@ -111,9 +120,12 @@ class Exporting(Focused):
         return [mark for mark in self._marks if mark.chart == chart]
 
     def _marked_up(self, part: Chart) -> Chart:
-        if not (marks := self._marks_on(part.name)):
+        marks, limits = self._marks_on(part.name), self._limits.get(part.name, {})
+        if not marks and not limits:
             return part
         chart = replace(part, layers=list(part.layers))
+        for name, (low, high) in limits.items():
+            setattr(chart, name, replace(getattr(chart, name), low=low, high=high))
         for mark in marks:
             mark.draw(chart)
         return chart
@@ -146,5 +158,15 @@ class Exporting(Focused):
         made = export.call(name, [], {**self._arguments(), **self.settings, **look, **title})
         lines = [f"panel = {made}"]
         lines += [export.call("panel.mark", [], vars(mark)) for mark in self._marks]
+        lines += [
+            export.call("panel.set_limits", [], {"chart": k, **v}) for k, v in self._limits.items()
+        ]
         imports = ["import pandas as pd"] * ("pd." in made) + ["import popwidgets as pw"]
         return "\n".join([*imports, "", *lines, "panel", ""])
+
+
+def _ends(name: str, given: Any) -> tuple[float, float]:
+    ends = checks.floats(name, given).ravel().tolist()
+    if len(ends) != 2 or not -math.inf < ends[0] < ends[1] < math.inf:
+        raise PopwidgetsError(f"{name} must be (low, high), but is {checks.brief(given)}.")
+    return ends[0], ends[1]

@@ -52,7 +52,7 @@ def check_rates(census: Census) -> None:
 
 
 def rates_chart(
-    census: Census, title: str = "Growth against abundance", *, zoom: bool = False, **options: Any
+    census: Census, title: str = "The r–N plot", *, zoom: bool = False, **options: Any
 ) -> Chart:
     """Axes for the transitions, from N = 0, with the sizes at which there are none shaded.
 

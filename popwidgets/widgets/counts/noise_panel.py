@@ -1,6 +1,7 @@
 """Process noise against measurement error, in a population whose truth is known."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from ...core.display import show
 from ...core.fitting import Fit, fit, fit_many
 from ...core.models import Ricker
 from ...core.simulation import observe, simulate
-from ...kit import DATA, FIT, TRUTH, WARNING, Axis, Chart, Number, Panel, Picture, Seed, Whole
+from ...kit import COMPARISON, DATA, FIT, TRUTH, Axis, Chart, Number, Panel, Picture, Seed, Whole
 
 _K = 100.0
 _REPLICATES = 500
@@ -110,7 +111,7 @@ class NoisePanel(Panel):
             Axis("Abundance N (animals)", 0, most_N),
         )
         history.line(census.times, result.sizes, TRUTH, "true population")
-        history.points(census.times, census.counts, DATA, "counts", size=5.5)
+        history.points(census.times, census.counts, DATA, "counts", **_dots(len(census)))
         return history
 
     def _rates_chart(self, result: NoisyCensus, most_N: float | None, largest: float) -> Chart:
@@ -123,16 +124,12 @@ class NoisePanel(Panel):
         )
         N = np.array([0, most_N or largest])
         rates.hline(0)
-        if self.measurement_error and len(pairs) == result.sizes.size - 1:
-            true = result.sizes[:-1], np.diff(np.log(result.sizes))
-            across, up = (
-                np.stack(it, 1) for it in zip(true, (pairs["N"], pairs["r"]), strict=True)
-            )
-            rates.line(across, up, WARNING, "moved by miscounting", dash="solid", width=1.25)
-        rates.points(pairs["N"], pairs["r"], DATA, "from the counts", size=5.5)
+        rates.points(pairs["N"], pairs["r"], DATA, "from the counts", **_dots(len(pairs)))
         rates.line(N, result.model.growth(N), TRUTH, "true line")
         if result.fit is not None and result.fit.model is not None:
             rates.line(N, result.fit.model.growth(N), FIT, "fitted line")
+        if self.measurement_error and len(pairs) == result.sizes.size - 1:
+            _draw_worst_miscounts(rates, result.sizes, result.census.counts)
         return rates
 
     def _sentence(self, result: NoisyCensus) -> str:
@@ -155,3 +152,19 @@ class NoisePanel(Panel):
     def _numbers(self, result: NoisyCensus) -> pd.DataFrame:
         census = result.census
         return pd.DataFrame({"year": census.times, "true_N": result.sizes, "count": census.counts})
+
+
+def _dots(count: int) -> dict[str, Any]:
+    return {"size": 5.5} if count <= 80 else {"size": 4, "opacity": 0.6}
+
+
+def _draw_worst_miscounts(chart: Chart, sizes: Floats, counts: Floats) -> None:
+    """Where two points would have been, had the count that each starts from been right."""
+    errors = counts[:-1] / sizes[:-1]
+    for year, words, side in ((errors.argmax(), "too high", -1), (errors.argmin(), "too low", 1)):
+        N = np.array([sizes[year], counts[year]])
+        r = np.log(counts[year + 1] / N)
+        chart.line(N, r, COMPARISON, dash="solid")
+        chart.points(N[0], r[0], COMPARISON, "if counted right", marker="ring", size=10)
+        chart.points(N[1], r[1], COMPARISON, "as counted", size=10)
+        chart.text(N[1], r[1], words, COMPARISON, offset=(0, 14 * side))

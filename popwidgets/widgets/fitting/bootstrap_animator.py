@@ -40,8 +40,8 @@ _QUICK_DRAWS = 10**5
 _THETA_AXIS = Axis("Fitted θ (log scale)", THETA_RANGE[0] / 1.6, THETA_RANGE[1] * 1.6, log=True)
 _BINS = 10 ** np.linspace(-3.1, 2.1, 27)
 _OUTCOMES = {
-    "inside the range": (FIT, ["ok"]),
-    "at a limit of θ": (WARNING, ["lower limit", "upper limit"]),
+    "ordinary fits": (FIT, ["ok"]),
+    "hit a limit": (WARNING, ["lower limit", "upper limit"]),
     "failed": (COMPARISON, ["failed", "no fit"]),
 }
 

@@ -67,7 +67,7 @@ class FormulaGully(GullyPanel):
         self._assign(self._checked(fit(self._fitted_census(), self._formula).params), follow=False)
 
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
-        now = {**self.settings, **({"left_out": ()} if "census" in before else {})}
+        now = {**self.settings, **({"left_out": (), "skipped": 0} if "census" in before else {})}
         if self.across == self.up:
             moved, other = ("across", "up") if "across" in before else ("up", "across")
             spare = next(name for name in self._formula.params if name != self.up)
@@ -75,10 +75,10 @@ class FormulaGully(GullyPanel):
         x, y = now["across"], now["up"]
         fresh = before.keys() & {"census", "across", "up"}
         try:
-            census = self.census.without(*now["left_out"])
+            census = self.census if "census" in before else self._fitted_census()
             if fresh and x not in before:
                 now |= fit(census, self._formula).params
-            elif fresh or (self.ride and before.keys() & {x, "ride", "left_out"}):
+            elif fresh or (self.ride and before.keys() & {x, "ride", "left_out", "skipped"}):
                 now[y] = fit(census, self._formula, fixed={x: now[x]}).params[y]
         except PopwidgetsError:
             pass  # the picture will say why

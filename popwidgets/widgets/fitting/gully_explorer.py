@@ -25,6 +25,7 @@ from ...kit import (
     Picture,
     Switch,
     Times,
+    Whole,
     action,
 )
 from ..counts import census_charts as charts
@@ -64,6 +65,8 @@ class GullyExplorer(GullyPanel):
         Show the route of the Nelder–Mead search.
     left_out
         The times at which the transitions to leave out start.
+    skipped
+        How many of the first transitions are left out too, as if the counting had begun later.
     """
 
     theta = Number(1.0, *THETA_RANGE, "Shape θ", log=True)
@@ -71,6 +74,7 @@ class GullyExplorer(GullyPanel):
     ride = Switch(True, "θ slider rides the gully floor")
     path = Switch(False, "Show Nelder–Mead's path")
     left_out = Times("Transitions left out", hint="Click a point, or type the time it starts.")
+    skipped = Whole(0, 0, 15, "Early transitions left out", most=10**9)
 
     @action("Go to the best fit")
     def go_to_best(self) -> None:
@@ -93,8 +97,10 @@ class GullyExplorer(GullyPanel):
         super().__init__(census, **settings)
 
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
-        changes: dict[str, Any] = {"left_out": ()} if "census" in before else {}
-        if "census" in before or (self.ride and before.keys() & {"theta", "ride", "left_out"}):
+        changes: dict[str, Any] = {"left_out": (), "skipped": 0} if "census" in before else {}
+        if "census" in before or (
+            self.ride and before.keys() & {"theta", "ride", "left_out", "skipped"}
+        ):
             try:
                 census = self.census if changes else self._fitted_census()
                 floor = likelihood_surface(census, self.theta, 1.0).floor

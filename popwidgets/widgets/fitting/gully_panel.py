@@ -46,6 +46,7 @@ class GullyPanel(TakesFormula):
     }
 
     left_out: Any
+    skipped: Any
 
     def _surface_chart(self) -> Chart:
         raise NotImplementedError
@@ -57,7 +58,8 @@ class GullyPanel(TakesFormula):
         raise NotImplementedError
 
     def _fitted_census(self) -> Census:
-        return self._remember(Census.without, self.census, *self.left_out)
+        early = self.census.pairs.time[: self.skipped].tolist()
+        return self._remember(Census.without, self.census, *sorted({*early, *self.left_out}))
 
     def _draw(self, point: GullyPoint) -> Picture:
         parts = self._parts(
@@ -84,7 +86,7 @@ class GullyPanel(TakesFormula):
 
     def _ringed(self, chart: Chart, x: str, y: str) -> Chart:
         """With a ring round each transition that is left out."""
-        if self.left_out:
+        if self.left_out or self.skipped:
             pairs = self.census.transitions()
             out = pairs[~pairs["time"].isin(self._fitted_census().pairs.time)]
             chart.points(out[x], out[y], WARNING, "left out", marker="ring", size=9)

@@ -10,13 +10,13 @@ from ...core.fitting.scoring import Score, log_bell
 from ...kit import DATA, FIT, GUIDE, YOURS, Axis, Chart
 from ..counts import census_charts as charts
 
-# More bells than this would hide the points, so a longer series has only the picked one.
+# More bells than this would hide the points, so only the first few have one.
 _MOST_BELLS = 12
 _LOWEST_BAR = -5.0
 
 
 def residuals_chart(census: Census, score: Score) -> Chart:
-    chart = charts.rates_chart(census, "Your curve and its misses", height=320)
+    chart = charts.rates_chart(census, "The r–N plot", height=320)
     _, N, r = census.pairs
     chart.line(N[:, None], np.stack([r, r - score.residuals], 1), YOURS, "residuals", width=1.25)
     charts.draw_curve(chart, score.model, YOURS, "your curve")
@@ -30,53 +30,56 @@ def bells_chart(census: Census, score: Score, picked: int | None) -> Chart:
     spread, reach = float(np.ptp(N)) or float(N[0]), 2 * float(np.abs(r).max()) or 0.1
     frame = charts.rates_chart(census)
     x = replace(frame.x, low=max(N.min() - 0.12 * spread, 0), high=N.max() + 0.22 * spread)
-    chart = Chart("A bell at each point", x, replace(frame.y, low=-reach, high=reach), height=320)
+    title = "A bell at each point" if picked is None else "One point's bell"
+    chart = Chart(title, x, replace(frame.y, low=-reach, high=reach), height=320)
     chart.hline(0)
-    per_height, middles = 0.075 * spread * reach, r - score.residuals
-    offsets = np.linspace(-3.2, 3.2, 41) * score.sigma
+    per_height, middles = (0.045 if picked is None else 0.1) * spread * reach, r - score.residuals
+    offsets = np.linspace(-3, 3, 41) * score.sigma
     outline = np.exp(log_bell(offsets, score.sigma)) * per_height
-    belled = np.arange(N.size) if N.size <= _MOST_BELLS else np.array([picked or 0])
-    chart.area(N[belled, None] + outline, middles[belled, None] + offsets, FIT, opacity=0.16)
-    chart.key(FIT, "bells, on their sides", opacity=0.16)
-    charts.draw_curve(chart, score.model, YOURS, "your curve")
-    marked = belled if picked is None else np.array([picked])
-    ends = np.stack([N, N + np.exp(score.terms) * per_height], 1)[marked]
-    chart.line(ends, r[marked, None], FIT, "height", width=3)
-    charts.draw_transitions(chart, census, "")
+    belled = np.arange(min(N.size, _MOST_BELLS)) if picked is None else np.array([picked])
+    shapes = N[belled, None] + outline, middles[belled, None] + offsets
+    chart.area(*shapes, FIT, "bell, on its side", opacity=0.16)
+    chart.line(*shapes, FIT, width=1)
     if picked is not None:
-        chart.line(N[picked] + outline, middles[picked] + offsets, FIT, width=1.5)
+        chart.line(N[:, None], np.stack([r, middles], 1), YOURS, width=1.25)
         chart.text(N[picked], r[picked], f"{time[picked]:.10g}", align="end", offset=(-7, 0))
+    charts.draw_curve(chart, score.model, YOURS, "your curve")
+    ends = np.stack([N, N + np.exp(score.terms) * per_height], 1)[belled]
+    chart.line(ends, r[belled, None], FIT, width=3)
+    charts.draw_transitions(chart, census, "")
     return chart
 
 
-def bell_chart(census: Census, score: Score, picked: int) -> Chart:
+def bell_chart(census: Census, score: Score, picked: int | None) -> Chart:
     """One bell upright, with every residual under it."""
     reach = 2 * float(np.abs(census.pairs.r).max()) or 0.1
     across, heights = np.linspace(-reach, reach, 161), np.exp(score.terms)
     bell = np.exp(log_bell(across, score.sigma))
     axes = Axis("Residual", -reach, reach), Axis("Height of the bell", 0)
-    chart = Chart("The same bell, upright", *axes, height=320)
+    chart = Chart("Every residual on the bell", *axes, height=320)
     chart.band(across, 0, bell, FIT, opacity=0.16)
     chart.line(across, bell, FIT, width=1.5)
-    here, height = score.residuals[picked], heights[picked]
-    chart.line([here, here], [0, height], FIT, width=3)
     chart.points(score.residuals, heights, DATA, size=charts.point_size(heights.size))
-    align, right = ("start", 8) if here > 0 else ("end", -8)
-    chart.text(here, height, f"{census.pairs.time[picked]:.10g}", align=align, offset=(right, 8))
+    if picked is not None:
+        here, height = score.residuals[picked], heights[picked]
+        align, right = ("start", 8) if here > 0 else ("end", -8)
+        chart.line([here, here], [0, height], FIT, width=3)
+        chart.text(
+            here, height, f"{census.pairs.time[picked]:.10g}", align=align, offset=(right, 8)
+        )
     return chart
 
 
 def terms_chart(census: Census, score: Score) -> Chart:
-    """A bar for each point, whose sum is the log-likelihood."""
-    time, half = census.pairs.time, 0.4 * census.step
-    x = replace(charts.time_axis(census), low=time[0] - 2 * half, high=time[-1] + 2 * half)
-    y = Axis("Score: ln(height)", _LOWEST_BAR, max(2.0, np.ceil(score.terms.max())))
+    """A bar for each point, in the order of the r–N plot. Their sum is the log-likelihood."""
+    terms = score.terms[np.argsort(census.pairs.N)]
+    places, bars = np.arange(1, terms.size + 1), np.maximum(terms, _LOWEST_BAR)
+    x = Axis("Points, from smallest N to largest", 0.3, terms.size + 0.7, whole=True)
+    y = Axis("Score: ln(height)", _LOWEST_BAR - 0.8, max(2.0, np.ceil(terms.max())))
     chart = Chart("Each point's score", x, y, height=320)
     chart.hline(0, GUIDE)
-    chart.boxes(time - half, time + half, 0, np.maximum(score.terms, _LOWEST_BAR), FIT, opacity=0.6)
-    if time.size <= _MOST_BELLS:
-        labels = [
-            decimals(term, 1 if term > -10 else 0) if term > -1e3 else "↓" for term in score.terms
-        ]
-        chart.text(time, np.maximum(score.terms, 0), labels, offset=(0, 9))
+    chart.boxes(places - 0.4, places + 0.4, 0, bars, FIT, opacity=0.6)
+    if terms.size <= _MOST_BELLS:
+        labels = [decimals(it, 1) if it >= _LOWEST_BAR else "↓" for it in terms]
+        chart.text(places, bars + np.where(terms < 0, -0.35, 0.3), labels)
     return chart

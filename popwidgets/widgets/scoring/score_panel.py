@@ -54,7 +54,8 @@ class ScorePanel(CensusPanel):
     sigma
         The width of the bell: the standard deviation of the growth rate about the curve.
     point
-        The transition that is picked out, from 1. Past the last, it is the last.
+        The transition that is picked out, from 1, when both `bells` and `bell` are shown. Past the
+        last, it is the last.
     refit
         Let K and σ take their best values for your θ and r_m.
     model
@@ -100,7 +101,13 @@ class ScorePanel(CensusPanel):
         return self.model != "ricker" and self._shows("map")
 
     def _usual_charts(self) -> Sequence[str]:
-        return ["residuals", "bells", "scores", "profile" if self.model == "ricker" else "map"]
+        return [
+            "residuals",
+            "bells",
+            "bell",
+            "scores",
+            "profile" if self.model == "ricker" else "map",
+        ]
 
     def _map(self) -> PaintedMap:
         return self._remember(PaintedMap.of, self.census)
@@ -154,11 +161,11 @@ class ScorePanel(CensusPanel):
     def _draw(self, result: Score) -> Picture:
         census = self.census
         picked = min(self.point, result.terms.size) - 1
-        singled_out = picked if self._shows("bell") or self._chosen_charts is None else None
+        singled_out = picked if self._shows("bell") and self._shows("bells") else None
         parts = self._parts(
             residuals=lambda: self._with_handles(score_charts.residuals_chart(census, result)),
             bells=lambda: score_charts.bells_chart(census, result, singled_out),
-            bell=lambda: score_charts.bell_chart(census, result, picked),
+            bell=lambda: score_charts.bell_chart(census, result, singled_out),
             scores=lambda: score_charts.terms_chart(census, result),
             profile=lambda: self._profile_chart(result),
             map=self._map_chart,

@@ -19,7 +19,8 @@ def test_the_line_is_dragged_by_its_two_ends(make):
 
 def test_the_profile_crosses_the_cut_off_at_the_ends_of_the_fits_interval(make):
     panel = make(pw.ScorePanel, refit=True, charts=["profile"])
-    for panel.r_m in pw.fit(panel.census, "ricker").interval("r_m"):
+    for end in pw.fit(panel.census, "ricker").interval("r_m"):
+        panel.r_m = end
         assert panel.result.loss == pytest.approx(1.9207, abs=1e-3)
 
 
