@@ -84,7 +84,7 @@ def _page(widget: Any) -> Iterator[str]:
         yield _table(["Attribute", "What it holds"], entries(widget, "Attributes").items())
         return
     buttons = [it for it in widget._known_controls() if isinstance(it, Action)]
-    others = [f"`{name}`" for name in chosen_apart if name not in settings]
+    others = [f"`{name}`" for name in chosen_apart if name not in settings and "." not in name]
     others += [f"`{it.name.lstrip('_')}` (the button “{it.label}”)" for it in buttons]
     if others:
         yield f"`controls` may also name {', '.join(others)}."

@@ -110,7 +110,21 @@ def gallery() -> str:
                 picture.save(DOCS / "pictures" / f"{name}.webp", quality=82, method=6)
                 about = summary(widgets[name])
                 text += [f"### pw.{name}", about, f"![The {name} panel](pictures/{name}.webp)"]
+    _photograph_a_step()
     return "\n\n".join(text) + "\n"
+
+
+def _photograph_a_step() -> None:
+    from tests.browser import driving, steps
+
+    with driving.serving() as server, driving.chromium() as browser:
+        page = driving.new_page(browser, height=720)
+        step = steps.open_step(driving.visit(page, server.lesson_url("03-gully"), False), 3)
+        steps.predict(step)
+        steps.finish(step)
+        picture = Image.open(io.BytesIO(step.screenshot())).convert("RGB")
+        picture.save(DOCS / "pictures" / "step.webp", quality=82, method=6)
+        driving.leave(page)
 
 
 if __name__ == "__main__":

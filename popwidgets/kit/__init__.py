@@ -1,4 +1,4 @@
-"""What a new panel is made of. The teaching guide has an example."""
+"""What a new panel is made of. The guide to writing lessons has an example."""
 
 from .browser.channel import Download
 from .charts.axis import Axis

@@ -88,7 +88,9 @@ class Task(Question):
         return self._progress["met"]
 
     def _judged(self, panel: Any) -> dict[str, Any]:
-        progress: dict[str, Any] = {"live": with_plain_numbers(self._live and self._live(panel))}
+        progress: dict[str, Any] = {}
+        if self._live:
+            progress["live"] = with_plain_numbers(self._live(panel))
         if self._check(panel):
             found = with_plain_numbers(self._found and self._found(panel))
             progress |= {"met": True, "answer": found.strip() or self._how()}

@@ -197,6 +197,20 @@ def test_storage_of_version_1_is_read(stage):
     expect(stage.page.get_by_label("Your name")).to_have_value("Student A")
 
 
+def test_what_steps_add_to_version_1_is_read_and_survives_a_file(stage, tmp_path):
+    items = json.loads((SAMPLES / "storage-v1-steps.json").read_text("utf-8"))
+    stage.store(items)
+    stage.show(ask.Predict("skipped", "What next?"), ask.AnswerSheet())
+    for words in ("Skipped", "The outcome: r = 0.4", "You were shown: θ = 0.1", "✓ Right"):
+        expect(stage.page.locator(".pw-sheet")).to_contain_text(words)
+    file = stage.download("Save to a file", tmp_path)
+    stage.page.evaluate("localStorage.clear()")
+    expect(load(stage, file)).to_contain_text("Loaded 4 answers")
+    assert [json.loads(stage.storage()[name]) for name in items] == [
+        *map(json.loads, items.values())
+    ]
+
+
 def test_a_bad_file_is_refused_whole_with_its_cause(stage, tmp_path):
     good = json.loads((SAMPLES / "work-v1.json").read_text("utf-8"))
     last_is_bad = [*good["answers"], {**good["answers"][0], "attempts": "2"}]

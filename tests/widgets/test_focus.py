@@ -191,3 +191,19 @@ def test_ones_own_panel_has_numbered_charts_and_keeps_its_settings(make):
     assert names(make(Own, charts=["table_1"])) == ["table_1"]
     with pytest.raises(pw.PopwidgetsError, match="chart_1, table_1"):
         _ = make(Own, charts=["plots"]).result
+
+
+def test_limits_hold_an_axis_in_the_picture_and_in_the_exported_python(make):
+    panel, made = make(pw.NoisePanel), {}
+    usual = panel.picture.charts[1]
+    panel.set_limits("rates", y=(-3, 2))
+    exec(panel.export("python"), made)  # noqa: S102
+    for chart in (panel.picture.charts[1], made["panel"].picture.charts[1]):
+        assert (chart.x, chart.y.low, chart.y.high) == (usual.x, -3, 2)
+    made["panel"].close()
+    for bad in ((2, 1), (0, float("inf")), 5):
+        with pytest.raises(pw.PopwidgetsError, match="low, high"):
+            panel.set_limits("rates", x=bad)
+    panel.set_limits("rates")
+    panel.reset()
+    assert panel.picture.charts[1].y == usual.y

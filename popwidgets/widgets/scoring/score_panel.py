@@ -59,7 +59,8 @@ class ScorePanel(CensusPanel):
     refit
         Let K and σ take their best values for your θ and r_m.
     model
-        The kind of curve, whose best fit the loss is measured from.
+        The kind of curve, whose best fit the loss is measured from. With the map, it is the
+        θ-logistic.
     """
 
     title = "Scoring a curve"
@@ -69,12 +70,12 @@ class ScorePanel(CensusPanel):
         "bell": "One bell upright, with every residual under it.",
         "scores": "The log of each point's height. They add up to the log-likelihood.",
         "profile": "The loss at each r_m, with K and σ at their best.",
-        "map": "The loss of each θ and r_m that you have tried. It needs the θ-logistic.",
+        "map": "The loss of each θ and r_m that you have tried.",
     }
     default_data = {"example": "great-tit"}
     folded = ("More",)
 
-    theta = Number(1.0, 0.01, 10, "Shape θ", log=True, when=lambda panel: panel.model != "ricker")
+    theta = Number(1.0, 0.01, 10, "Shape θ", log=True, when=lambda panel: panel._kind != "ricker")
     r_m = Number(0.5, 0.05, 2, "Maximum growth r_m", step=0.01, least=1e-6, most=1e6)
     K = Number(200.0, 100, 300, "Carrying capacity K", least=1e-100, most=1e100, when=_by_hand)
     sigma = Number(
@@ -98,7 +99,11 @@ class ScorePanel(CensusPanel):
 
     @property
     def _is_mapping(self) -> bool:
-        return self.model != "ricker" and self._shows("map")
+        return self._shows("map")
+
+    @property
+    def _kind(self) -> str:
+        return "theta-logistic" if self._is_mapping else self.model
 
     def _usual_charts(self) -> Sequence[str]:
         return [
@@ -122,7 +127,7 @@ class ScorePanel(CensusPanel):
         size = float(f"{typical_size(self.census):.1g}")
         self.configure("K", low=size / 2, high=1.5 * size)
         self.configure("point", high=max(self.census.pairs.N.size, 2))
-        curved = self.model != "ricker"
+        curved = self._kind != "ricker"
         self.configure("r_m", high=200 if curved else 2, log=curved)
         if self._is_mapping:
             try:
@@ -149,8 +154,8 @@ class ScorePanel(CensusPanel):
 
     def _compute(self) -> Score:
         census, r_m = self.census, self.r_m
-        theta = 1.0 if self.model == "ricker" else self.theta
-        peak = self._remember(_peak, census, self.model)
+        theta = 1.0 if self._kind == "ricker" else self.theta
+        peak = self._remember(_peak, census, self._kind)
         if self._is_mapping:
             column, row = self._map().cell(theta, r_m)
             theta, r_m = self._map().theta[column], self._map().r_m[row]
@@ -201,8 +206,8 @@ class ScorePanel(CensusPanel):
         return chart
 
     def _profile_chart(self, result: Score) -> Chart:
-        theta = 1.0 if self.model == "ricker" else self.theta
-        rates, losses = self._remember(_profile, self.census, self.model, theta)
+        theta = 1.0 if self._kind == "ricker" else self.theta
+        rates, losses = self._remember(_profile, self.census, self._kind, theta)
         height = Axis("Loss (lower is better)", -0.05 * _DEEPEST, _DEEPEST)
         chart = Chart("The loss at each r_m", Axis("Maximum growth r_m", 0, rates[-1]), height)
         allowed = allowed_loss(0.95)
@@ -215,8 +220,6 @@ class ScorePanel(CensusPanel):
         return chart
 
     def _map_chart(self) -> Chart:
-        if self.model == "ricker":
-            return replace(self._map().chart((), (-2, -2)), title="Choose the θ-logistic to paint")
         grid = self._map()
 
         def paint(at: Pointer) -> None:
