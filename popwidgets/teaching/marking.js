@@ -79,5 +79,6 @@ function compared(question, { answer, outcome, matched, reply }) {
   const quoted = (text) => ["“", ...written(question, text), "”"];
   const feedback = written(question, question.feedback[question.options.indexOf(answer)]);
   if (matched) return [strong("✓ As you predicted:"), " ", ...quoted(answer), ". ", ...feedback];
-  return [strong("Not as you predicted."), " ", ...feedback, " The outcome: ", ...quoted(outcome), "."];
+  const recall = element("span", { class: "pw-recall" }, "You said ", ...quoted(answer), ". ");
+  return [strong("Not as you predicted."), " ", recall, ...feedback, " The outcome: ", ...quoted(outcome), "."];
 }

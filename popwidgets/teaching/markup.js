@@ -4,9 +4,14 @@
 
 const MATHML = "http://www.w3.org/1998/Math/MathML";
 
+// A line must not end in the middle of "K = 300".
+function unbroken(text) {
+  return subscripted(text.replaceAll(" = ", "\u00a0=\u00a0"));
+}
+
 function built(nodes, within = "") {
   return nodes.flatMap((node) => {
-    if (typeof node === "string") return within ? [node] : subscripted(node.replaceAll(" = ", "\u00a0=\u00a0"));
+    if (typeof node === "string") return within ? [node] : unbroken(node);
     const [tag, attributes, ...children] = node;
     if (tag !== "math" && within !== "math") {
       return [element(tag, attributes, ...built(children, tag === "code" ? tag : within))];
@@ -20,7 +25,7 @@ function built(nodes, within = "") {
 
 // One of the texts of a question or a step, with its markup if it has any.
 function written({ rich = {} }, text) {
-  return Object.hasOwn(rich, text) ? built(rich[text]) : subscripted(text);
+  return Object.hasOwn(rich, text) ? built(rich[text]) : unbroken(text);
 }
 
 // Only if the words differ, since a screen reader speaks a status again whenever it is rewritten.

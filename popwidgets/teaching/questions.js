@@ -153,6 +153,8 @@ function render({ model, el }) {
   const afterSubmitting = () => {
     remindToSave(store, card, question.key);
     if (kind === "predict") (inStep ? made : more.hidden ? feedback : more).focus({ preventScroll: inStep });
+    // On a phone the step has just been rearranged, and the task must be what comes into view.
+    if (kind === "predict" && inStep && getComputedStyle(el).float === "none") made.scrollIntoView();
   };
   const onSkip = () => {
     change(store, question, { answer: "", values: null, submitted: true, skipped: true });

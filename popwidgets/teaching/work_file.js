@@ -85,7 +85,7 @@ function sheetRow(record) {
   const label = (text) => element("small", {}, `${text}: `);
   const line = (text, ...rest) => element("p", {}, label(text), ...rest);
   const hasOutcome = record.revealed && !record.correct && typeof record.outcome === "string";
-  const answer = record.kind === "task" ? subscripted(record.answer) : [record.answer];
+  const answer = record.kind === "task" || record.values ? subscripted(record.answer) : [record.answer];
   return element(
     "li",
     {},

@@ -32,7 +32,7 @@ def test_a_student_begins_the_primer_and_comes_back_to_it(open_lesson, server_fo
     forward = steps.open_step(page, 4)
     steps.predict(forward, option=2)
     steps.finish(forward)
-    expect(forward.locator(".pw-step-closing")).to_contain_text("Not as you predicted. Above K")
+    expect(forward.locator(".pw-step-closing")).to_contain_text("Above K the line is below zero")
     press(forward, "Explore everything")
     expect(control(forward, "r_m").get_by_role("textbox")).to_have_value("1.15")
     set_value(forward, "K", 250)

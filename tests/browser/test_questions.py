@@ -248,7 +248,7 @@ def test_a_prediction_outside_a_step_is_marked_when_it_is_revealed(stage):
     stage.press("Commit")
     stage.press("Reveal what happens")
     expect(stage.card("p")).to_contain_text(
-        "Not as you predicted. It is full. The outcome: “Down”."
+        "Not as you predicted. You said “Up”. It is full. The outcome: “Down”."
     )
 
 

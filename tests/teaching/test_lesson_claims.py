@@ -105,9 +105,11 @@ def test_the_gully_on_simulated_counts(make):
         "10 become {:.0f}. With θ = 0.05 they become {:.0f},".format(*recovered),
         f"levels off at a loss of about {loss(counts, theta=0.01, r_m=0.005):.0f}",
         f"reaches up to {best.interval('theta')[1]:.0f}.",
-        f"happens to be θ = {best.params['theta']:.0f},",
     )
     assert loss(counts, theta=0.05, r_m=10) < 0.5 and loss(counts, theta=0.01, r_m=500) > 30
+    floor = pw.likelihood_surface(counts, [0.01, 1, 4, 24]).floor
+    products = (floor["theta"] * floor["r_m"]).tolist()
+    assert products[:3] == pytest.approx([0.5] * 3, abs=0.06) and products[3] < 0.2
     for steps in range(20, 201, 6):
         low, high = pw.fit(make(pw.DataPicker, steps=steps).census).interval("theta")
         assert low == pytest.approx(0.001) and (steps < 100 or high < 3.5)

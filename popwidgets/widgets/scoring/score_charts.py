@@ -42,7 +42,7 @@ def bells_chart(census: Census, score: Score, picked: int | None) -> Chart:
     chart.line(*shapes, FIT, width=1)
     if picked is not None:
         chart.line(N[:, None], np.stack([r, middles], 1), YOURS, width=1.25)
-        chart.text(N[picked], r[picked], f"{time[picked]:.10g}", align="end", offset=(-7, 0))
+        chart.text(N[picked], r[picked], f"{time[picked]:.10g}", align="end", offset=(-7, -10))
     charts.draw_curve(chart, score.model, YOURS, "your curve")
     ends = np.stack([N, N + np.exp(score.terms) * per_height], 1)[belled]
     chart.line(ends, r[belled, None], FIT, width=3)
@@ -75,7 +75,7 @@ def terms_chart(census: Census, score: Score) -> Chart:
     terms = score.terms[np.argsort(census.pairs.N)]
     places, bars = np.arange(1, terms.size + 1), np.maximum(terms, _LOWEST_BAR)
     x = Axis("Points, from smallest N to largest", 0.3, terms.size + 0.7, whole=True)
-    y = Axis("Score: ln(height)", _LOWEST_BAR - 0.8, max(2.0, np.ceil(terms.max())))
+    y = Axis("Score: ln(height)", _LOWEST_BAR - 0.8, max(2.3, terms.max() + 0.6))
     chart = Chart("Each point's score", x, y, height=320)
     chart.hline(0, GUIDE)
     chart.boxes(places - 0.4, places + 0.4, 0, bars, FIT, opacity=0.6)

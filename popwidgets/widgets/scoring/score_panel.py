@@ -201,7 +201,8 @@ class ScorePanel(CensusPanel):
         # A handle on the very edge would be cut in half.
         chart.x = replace(chart.x, low=-0.03 * chart.x.value(1))
         chart.points([0, self.K], [self.r_m, 0], YOURS, "r_m and K", marker="ring", size=16)
-        chart.text([0, self.K], [self.r_m, 0], ["drag", "drag"], YOURS, offset=(12, 17))
+        chart.text(0, self.r_m, "drag", YOURS, align="start", offset=(4, 17))
+        chart.text(self.K, 0, "drag", YOURS, offset=(0, 17))
         chart.on_drag = drag
         return chart
 
@@ -215,7 +216,7 @@ class ScorePanel(CensusPanel):
             chart.span(inside[0], inside[-1], FIT, "95% interval")
         chart.hline(allowed, GUIDE, f"a loss of {allowed:.2f}", dash="dashed")
         chart.line(rates, losses, INK, "profile", width=1.75)
-        chart.points(self.r_m, min(result.loss, _DEEPEST), YOURS, "your curve", size=11)
+        chart.points(self.r_m, min(result.loss, _DEEPEST), YOURS, "your r_m", size=11)
         chart.on_drag = lambda at: self.update(r_m=max(round(at.x, 2), 0.01))
         return chart
 
