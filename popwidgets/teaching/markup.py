@@ -60,7 +60,10 @@ class Wording:
         source = words(name, value, required=required)
         if not _MAY_HAVE_MARKUP.search(source):
             return source
-        nodes = tree(source)
+        try:
+            nodes = tree(source)
+        except PopwidgetsError:  # A question may have been written as plain text.
+            return source
         text = plain(nodes)
         if not all(isinstance(node, str) for node in nodes):
             self.trees[text] = nodes

@@ -13,7 +13,7 @@ function reply(question, record, inStep) {
     if (record.submitted && !inStep) return explained(record.shown ? "Shown." : "✓ Done.");
     return record.revealed ? said("Hint.", question.hint) : [];
   }
-  if (kind === "text") return record.revealed ? said("One good answer.", explanation) : [];
+  if (kind === "text") return record.revealed && explanation ? said("One good answer.", explanation) : [];
   if (record.correct) return explained("✓ Right.");
   if (kind === "number" && record.revealed) {
     return explained(`The answer is ${question.shown ?? record.outcome}.`);
@@ -41,7 +41,7 @@ function offer(question, record, inStep) {
   const { kind, explanation } = question;
   if (record.revealed || record.correct) return "";
   if (kind === "task") return record.submitted ? "" : question.hint && (inStep ? "Hint" : "Show a hint");
-  if (kind === "text") return explanation && "Compare with a model answer";
+  if (kind === "text") return explanation ? "Compare with a model answer" : inStep ? "Show the explanation" : "";
   if (kind === "number") return inStep ? "Show me" : record.attempts >= 2 ? "Show the answer" : "";
   if (kind !== "predict" || !record.submitted || inStep) return "";
   return (explanation || question.outcome) && "Reveal what happens";

@@ -4,7 +4,9 @@
 /* global rewrite, setText, written */
 
 function stageOf(store, { predict, task }) {
-  if (task && isSettled(currentAnswer(store, task))) return "explain";
+  const record = task && currentAnswer(store, task);
+  // Free text counts from its first letter, which is too soon to explain.
+  if (task && (task.kind === "text" ? record.revealed : isSettled(record))) return "explain";
   if (predict && !currentAnswer(store, predict).submitted) return "predict";
   return task ? "try" : "explain";
 }

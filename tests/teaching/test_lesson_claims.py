@@ -114,7 +114,7 @@ def test_the_gully_on_simulated_counts(make):
         low, high = pw.fit(make(pw.DataPicker, steps=steps).census).interval("theta")
         assert low == pytest.approx(0.001) and (steps < 100 or high < 3.5)
     thetas = make(pw.BootstrapAnimator, frame=1000).result.bootstrap.samples["theta"]
-    assert (thetas < 1).mean() == pytest.approx(1 / 5, abs=0.04)
+    assert (thetas < 1).mean() == pytest.approx(1 / 5, abs=0.04) and (thetas < 0.0011).mean() > 0.1
 
 
 def test_the_gully_on_real_counts(make):

@@ -21,6 +21,7 @@ def elements(nodes):
         "It costs $5, or $10 for two.",
         "Is r_m above K_t in my_data.csv?",
         "<b>Which?</b> <img src=x onerror=alert(1)> a < b & c &amp; d, times $3",
+        r"Is $x^$ or $\nonesuch$ maths?",
         "1. First\n- second, at $2",
     ],
 )

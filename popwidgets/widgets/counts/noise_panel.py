@@ -122,14 +122,14 @@ class NoisePanel(Panel):
             Axis("Count N (animals)", 0, most_N),
             Axis("Growth rate r per year", -most_r, most_r),
         )
-        N = np.array([0, most_N or largest])
+        N = np.array([0, self._limits.get("rates", {}).get("x", (0, most_N or largest))[1]])
         rates.hline(0)
         rates.points(pairs["N"], pairs["r"], DATA, "from the counts", **_dots(len(pairs)))
         rates.line(N, result.model.growth(N), TRUTH, "true line")
         if result.fit is not None and result.fit.model is not None:
             rates.line(N, result.fit.model.growth(N), FIT, "fitted line")
         if self.measurement_error and len(pairs) == result.sizes.size - 1:
-            _draw_worst_miscounts(rates, result.sizes, result.census.counts)
+            _draw_miscounts(rates, result.sizes, result.census.counts)
         return rates
 
     def _sentence(self, result: NoisyCensus) -> str:
@@ -158,10 +158,12 @@ def _dots(count: int) -> dict[str, Any]:
     return {"size": 5.5} if count <= 80 else {"size": 4, "opacity": 0.6}
 
 
-def _draw_worst_miscounts(chart: Chart, sizes: Floats, counts: Floats) -> None:
+def _draw_miscounts(chart: Chart, sizes: Floats, counts: Floats) -> None:
     """Where two points would have been, had the count that each starts from been right."""
-    errors = counts[:-1] / sizes[:-1]
-    for year, words, side in ((errors.argmax(), "too high", -1), (errors.argmin(), "too low", 1)):
+    errors = np.log(counts / sizes)
+    for words, side in (("too high", -1), ("too low", 1)):
+        # A bad count that is followed by a good one, so that nothing else has moved the point.
+        year = np.argmax(-side * errors[:-1] - 2 * np.abs(errors[1:]))
         N = np.array([sizes[year], counts[year]])
         r = np.log(counts[year + 1] / N)
         chart.line(N, r, COMPARISON, dash="solid")

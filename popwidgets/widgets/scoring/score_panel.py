@@ -88,6 +88,10 @@ class ScorePanel(CensusPanel):
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self._tried: set[Cell] = set()
         super().__init__(census, **settings)
+        # The default θ and r_m were passed through on the way to those given, and were not tried.
+        self._tried = set()
+        self._changed()
+        self._start = self.state
 
     @property
     def tried(self) -> pd.DataFrame:

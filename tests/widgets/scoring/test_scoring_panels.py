@@ -25,9 +25,9 @@ def test_the_profile_crosses_the_cut_off_at_the_ends_of_the_fits_interval(make):
 
 
 def test_each_cell_that_is_tried_is_painted_with_its_curves_loss_and_kept(make):
-    options = {"model": "theta-logistic", "refit": True, "charts": ["map"]}
+    options = {"model": "theta-logistic", "refit": True, "charts": ["map"], "r_m": 5}
     panel, losses = make(pw.ScorePanel, **options), {}
-    for column, row in [(6, 3), (0, 10), (3, 0), (9, 11)]:
+    for column, row in [(6, 6), (0, 10), (3, 0), (9, 11)]:
         drag(panel, column + 0.3, row - 0.3)
         losses[panel.theta, panel.r_m] = panel.result.loss
     assert panel.tried.set_index(["theta", "r_m"])["loss"].to_dict() == pytest.approx(losses)
