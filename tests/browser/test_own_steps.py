@@ -13,8 +13,8 @@ CELLS = [
     """noise = pw.NoisePanel()
 Step("whole", "All of it", "Text.", noise, explanation="Because.",
      task=Task("long", "Count longer.", noise, lambda it: it.years > 50))""",
-    """Step("words", "No *figure*", "A list:\\n\\n- $x^2$\\n- <b>two</b>", explanation="That is why.",
-     predict=Predict("guess", "Guess."), task=Text("why", "Why?"))""",
+    """Step("words", "No *figure*", "A list:\\n\\n- $x^2$\\n- <b>two</b>",
+     explanation="That is why.", predict=Predict("guess", "Guess."), task=Text("why", "Why?"))""",
     """curve = pw.GrowthCurve(model="ricker", controls=["K"], charts=["curve"])
 def live(panel):
     if panel.K < 20:

@@ -80,12 +80,15 @@ def test_scoring_a_curve(make):
         f"r_m = 0.7 loses only {loss(TITS, 'ricker', r_m=0.7):.1f}",
         f"**{stats.chi2.ppf(0.95, 1) / 2:.2f}**",
         "interval runs from {:.2f} to {:.2f}".format(*all_of_them.interval("r_m")),
-        f"in this cell loses {loss(TITS, theta=1, r_m=1):.1f}",
+        f"that you start on loses {loss(TITS, theta=1, r_m=1):.1f}",
     )
     assert loss(TITS, theta=0.01, r_m=100) < 1.92
 
     before, after = (make(pw.ScorePanel, first, r_m=1, K=K).result.terms for K in (240, 140))
     assert after.argmax() == 6 and (after < before).sum() >= 4
+
+    first_fits = [make(pw.CutoffPanel, seed=2, frame=n).result.fit.params["r_m"] for n in (1, 2, 3)]
+    assert min(first_fits) < 0.8 < max(first_fits)
 
     def kept(years):
         panels = (
@@ -103,7 +106,7 @@ def test_the_gully_on_simulated_counts(make):
     assert not unsaid(
         "gully",
         "10 become {:.0f}. With θ = 0.05 they become {:.0f},".format(*recovered),
-        f"levels off at a loss of about {loss(counts, theta=0.01, r_m=0.005):.0f}",
+        f"levels off at about {loss(counts, theta=0.01, r_m=0.005):.0f}",
         f"reaches up to {best.interval('theta')[1]:.0f}.",
     )
     assert loss(counts, theta=0.05, r_m=10) < 0.5 and loss(counts, theta=0.01, r_m=500) > 30

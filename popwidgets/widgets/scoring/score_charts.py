@@ -45,7 +45,7 @@ def bells_chart(census: Census, score: Score, picked: int | None) -> Chart:
         chart.text(N[picked], r[picked], f"{time[picked]:.10g}", align="end", offset=(-7, -10))
     charts.draw_curve(chart, score.model, YOURS, "your curve")
     ends = np.stack([N, N + np.exp(score.terms) * per_height], 1)[belled]
-    chart.line(ends, r[belled, None], FIT, "its height", width=3)
+    chart.line(ends, r[belled, None], FIT, "height at the point", width=3)
     charts.draw_transitions(chart, census, "")
     return chart
 
