@@ -135,9 +135,10 @@ function render({ model, el }) {
     if (kind === "text") remindToSave(store, card, question.key);
   };
   const onSubmit = () => {
-    const { answer, submitted, values } = currentAnswer(store, question);
+    const { answer, submitted, correct, values } = currentAnswer(store, question);
     const now = { ...question, ...model.get("_progress") };
-    if (submitted && (kind !== "number" || !question.follows)) return;
+    // A wrong number may be right for the picture that the panel shows now.
+    if (submitted && (correct || kind !== "number" || !question.follows)) return;
     if (kind === "number" && !readings(answer).length) {
       draw("Type a number, such as 12 or −0.35.");
     } else if (!answer.trim()) {
