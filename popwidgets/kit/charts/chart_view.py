@@ -220,7 +220,7 @@ def _swatch(layer: Layer) -> str:
         return f'<path d="M2 7H21" style="stroke:{style.css};{look};opacity:{opacity}"/>'
     if layer.kind == "dots":
         paint = "fill:none;stroke-width:1.6;stroke" if layer.detail else "fill"
-        radius = min(max(style.width / 2, 2.5), 5)
+        radius = min(max(style.width / 2, 2.5), 6.5 if style.colour == "data" else 5)
         return (
             f'<circle cx="11" cy="7" r="{radius}" style="{paint}:{style.css};opacity:{opacity}"/>'
         )

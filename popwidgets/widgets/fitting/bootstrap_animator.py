@@ -159,9 +159,6 @@ class BootstrapAnimator(CensusPanel):
         for times, label in ((1, "drawn once"), (2, "twice"), (3, "3 or more times")):
             these = np.minimum(drawn, 3) == times
             chart.points(N[these], r[these], DATA, label, size=size * (0.6 + 0.4 * times))
-        if N.size <= 60:
-            often = drawn >= 3
-            chart.text(N[often], r[often], [f"×{k}" for k in drawn[often]], offset=(0, 14))
         return chart
 
     def _histogram(self, reel: _Reel, n: int, result: BootstrapFrame) -> Chart:

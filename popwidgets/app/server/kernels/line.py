@@ -23,6 +23,8 @@ class KernelSocket(KernelWebsocketHandler):
 
     async def open(self, kernel_id: str) -> None:
         self.settings["kernel_manager"].sockets[kernel_id].append(self)
+        # A picture is several small messages, and TCP would hold the last ones back for 40 ms.
+        self.set_nodelay(True)
         await super().open(kernel_id)
 
     def on_message(self, ws_message: str | bytes) -> None:
