@@ -1,5 +1,6 @@
 """Process noise against measurement error, in a population whose truth is known."""
 
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,10 +81,9 @@ class NoisePanel(Panel):
     seed = Seed()
 
     def _compute(self) -> NoisyCensus:
-        model, rng = Ricker(self.r_m, _K), checks.generator(self.seed)
-        # Always the full length, so that more years carry on the same history.
-        sizes = simulate(model, _LONGEST, self.sigma, _REPLICATES, rng)
-        counts = observe(sizes, self.measurement_error, rng)[:, : self.years]
+        model = Ricker(self.r_m, _K)
+        sizes, rng = self._remember(_histories, self.r_m, self.sigma, self.seed)
+        counts = observe(sizes, self.measurement_error, deepcopy(rng))[:, : self.years]
         census = Census(counts[0], np.arange(1, self.years + 1), time_unit="year")
         if max(self.sigma, self.measurement_error) < 1e-6:
             return NoisyCensus(model, sizes[0, : self.years], census, None, np.nan)
@@ -152,6 +152,12 @@ class NoisePanel(Panel):
     def _numbers(self, result: NoisyCensus) -> pd.DataFrame:
         census = result.census
         return pd.DataFrame({"year": census.times, "true_N": result.sizes, "count": census.counts})
+
+
+def _histories(r_m: float, sigma: float, seed: int) -> tuple[Floats, np.random.Generator]:
+    """Always the full length, so that more years carry on the same history."""
+    rng = checks.generator(seed)
+    return simulate(Ricker(r_m, _K), _LONGEST, sigma, _REPLICATES, rng), rng
 
 
 def _dots(count: int) -> dict[str, Any]:

@@ -34,7 +34,7 @@ from ...kit import (
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel
 
-_FAN = 100
+_FAN = 40
 _MOST_DRAWS = 2 * 10**7
 _QUICK_DRAWS = 10**5
 _THETA_AXIS = Axis("Fitted θ (log scale)", THETA_RANGE[0] / 1.6, THETA_RANGE[1] * 1.6, log=True)
@@ -148,9 +148,8 @@ class BootstrapAnimator(CensusPanel):
         chart = charts.rates_chart(
             self.census, f"Resample {n:,} and its curve", wide=True, height=270
         )
-        label = "earlier curves" if n <= _FAN + 1 else f"the {_FAN} curves before it"
         curves = reel.curves(slice(max(0, n - 1 - _FAN), n))
-        chart.line(reel.sizes, curves[:-1], FIT, label, width=0.8, opacity=0.35)
+        chart.line(reel.sizes, curves[:-1], FIT, "recent curves", width=0.8, opacity=0.35)
         charts.draw_curve(chart, self.truth, TRUTH, "true curve")
         chart.line(reel.sizes, curves[-1], YOURS, "this resample's curve")
         _, N, r = reel.fit.pairs
