@@ -28,7 +28,7 @@ CONDITIONS = [
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--loads", type=int, default=108)
+    parser.add_argument("--loads", type=int, default=120)
     loads = parser.parse_args().loads
     if not 1 <= loads <= MOST_LOADS:
         parser.error(f"--loads must be from 1 to {MOST_LOADS}")

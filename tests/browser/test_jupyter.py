@@ -123,7 +123,9 @@ def test_a_lesson_in_steps_works_with_its_answers_folded_away(server, folder, ne
     command(page, "notebook:expand-all-headings")
     further = page.locator(".pw-panel:not(.pw-stages > *)").first
     driving.move_slider(further)
-    assert further.locator(".plotarea_background").first.bounding_box()["width"] > 100
+    plot = further.locator(".plotarea_background").first
+    plot.evaluate("it => it.closest('.pw-chart').scrollIntoView()")
+    driving.wait_until(lambda: plot.bounding_box()["width"] > 100, "a figure that was folded", 30)
     # bqplot complains of the figures that it drew while their section was folded.
     page.problems[:] = [it for it in page.problems if "<rect> attribute" not in it]
     command(page, "docmanager:save")

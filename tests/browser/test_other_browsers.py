@@ -80,7 +80,8 @@ def test_a_student_does_the_primer_and_finds_it_again(start, server_for, tmp_pat
     with start(tmp_path) as (go_to, run):
 
         def until(expression):
-            script = f"{HELPERS}; return ({expression});"
+            # An output counts as drawn a moment before its scripts have filled it.
+            script = f"{HELPERS}; try {{ return ({expression}); }} catch {{ return null; }}"
             return driving.wait_until(lambda: run(script), expression)
 
         def open_and_scroll():
@@ -93,6 +94,8 @@ def test_a_student_does_the_primer_and_finds_it_again(start, server_for, tmp_pat
         until(
             "[...document.querySelectorAll('.pw-step')].every(it => it.querySelector('path.line'))"
         )
+        until("document.querySelectorAll('.pw-question').length === 17")
+        until("field('miscounting', 'measurement_error') !== null")
         until("step('plot').querySelector('.pw-sketch')?.offsetWidth > 100")
         run(
             f"""{HELPERS};
