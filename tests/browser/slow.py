@@ -62,8 +62,11 @@ def _first_panel_answers(page):
     panel.locator(".pw-status").first.scroll_into_view_if_needed()
     page.wait_for_selector(".bqplot :is(path.line[d], image)", state="attached")
     page.wait_for_selector(".pw-control", state="attached")
+    # A step keeps its exports in the whole panel, which an earlier visit may have left open.
     if page.locator(".pw-step").count():
-        panel.get_by_role("button", name="Explore everything").click()
+        opener = panel.locator(".pw-opener:visible")
+        if opener.get_attribute("aria-expanded") == "false":
+            opener.click()
     panel.get_by_role("button", name="Python").first.click()
     page.wait_for_function("document.querySelector('.pw-code').value.includes('import')")
     if panel.get_by_role("slider").count():
