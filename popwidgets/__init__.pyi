@@ -62,11 +62,16 @@ from .widgets.fitting.state_space_panel import StateSpacePanel as StateSpacePane
 from .widgets.ltre.life_history_map import LifeHistoryMap as LifeHistoryMap
 from .widgets.ltre.ltre_panel import LTREPanel as LTREPanel
 from .widgets.ltre.projection_panel import ProjectionPanel as ProjectionPanel
+from .widgets.ltre.swap_panel import SwapPanel as SwapPanel
+from .widgets.miscounts.detection_panel import DetectionPanel as DetectionPanel
+from .widgets.miscounts.miscount_panel import MiscountPanel as MiscountPanel
 from .widgets.paper_table import PaperTable as PaperTable
 from .widgets.remedies.prior_panel import PriorPanel as PriorPanel
 from .widgets.remedies.varying_k_panel import VaryingKPanel as VaryingKPanel
 from .widgets.scoring.cutoff_panel import CutoffPanel as CutoffPanel
 from .widgets.scoring.score_panel import ScorePanel as ScorePanel
 from .widgets.workbench import Workbench as Workbench
+from .widgets.workbench.counts_file import CountsFile as CountsFile
+from .widgets.workbench.verdict_panel import VerdictPanel as VerdictPanel
 
 __version__: str

@@ -156,7 +156,8 @@ class Census(Summarised, Plotted):
             match = starts[np.abs(starts - checks.number("time", time)) <= 1e-6 * self.step]
             if match.size == 0:
                 raise PopwidgetsError(
-                    f"No transition starts at {time:.10g}. census.transitions() lists them."
+                    f"No transition starts at {time:.10g}. Give the time of a positive count that "
+                    "has another one step later."
                 )
             left_out.add(float(match[0]))
         return self._changed(left_out=tuple(sorted(left_out)))

@@ -50,11 +50,12 @@ class Scheme(Summarised):
     def at_risk(self) -> bool | None:
         """Step 5: whether γ is past the first chaotic value; None if no γ gives chaos.
 
-        It is also None if γ ran to a limit of the search, where it is no estimate.
+        It is also None if γ ran to a limit of the search, where it is no estimate, or if the fit
+        failed.
 
         For K < 1, which is only a matter of units, "past" means below.
         """
-        if math.isnan(self.critical.chaos) or self._is_at_limit:
+        if math.isnan(self.critical.chaos) or self._is_at_limit or self.fit.status == "failed":
             return None
         return bool((self.model.gamma - self.critical.chaos) * (self.model.K - 1) > 0)
 

@@ -6,7 +6,7 @@ population here is a stand-in of our own. It shares with theirs only r_m, K, the
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ _SURVIVAL = (0.75, 0.80, 0.85)
 _RECRUITMENT = (1 - _SURVIVAL[2]) / (_SURVIVAL[0] * _SURVIVAL[1])
 # Faster growth than this would need more than every adult to survive.
 _FASTEST = 0.16
+_RUNS_KEPT = 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -49,6 +50,8 @@ class Viability(Summarised):
     forecasts: pd.DataFrame
     minima: pd.DataFrame
     tally: Tally
+    # The first few replicates with the true θ, year by year.
+    _runs: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
     def risk(self, threshold: Any) -> Any:
         """Each forecast's chance of ever falling below `threshold`.
@@ -126,7 +129,7 @@ def viability(
     forecasts["deviation"] = ratio - 1
     # The standard error of a ratio of paired means, by the delta method.
     forecasts["error"] = (minima - np.outer(minima[TRUTH], ratio)).sem() / expected[TRUTH]
-    return Viability(forecasts, minima, outcome)
+    return Viability(forecasts, minima, outcome, counts[:_RUNS_KEPT].copy())
 
 
 @kernel

@@ -76,9 +76,14 @@ def recent(census: Census, measurement_error: float | str | None) -> LogCounts:
 
 def shown_if_exact(series: LogCounts, rng: np.random.Generator) -> bool:
     """Whether the test would find density dependence if it took the counts to have no error."""
+    return shown_directly(replace(series, error=0.0), rng)
+
+
+def shown_directly(series: LogCounts, rng: np.random.Generator) -> bool:
+    """Whether the test finds density dependence, without looking for a delay."""
     if series.intervals[0].size < LEAST_INTERVALS:
         return False
-    return 2 * min(_direct_tests(replace(series, error=0.0), rng)) <= LEVEL
+    return 2 * min(_direct_tests(series, rng)) <= LEVEL
 
 
 def _direct_tests(series: LogCounts, rng: np.random.Generator) -> tuple[float, float]:

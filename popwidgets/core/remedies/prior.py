@@ -65,6 +65,14 @@ class Posterior(Summarised):
         tail = (1 - checks.confidence(level)) / 2
         return self._quantile(tail, name), self._quantile(1 - tail, name)
 
+    def _density_of_log_r_m(self, logs: Floats) -> Floats:
+        """At values of ln r_m, with the integral's nodes smoothed over."""
+        nodes, below = self._others["r_m"]
+        shares = np.interp(np.linspace(0.001, 0.999, 500), below, nodes)
+        width = max(shares.std() / 4, 1e-6)
+        bells = np.exp(-0.5 * ((logs[:, None] - shares) / width) ** 2)
+        return bells.mean(axis=1) / (width * math.sqrt(2 * math.pi))
+
     def _cumulative(self) -> Floats:
         area = np.cumsum(self.density) - (self.density + self.density[0]) / 2
         return area / area[-1]

@@ -225,5 +225,6 @@ def _swatch(layer: Layer) -> str:
             f'<circle cx="11" cy="7" r="{radius}" style="{paint}:{style.css};opacity:{opacity}"/>'
         )
     shape = _SHAPES.get(layer.kind, "M3 1h16v12h-16z")
-    opacity = 0.6 if layer.kind == "image" else opacity
-    return f'<path d="{shape}" style="fill:{style.css};opacity:{opacity}"/>'
+    # A tint is as pale here as on the chart, so its outline is what makes it seen.
+    paint = f"fill-opacity:{0.6 if layer.kind == 'image' else layer.opacity};stroke-opacity:0.4"
+    return f'<path d="{shape}" style="fill:{style.css};stroke:{style.css};{paint}"/>'

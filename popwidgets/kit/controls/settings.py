@@ -117,6 +117,7 @@ class Seed(Whole):
     """The seed of whatever is random, with a button that moves to the next one."""
 
     def __init__(self, default: int = 1, button: str = "New sample", **place: Any) -> None:
+        place = {"hint": "The number of this random sample.", **place}
         super().__init__(default, 0, 2**31 - 1, "Seed", slider=False, **place)
         self.button = button
 

@@ -69,7 +69,8 @@ def _has(name: str) -> Any:
 class AlleeCurves(Panel):
     """Add cooperation or a threshold to the θ-logistic, and see what becomes of a small population.
 
-    K is 60. Each model's r is scaled by K, so that the curves are of like height.
+    K is 60. Each model's r is scaled by K, so that the curves are of like height. In the weak
+    model the growth rate is thus 0.4 (N/K)^γ (1 − (N/K)^θ), and γ leaves the slope at K alone.
 
     Parameters
     ----------
@@ -154,6 +155,8 @@ class AlleeCurves(Panel):
             chart.line(N, plain.growth(N), COMPARISON, "θ-logistic")
         chart.line(N, model.growth(N), YOURS, "your curve")
         stable, sizes = result.equilibria["stable"], result.equilibria["size"]
+        # Zero stays zero whatever its growth rate, so its dot would float off the curve.
+        stable, sizes = stable[sizes > 0], sizes[sizes > 0]
         chart.points(sizes[stable], 0, INK, "stable", size=10)
         chart.points(sizes[~stable], 0, INK, "unstable", size=10, marker="ring")
         chart.vline(self.start, YOURS, "your start", width=1, dash="dashed")

@@ -93,7 +93,7 @@ class BifurcationCharts:
         chart = Chart("Cobweb", Axis("N now", 0, top), Axis("N a step later", 0, top), height=220)
         N = top * np.linspace(0.002, 1, 150)
         chart.line((0, top), (0, top), GUIDE, "no change")
-        chart.line(N, N * np.exp(np.minimum(model.growth(N), 100)), FIT, "the map")
+        chart.line(N, N * np.exp(np.minimum(model.growth(N), 100)), FIT, "where one step leads")
         chart.line(orbit.repeat(2)[:-1], orbit.repeat(2)[1:], YOURS, width=1)
         return chart
 

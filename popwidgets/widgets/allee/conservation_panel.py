@@ -106,7 +106,7 @@ class ConservationPanel(CensusPanel):
         1.0, 1, 1000, "Multiply counts by", log=True, least=1e-12, most=1e6,
         hint="The same animals, in another unit.",
     )  # fmt: skip
-    table = Switch(False, "Show Table 3")
+    table = Switch(False, "Show the paper's ten fits (Table 3)")
     seed = Seed(button="Draw again", group="More")
 
     @property
@@ -152,7 +152,7 @@ class ConservationPanel(CensusPanel):
         return Picture(self._says(_clauses(result)), parts, notes)
 
     def _curve_chart(self, result: Appraisal, printed: GrowthModel | None) -> Chart:
-        chart = charts.rates_chart(result.census, "Steps 1 and 2: the fit", height=270)
+        chart = charts.rates_chart(result.census, "The fitted curve", height=270)
         charts.draw_curve(chart, result.scheme.model, FIT, "our fit")
         charts.draw_transitions(chart, result.census, "transitions")
         chart.vline(result.scheme.peak.size, YOURS, "x*", width=1.5)
@@ -196,7 +196,7 @@ def _appraise(
 def _diagram(result: Appraisal) -> Chart:
     model, critical = result.scheme.model, result.scheme.critical
     chart = Chart(
-        "Steps 3 and 4: vary γ, and hold the rest",
+        "Vary γ, and hold the rest",
         Axis("Cooperation γ", *result.window),
         Axis("Abundance N", 0, 2.2 * model.K),
         wide=True,
@@ -285,6 +285,8 @@ def _clauses(result: Appraisal) -> dict[str, str]:
             f"γ ran to {gamma}, a limit of the search. That is no estimate, so the rule has no "
             "answer."
         )
+    elif scheme.fit.status == "failed":
+        verdict = "The fitted curve has no K among the counts, so the rule has no answer."
     elif scheme.at_risk is None:
         verdict = f"The fitted γ is {gamma}, but no γ gives chaos, so the rule has no answer."
     else:

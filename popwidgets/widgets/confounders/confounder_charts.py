@@ -11,7 +11,7 @@ from ...core.confounders import Experiment
 from ...core.display import percent, show
 from ...core.fitting.solvers.theta_batch import SIBLY_GRID
 from ...core.models import GrowthModel
-from ...kit import DATA, FIT, GUIDE, INK, TRUTH, Axis, Chart
+from ...kit import COMPARISON, DATA, FIT, GUIDE, INK, TRUTH, Axis, Chart
 from ..counts.census_charts import point_size
 
 # With more counts than this in all, an experiment is too slow to run between two slider events.
@@ -83,13 +83,18 @@ class ThetaScale:
         share = Axis("Share of series", 0, percent=True)
         title = f"θ fitted to {len(experiment.counts):,} series"
         chart = Chart(title, self.axis(), share, height=250)
-        chart.span(-np.inf, 1, GUIDE, "concave")
+        mark_concave(chart)
         chart.histogram(*self.bars(experiment), FIT, label)
         if control is not None:
             edges, shares = self.bars(control)
             chart.line(np.repeat(edges, 2), np.r_[0, np.repeat(shares, 2), 0], INK, its_label)
         chart.vline(float(self.clip(experiment.theta)), TRUTH, "true θ")
         return chart
+
+
+def mark_concave(chart: Chart) -> None:
+    """Tint the values of θ below 1."""
+    chart.span(-np.inf, 1, COMPARISON, "concave", opacity=0.08)
 
 
 def series_chart(experiment: Experiment, row: int, label: str) -> Chart:

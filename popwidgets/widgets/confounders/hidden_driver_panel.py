@@ -16,7 +16,6 @@ from ...data import examples, gpdd
 from ...kit import (
     COMPARISON,
     FIT,
-    GUIDE,
     KINDS,
     Axis,
     Chart,
@@ -187,7 +186,7 @@ def _counts_chart(run: Experiment, row: int, hunted: bool) -> Chart:
 
 def _species_chart(title: str) -> Chart:
     chart = Chart(title, _SCALE.axis(), Axis.of_names("Species", list(_SPECIES)), height=250)
-    chart.span(-np.inf, 1, GUIDE, "concave")
+    charts.mark_concave(chart)
     return chart
 
 

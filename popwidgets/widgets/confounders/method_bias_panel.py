@@ -173,7 +173,7 @@ class MethodBiasPanel(Panel):
     def _bias(self, result: ContinuousBias) -> Chart:
         truth, found = result.truth, result.fit.params["theta"]
         assert result.by_interval is not None
-        x = Axis("Years between counts", _SHORTEST / 1.1, _LONGEST * 1.1, log=True)
+        x = Axis("Years between counts (log scale)", _SHORTEST / 1.1, _LONGEST * 1.1, log=True)
         y = Axis("Fitted θ", 0, 1.15 * truth.theta)
         bias = Chart("The longer the wait", x, y, on_click=self._wait, on_drag=self._wait)
         bias.hline(truth.theta, TRUTH, "true θ")
@@ -189,7 +189,7 @@ class MethodBiasPanel(Panel):
             table=lambda: _hawk_table(result),
         )
         notes = list(run.notes if run else ())
-        if result.standing_in:
+        if result.standing_in and self._shows("curve", "table"):
             self._offer = self._offer or self._own(GpddOffer(self._changed))
             parts.append(self._offer)
             notes.append(
@@ -235,7 +235,7 @@ def _hawk_curves(result: SparrowhawkBias) -> Chart:
 
 def _hawk_histogram(run: Experiment) -> Chart:
     chart = _SCALE.histogram(run, "simulated hawks")
-    chart.vline(_SIBLY, COMPARISON, f"the paper's {show(_SIBLY)}")
+    chart.vline(_SIBLY, COMPARISON, f"the real hawks' {show(_SIBLY)}")
     return chart
 
 

@@ -187,5 +187,9 @@ def _rescued_counts(run: Experiment, row: int) -> Chart:
 def _rescued_rates(run: Experiment, row: int, chart: Chart) -> Chart:
     sizes, years = run.counts[row], _rescues(run, row)
     r = np.log(sizes[years + 1] / sizes[years])
+    with np.errstate(divide="ignore"):
+        unaided = np.log(np.maximum(sizes[years + 1] - run.driver[row, years], 0) / sizes[years])
+    lifts = np.column_stack([unaided, r])
+    chart.line(sizes[years, None], lifts, WARNING, "lift from immigrants", dash="solid", width=1)
     chart.points(sizes[years], r, WARNING, "next count mostly immigrants", size=7)
     return chart

@@ -63,7 +63,12 @@ class ReplayPanel(CensusPanel):
 
     noise = Number(0.0, 0, 2, "Noise ÷ fitted σ", step=0.05, most=10)
     seed = Seed(button="New runs", when=lambda panel: panel.noise > 0)
-    method = Choice("sibly", {"sibly": "Sibly's grid", "exact": "Exact, θ > 0"}, "Fitting method")
+    method = Choice(
+        "sibly",
+        {"sibly": "Sibly's grid", "exact": "Exact, θ > 0"},
+        "Fitting method",
+        hint="The grid tries a list of θ from −32 to 32.",
+    )
 
     def _compute(self) -> Generator[Progress, None, Replayed]:
         census, method, noise, seed = self.census, self.method, self.noise, self.seed
@@ -94,8 +99,7 @@ class ReplayPanel(CensusPanel):
 
     def _time_chart(self, runs: Replay) -> Chart:
         seen = runs.counts[runs.counts > 0]
-        label = charts.abundance_label(self.census).replace("Abundance N (", "N (")
-        size = Axis(label, seen.min() / 3, seen.max() * 3, log=True)
+        size = Axis("N (log scale)", seen.min() / 3, seen.max() * 3, log=True)
         title = self.census.name or "The counts"
         chart = Chart(title, charts.time_axis(self.census), size, wide=True, height=270)
         counts = np.where(runs.counts > 0, runs.counts, np.nan)

@@ -127,7 +127,7 @@ class TimeStepPanel(Panel):
 
     def _time_chart(self, logs: pd.DataFrame) -> Chart:
         low, high = min(self.K / 100, self.start / 2), max(20 * self.K, 2 * self.start)
-        x, y = Axis("Year", 0, self.steps, whole=True), Axis("Abundance N", low, high, log=True)
+        x, y = Axis("Year", 0, self.steps, whole=True), Axis("N (log scale)", low, high, log=True)
         chart = Chart("The two populations", x, y)
         stepped = logs["discrete"].dropna()
         sizes = 10 ** np.clip(stepped.to_numpy(), -200, 200)
@@ -169,4 +169,4 @@ def _size(log: float) -> str:
         return show(10**log)
     if log < 0:
         return "next to nothing"
-    return f"a number with {show(math.floor(min(log, 1e300)) + 1)} digits"
+    return f"an impossible number, with {show(math.floor(min(log, 1e300)) + 1)} digits"

@@ -53,8 +53,9 @@ class ConcavityPanel(ScenarioPanel):
 
     figure = Choice(
         "a",
-        {"a": "4a: near K", "b": "4b: recovery, varying K", "c": "4c: more noise"},
-        "Compare with Fig.",
+        {"a": "Near K", "b": "Recovery, varying K", "c": "More noise"},
+        "Thin lines show",
+        hint="Our runs of the scenarios in Fig. 4a, b and c of Clark et al.",
     )
     figure.order = -1  # above the inherited controls
     seed = Seed(group=MORE)
@@ -103,7 +104,7 @@ def _published(figure: str, replicates: int, method: str, seed: int) -> dict[str
 def _chart(lines: dict[str, pd.DataFrame]) -> Chart:
     chart = Chart(
         "The share of fits that are concave",
-        Axis("True θ", 0.08, 12.5, log=True, ticks=THETAS),
+        Axis("True θ (log scale)", 0.08, 12.5, log=True, ticks=THETAS),
         Axis("Fits with θ < 1", -0.03, 1.03, percent=True),
         wide=True,
         height=330,

@@ -7,11 +7,23 @@ import numpy as np
 import pandas as pd
 
 from ...core.census import Census
-from ...core.display import percent, show
+from ...core.display import counted, percent, show
 from ...core.errors import PopwidgetsError
 from ...core.experiments import Ensemble, Scenario, ensemble
 from ...core.models import theta_curves
-from ...kit import COMPARISON, TRUTH, YOURS, Chart, Number, Picture, Progress, Seed, Table, Whole
+from ...kit import (
+    COMPARISON,
+    FIT,
+    TRUTH,
+    Chart,
+    Frame,
+    Number,
+    Picture,
+    Progress,
+    Seed,
+    Table,
+    Whole,
+)
 from ..counts import census_charts as charts
 from ..fitting import many_fits
 from .scenario_panel import MORE, ScenarioPanel, is_quick
@@ -45,6 +57,8 @@ class EnsemblePanel(ScenarioPanel):
         The population's true θ.
     series
         The series that is shown with its fit, numbered from 1.
+    frame
+        How many series are in the chart `pile`. With that chart, the latest is the one shown.
     seed
         Which random numbers are drawn. The same seed gives the same picture.
     """
@@ -52,6 +66,7 @@ class EnsemblePanel(ScenarioPanel):
     title = "A thousand censuses of one population"
     chart_names = {
         "histogram": "The θ fitted to every series.",
+        "pile": "The θ fitted to the series so far, as they fall into the histogram.",
         "cloud": "The θ and r_m of every fit.",
         "counts": "One simulated series through time.",
         "fit": "That series' growth rates, with the fitted and the true curve.",
@@ -61,11 +76,15 @@ class EnsemblePanel(ScenarioPanel):
 
     theta = Number(1.0, 0.1, 10, "True θ", log=True, least=1e-3, most=100)
     theta.order = -1  # above the inherited controls
-    series = Whole(1, 1, 10_000, "Series to show", slider=False, hint="Or click its dot.")
+    series = Whole(1, 1, 1000, "Series to show", most=10_000, hint="Or click its dot.")
+    frame = Frame(1, 1, 1000, "Censuses so far", log=True, when=lambda it: it._shows("pile"))
     seed = Seed(group=MORE)
 
     def _follow(self, before: dict[str, object]) -> dict[str, int]:
         return {"series": min(self.series, self.replicates)}
+
+    def _usual_charts(self) -> list[str]:
+        return [name for name in self.chart_names if name != "pile"]
 
     def _compute(self) -> Generator[Progress, None, EnsembleView]:
         scenario, method = self._scenario(self.theta), self.method
@@ -87,11 +106,12 @@ class EnsemblePanel(ScenarioPanel):
 
     def _draw(self, view: EnsembleView) -> Picture:
         run = view.ensemble
-        series = min(self.series, len(run.counts))
+        series = min(self.frame if self._shows("pile") else self.series, len(run.counts))
         picked = run.fits[run.fits.index == series - 1]
         census = run.census(series - 1) if np.isfinite(run.counts[series - 1]).all() else None
         parts = self._parts(
             histogram=lambda: _histogram(view),
+            pile=lambda: _pile(run, series, picked),
             cloud=lambda: self._cloud(run, picked),
             counts=lambda: census and _counts_chart(run, census, series),
             fit=lambda: census and _fit_chart(run, census, picked),
@@ -105,7 +125,8 @@ class EnsemblePanel(ScenarioPanel):
             )
         if picked.empty:
             notes.append(f"Series {series} is one of those that gave no θ.")
-        return Picture(self._says({"histogram cloud table": _sentence(view)}), parts, notes)
+        clauses = {"histogram cloud table": _sentence(view), "pile": _so_far(run, series)}
+        return Picture(self._says(clauses), parts, notes)
 
     def _cloud(self, run: Ensemble, picked: pd.DataFrame) -> Chart:
         truth, ends = run.scenario.model, np.array([1e-3, 100])
@@ -142,8 +163,19 @@ def _histogram(view: EnsembleView) -> Chart:
     return chart
 
 
+def _pile(run: Ensemble, series: int, latest: pd.DataFrame) -> Chart:
+    chart = many_fits.theta_pile(run.fits[run.fits.index < series], latest, run.method == "sibly")
+    chart.vline(run.scenario.theta, TRUTH, "true θ")
+    return chart
+
+
+def _so_far(run: Ensemble, series: int) -> str:
+    thetas = run.fits.loc[run.fits.index < series, "theta"]
+    return f"Concave so far: {(thetas < 1).sum():,} of {counted(len(thetas), 'fit')}."
+
+
 def _counts_chart(run: Ensemble, census: Census, series: int) -> Chart:
-    counts = charts.counts_chart(census, f"Series {series}", height=200)
+    counts = charts.counts_chart(census, f"Census {series:,}", height=200)
     counts.line(census.times, run.scenario.capacity, TRUTH, "true K")
     counts.y = replace(counts.y, high=max(counts.y.high or 0, 1.1 * run.scenario.capacity.max()))
     return counts
@@ -157,7 +189,7 @@ def _fit_chart(run: Ensemble, census: Census, picked: pd.DataFrame) -> Chart | N
     charts.draw_curve(rates, run.scenario.model, TRUTH, "true curve")
     N = charts.sizes_across(rates)
     r_m, theta, K = (picked[name].to_numpy() for name in ("r_m", "theta", "K"))
-    rates.line(N, theta_curves(r_m, theta, K, N), YOURS, "fitted curve")
+    rates.line(N, theta_curves(r_m, theta, K, N), FIT, "fitted curve")
     charts.draw_transitions(rates, census, "data")
     return rates
 

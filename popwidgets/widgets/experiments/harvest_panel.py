@@ -40,7 +40,7 @@ from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel
 
 _THETAS = np.geomspace(0.1, 10, 25)
-_THETA_AXIS = Axis("Believed θ", 0.1, 10, log=True)
+_THETA_AXIS = Axis("Believed θ (log scale)", 0.1, 10, log=True)
 _RUNS, _RUNS_DRAWN = 500, 20
 _MORE = "More"
 

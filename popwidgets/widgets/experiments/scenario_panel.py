@@ -6,6 +6,10 @@ from ...core.experiments import Scenario
 from ...kit import Choice, Number, Panel, Whole
 
 METHODS = {"exact": "Exact", "nelder-mead": "Nelder–Mead (the paper's)", "sibly": "Sibly's grid"}
+METHOD_HINT = (
+    "Exact finds the best θ from 0.001 to 100. Nelder–Mead walks uphill until it tires. "
+    "Sibly's grid tries a list of θ from −32 to 32."
+)
 COUNTING, MORE = "How it is counted", "More"
 # The time that each method takes for one count, relative to the exact one.
 _COST = {"exact": 1, "nelder-mead": 20, "sibly": 2}
@@ -81,7 +85,7 @@ class ScenarioPanel(Panel):
         group=COUNTING,
         when=lambda panel: panel.counting == "percent",
     )
-    method = Choice("exact", METHODS, "Fitting method", group=COUNTING)
+    method = Choice("exact", METHODS, "Fitting method", group=COUNTING, hint=METHOD_HINT)
     K = Number(100.0, 10, 1e4, "True K", log=True, least=2, most=1e12, group=MORE)
     replicates = Whole(1000, 10, 10_000, "Series simulated", slider=False, group=MORE)
 

@@ -14,12 +14,12 @@ from ...core.fitting.diagnosis import PLAUSIBLE_R_M
 from ...core.models import theta_curves
 from ...data import gpdd
 from ...data.survey import OTHER_TAXA, TAXA, Survey, survey
-from ...kit import INK, YOURS, Chart, Choice, Panel, Picture, Progress, Switch, Table, Whole, action
+from ...kit import FIT, INK, Chart, Choice, Panel, Picture, Progress, Switch, Table, Whole, action
 from ..counts import census_charts as charts
 from ..counts.gpdd_offer import GpddOffer
 from ..fitting import many_fits
 from ..fitting.estimates import with_interval
-from .scenario_panel import METHODS
+from .scenario_panel import METHOD_HINT, METHODS
 
 _RULES, _ALL = "Screening rules", "All"
 _REDUCED = ("blank_small", "blank_extremes", "reject_small", "one_per_species")
@@ -99,16 +99,16 @@ class SurveyPanel(Panel):
 
     taxon = Choice(_ALL, [_ALL, *TAXA.values(), OTHER_TAXA], "Taxon")
     series = Choice("", None, "Series to show", hint="Or click its dot.")
-    method = Choice("exact", METHODS, "Fitting method")
-    clear_cases = Switch(False, "List the clear cases (Table 1)")
+    method = Choice("exact", METHODS, "Fitting method", hint=METHOD_HINT)
+    clear_cases = Switch(False, "List the clear cases", hint="Those whose interval leaves out 1.")
     transitions = Whole(19, 8, 50, "Fewest transitions", least=4, most=500, group=_RULES)
     annual = Switch(True, "Only yearly counts", group=_RULES)
     reject_sparse = Switch(True, "Reject if many counts are ≤ 2", group=_RULES)
-    blank_small = Switch(False, "Blank counts below 5", group=_RULES)
-    blank_extremes = Switch(False, "Blank below K/5 and above 2 K", group=_RULES)
+    blank_small = Switch(False, "Ignore counts below 5", group=_RULES)
+    blank_extremes = Switch(False, "Ignore counts below K/5 or above 2 K", group=_RULES)
     reject_small = Switch(False, "Reject if the median is below 20", group=_RULES)
     one_per_species = Switch(False, "One series a species", group=_RULES)
-    reject_failed = Switch(True, "Reject failed fits", group=_RULES)
+    reject_failed = Switch(True, "Reject fits that find no K", group=_RULES)
 
     @action("Use the paper's strictest rules")
     def _use_reduced_set(self) -> None:
@@ -206,7 +206,7 @@ def _fit_chart(view: SurveyView) -> Chart:
     rates = charts.rates_chart(census, title, height=200)
     N = charts.sizes_across(rates)
     r_m, theta, K = (picked[name].to_numpy() for name in ("r_m", "theta", "K"))
-    rates.line(N, theta_curves(r_m, theta, K, N), YOURS, "fitted curve")
+    rates.line(N, theta_curves(r_m, theta, K, N), FIT, "fitted curve")
     charts.draw_transitions(rates, census, "data")
     return rates
 

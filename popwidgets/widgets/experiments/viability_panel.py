@@ -14,9 +14,11 @@ from ...core.experiments.stand_in import HIGH_MODE, LOW_MODE, K
 from ...core.experiments.stand_in import TRUTH as TRUE_THETA
 from ...core.models import ThetaLogistic
 from ...kit import (
+    DATA,
     GUIDE,
     KINDS,
     TRUTH,
+    WARNING,
     YOURS,
     Axis,
     Chart,
@@ -85,6 +87,7 @@ class ViabilityPanel(Panel):
 
     title = "Forecasting risk for a stand-in goose population"
     chart_names = {
+        "runs": "Twenty futures of the true population, and those that cross the threshold.",
         "curves": "The growth curve behind each forecast.",
         "risks": "Each forecast's chance of falling below each threshold.",
         "errors": "How far the forecasts are out, for each true θ.",
@@ -125,6 +128,7 @@ class ViabilityPanel(Panel):
     def _draw(self, view: ViabilityView) -> Picture:
         result = view.viability
         parts = self._parts(
+            runs=lambda: self._runs(result),
             curves=lambda: self._curves(result),
             risks=lambda: self._risks(result),
             errors=lambda: self._figure_5(view),
@@ -135,7 +139,24 @@ class ViabilityPanel(Panel):
             "takes only K = 42,000, r_m = 0.09, the 20 years and the form of the feedback.",
             f"{result.tally}{' Extinct runs stay in the forecasts.' * bool(result.tally.extinct)}",
         ]
-        return Picture(self._says({"risks table": self._sentence(view)}), parts, notes)
+        return Picture(self._says({"runs risks table": self._sentence(view)}), parts, notes)
+
+    def _runs(self, result: Viability) -> Chart:
+        sizes, years = result._runs / K, np.arange(1, self.years + 1)
+        below = sizes < self.threshold
+        fell, first = below.any(axis=1), below.argmax(axis=1)
+        axes = Axis("Year", 1, self.years, whole=True), Axis("N ÷ K", 0, 1.6)
+        chart = Chart(f"{len(sizes)} futures of the true population", *axes, height=250)
+        chart.on_drag = lambda at: self._move_threshold(at.y)
+        chart.line(years, sizes[~fell], DATA, f"stay above: {(~fell).sum()}", opacity=0.5)
+        chart.line(years, sizes[fell], WARNING, dash="solid", width=1.5)
+        crossings = years[first[fell]], sizes[fell, first[fell]]
+        chart.points(*crossings, WARNING, f"fall below: {fell.sum()}", size=8)
+        chart.hline(self.threshold, YOURS, "your threshold", width=1.75)
+        return chart
+
+    def _move_threshold(self, to: float) -> None:
+        self.update(threshold=type(self).threshold.nearest(round(to, 2)))
 
     def _curves(self, result: Viability) -> Chart:
         rate = Axis("Growth rate r per year", -1.2 * self.r_m, 1.2 * self.r_m)
@@ -150,9 +171,7 @@ class ViabilityPanel(Panel):
     def _risks(self, result: Viability) -> Chart:
         chance = Axis("Chance of falling below", -0.02, 1.02, percent=True)
         chart = Chart("Quasi-extinction risk", Axis("Threshold ÷ K", 0, 1), chance, height=250)
-        chart.on_drag = lambda at: self.update(
-            threshold=type(self).threshold.nearest(round(at.x, 2))
-        )
+        chart.on_drag = lambda at: self._move_threshold(at.x)
         levels = np.linspace(0, 1, 201)
         chart.vline(self.threshold, YOURS, "your threshold", width=1.75)
         for name, risk in result.risk(levels * K).items():
@@ -160,10 +179,10 @@ class ViabilityPanel(Panel):
         return chart
 
     def _figure_5(self, view: ViabilityView) -> Chart:
-        across = Axis("True θ", 0.09, 11, log=True, ticks=_THETAS)
+        across = Axis("True θ (log scale)", 0.09, 11, log=True, ticks=_THETAS)
         up = Axis("Too low … too high", percent=True)
         title = "Error in the expected minimum abundance"
-        chart = Chart(title, across, up, wide=True, height=230)
+        chart = Chart(title, across, up, height=250)
         chart.hline(0, TRUTH, "no error")
         chart.vline(self.theta, GUIDE)
         for name in (LOW_MODE, HIGH_MODE):
@@ -191,6 +210,8 @@ class ViabilityPanel(Panel):
             f"The true chance of falling below {show(round(self.threshold * K))} birds within "
             f"{self.years} years is {percent(view.risk[TRUE_THETA], 1)}."
         )
+        if not self._shows("risks", "table"):
+            return text
         for row in view.viability.forecasts.iloc[1:].itertuples():
             side = "low" if row.deviation < 0 else "high"
             text += (

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.census import Census
 from ...core.checks import Floats
 from ...core.display import show
 from ...core.errors import PopwidgetsError
@@ -30,11 +31,11 @@ def _mark_allee(chart: Chart, outlook: Outlook, across: bool = False) -> None:
         (chart.hline if across else chart.vline)(a, INK, "Allee threshold a", dash="dashed")
 
 
-def paths_chart(outlook: Outlook, log: bool) -> Chart:
+def paths_chart(outlook: Outlook, log: bool, history: Census | None) -> Chart:
     threshold, top, paths = outlook.risk.threshold, _top(outlook), outlook.paths
     if outlook.spans and paths is not None:
         top = min(round_up(max(2 * outlook.start, np.quantile(paths.sizes, 0.95))), 1e50)
-    size = Axis("Abundance N", threshold / 1.5, 3 * top, log=True)
+    size = Axis("N (log scale)", threshold / 1.5, 3 * top, log=True)
     size = size if log else Axis("Abundance N", -0.03 * top, top)
     title = f"{min(_DRAWN, len(paths.sizes))} possible futures" if paths else "Possible futures"
     chart = Chart(title, _time_axis(outlook), size, height=_HEIGHT)
@@ -50,6 +51,9 @@ def paths_chart(outlook: Outlook, log: bool) -> Chart:
         chart.line(times[dead], sizes[dead], WARNING, opacity=0.8, **look)
         chart.points(deaths[dead], threshold, WARNING, f"extinct: {dead.sum()}", size=7.5)
     _mark_allee(chart, outlook, across=True)
+    if history is not None:
+        steps = (history.times - history.times[0]) / history.step
+        chart.line(steps, history.counts, COMPARISON, "what was counted", dash="solid", width=3)
     return chart
 
 
@@ -66,7 +70,17 @@ def time_chart(outlook: Outlook) -> Chart:
     if (band := outlook.band) is not None:
         label = "90% band, over the plausible models" if outlook.spans else "90% of bootstrap fits"
         chart.band(band.index, band["low"], band["high"], FIT, label)
+    if not outlook.spans and outlook.chance >= 0.5:
+        _mark_typical_times(chart, outlook)
     return chart
+
+
+def _mark_typical_times(chart: Chart, outlook: Outlook) -> None:
+    chart.points(outlook.median_time, 0.5, INK, "median time", marker="diamond", size=11)
+    if outlook.mean_time <= outlook.times[-1]:
+        chart.vline(outlook.mean_time, COMPARISON, "mean time")
+    else:
+        chart.text(outlook.times[-1], 0.06, "mean time: off the chart →", COMPARISON, align="end")
 
 
 def _size_chart(title: str, label: str, y: Axis, top: float, pick: Callable | None = None) -> Chart:
@@ -86,12 +100,20 @@ def start_chart(outlook: Outlook, pick: Callable[[float], None]) -> Chart:
     return chart
 
 
-def growth_chart(outlook: Outlook, pick: Callable[[float], None]) -> Chart:
-    model, top = outlook.risk.model, 1.04 * outlook.upper
+def growth_chart(outlook: Outlook, pick: Callable[[float], None], log: bool) -> Chart:
+    model, top = outlook.risk.model, 1.04 * max(outlook.upper, outlook.counts.max(initial=0))
     rate = Axis(f"Growth rate per {outlook.time_unit}")
     chart = _size_chart("The growth curve", "Abundance N", rate, top, pick)
     sizes, start = top * np.linspace(0.01, 1, 100), min(outlook.start, top)
+    if log:
+        least = min(outlook.risk.threshold, top / 10)
+        chart.x, sizes = Axis("N (log scale)", least, top, log=True), np.geomspace(least, top, 100)
     chart.hline(0)
+    if outlook.fit is not None:
+        _, N, r = outlook.fit.pairs
+        reach = 1.3 * float(np.abs(r).max()) or 0.1
+        chart.y = Axis(rate.label, -reach, reach)
+        chart.points(N, r, DATA, "counts", size=5.5)
     chart.line(sizes, model.growth(sizes), FIT, "average growth")
     chart.points(start, model.growth(start), YOURS, "your start", size=11)
     _mark_allee(chart, outlook)
@@ -125,7 +147,7 @@ def density_chart(outlook: Outlook) -> tuple[Chart, str]:
     density = Axis("Density", 0, round_up(1.05 * min(tallest, 1e100)))
     chart = _size_chart("Sizes in the long run", "Abundance N", density, top)
     chart.histogram(edges, heights, GUIDE, "the counts" * bool(counts.size), opacity=0.45)
-    chart.line(sizes, reflected, COMPARISON, "stationary (the paper's)")
+    chart.line(sizes, reflected, COMPARISON, "if it bounces back (stationary)")
     chart.line(sizes, survivors, FIT, "among survivors")
     if np.isnan(survivors).all():
         chart.text(top / 2, 0.5 / top, "It never settles")

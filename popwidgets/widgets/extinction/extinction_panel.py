@@ -79,7 +79,9 @@ class ExtinctionPanel(ExtinctionFits):
     trend
         The exponential model's r, if it is not fitted.
     log_sizes
-        Draw the futures on a logarithmic scale.
+        Draw sizes on a logarithmic scale, in the futures and under the curve.
+    history
+        Draw the counts over the futures, with the first count at time 0.
     resamples
         The size of the bootstrap behind the band; 0 for none.
     log_growth
@@ -268,9 +270,11 @@ class ExtinctionPanel(ExtinctionFits):
 
         density = cache(lambda: charts.density_chart(outlook))
         parts = self._parts(
-            paths=lambda: charts.paths_chart(outlook, self.log_sizes),
+            paths=lambda: charts.paths_chart(
+                outlook, self.log_sizes, self.census if self.history else None
+            ),
             risk=lambda: charts.time_chart(outlook),
-            curve=lambda: charts.growth_chart(outlook, pick),
+            curve=lambda: charts.growth_chart(outlook, pick, self.log_sizes),
             start=lambda: charts.start_chart(outlook, pick),
             sizes=lambda: density()[0],
             time_spent=lambda: charts.green_chart(outlook),

@@ -102,6 +102,9 @@ class ExtinctionSettings(TakesFormula):
     K = Number(100.0, 20, 300, "Carrying capacity K", **_by_hand("K"))
 
     log_sizes = Switch(False, "Paths on a log scale", group=_MORE)
+    history = Switch(
+        False, "Lay the counts over the paths", group=_MORE, when=lambda p: p.census is not None
+    )
     resamples = Whole(
         100, 0, 500, "Resamples in the band", group=_MORE, when=lambda p: p.fitted and not p._spans
     )

@@ -10,6 +10,8 @@ from ...core.extinction.result import chance
 from ...core.models import return_rate_of
 from .outlook import Outlook
 
+_AGES = 1e9
+
 
 def _chance(share: float) -> str:
     return percent(min(max(share, 1e-9), 1 - 1e-9), 0 if 0.0995 <= share <= 0.99 else 1)
@@ -71,17 +73,16 @@ def how_long(outlook: Outlook) -> str:
             f"The median time to extinction is {show(outlook.median_time)} {unit}. The mean is "
             "infinite, because some populations last for ever."
         )
-    mean = (
-        f"{show(outlook.mean_time)} {unit}"
-        if power < 300
-        else f"a number of {unit} with {show(float(math.floor(power) + 1))} digits"
-    )
-    if math.isinf(outlook.median_time):
-        return f"The mean time to extinction is {mean}."
-    return (
-        f"The median time to extinction is {show(outlook.median_time)} {unit}, and the mean is "
-        f"{mean}."
-    )
+    median, mean = (_time(it, unit) for it in (outlook.median_time, outlook.mean_time))
+    if outlook.median_time > _AGES:
+        return f"The median time to extinction is {median}."
+    return f"The median time to extinction is {median}, and the mean is {mean}."
+
+
+def _time(time: float, unit: str) -> str:
+    if time > _AGES:
+        return f"over a billion {unit}, which is beyond anything that the model can know"
+    return f"{show(time)} {unit}"
 
 
 def before_recovery(outlook: Outlook) -> str:

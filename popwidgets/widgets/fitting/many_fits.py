@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ...core.checks import Floats
-from ...core.display import percent
+from ...core.display import counted, percent
 from ...core.fitting.diagnosis import PLAUSIBLE_R_M
 from ...core.fitting.solvers.theta_search import THETA_RANGE
-from ...kit import FIT, GUIDE, WARNING, YOURS, Axis, Chart, Pointer
+from ...kit import COMPARISON, FIT, GUIDE, WARNING, YOURS, Axis, Chart, Pointer
 from ...kit.palette import PAPER, Style
+from .piles import mark_latest, pile_axis
 
 # Sibly's grid gives negative θ, which a log axis cannot show, so they get a place of their own.
 _NEGATIVE = 10**-3.625
@@ -27,13 +28,29 @@ def theta_histogram(fits: pd.DataFrame, negative: bool) -> Chart:
     share = Axis("Share of the fits", 0, percent=True)
     title = f"{percent((fits['theta'] < 1).mean())} of the fits are concave"
     chart = Chart(title, _theta_axis(negative), share, height=260)
+    _stack(chart, fits, len(fits))
+    return chart
+
+
+def theta_pile(fits: pd.DataFrame, latest: pd.DataFrame, negative: bool) -> Chart:
+    """The number of fits at each θ, with the `latest` one falling on to its bar."""
+    heights = _shares(fits["theta"].to_numpy(), 1)
+    title = f"{counted(len(fits), 'fit')} so far"
+    chart = Chart(title, _theta_axis(negative), pile_axis("Fits", heights), height=260)
+    _stack(chart, fits, 1)
+    bars = np.flatnonzero(_shares(latest["theta"].to_numpy(), 1))
+    middles = np.sqrt(_EDGES[bars] * _EDGES[bars + 1])
+    mark_latest(chart, middles, heights[bars])
+    return chart
+
+
+def _stack(chart: Chart, fits: pd.DataFrame, total: int) -> None:
     base = np.zeros(_EDGES.size - 1)
     for label, style, these in _outcomes(fits):
-        heights = _shares(fits["theta"].to_numpy()[these], len(fits))
+        heights = _shares(fits["theta"].to_numpy()[these], total)
         chart.histogram(_EDGES, heights, style, f"{label}: {these.sum():,}", base=base)
         base = base + heights
     chart.vline(1, GUIDE)
-    return chart
 
 
 def draw_trace(chart: Chart, fits: pd.DataFrame, style: Style, label: str) -> None:
@@ -50,12 +67,12 @@ def theta_cloud(fits: pd.DataFrame, negative: bool, on_pick: Callable[[Any], obj
         if (row := at.nearest(theta, r_m)) is not None:
             on_pick(fits.index[row])
 
-    rate = Axis("Fitted r_m", _RATES[0] / 2, _RATES[1] * 2, log=True)
+    rate = Axis("Fitted r_m (log scale)", _RATES[0] / 2, _RATES[1] * 2, log=True)
     chart = Chart(
         "θ and r_m of each fit", _theta_axis(negative), rate, height=260, on_click=on_click
     )
     label = f"r_m above {PLAUSIBLE_R_M:g}: implausible"
-    chart.boxes(-np.inf, np.inf, PLAUSIBLE_R_M, np.inf, GUIDE, label, opacity=0.14)
+    chart.hline(PLAUSIBLE_R_M, COMPARISON, label)
     size = 4 if len(fits) > 50 else 8
     for _, style, these in _outcomes(fits):
         chart.points(theta[these], r_m[these], style, size=size, opacity=0.6)
@@ -65,7 +82,7 @@ def theta_cloud(fits: pd.DataFrame, negative: bool, on_pick: Callable[[Any], obj
 def mark_picked(chart: Chart, fit: pd.DataFrame) -> None:
     """Mark one row of the fits on a `theta_cloud`."""
     chart.points(*_places(fit), PAPER, size=14)
-    chart.points(*_places(fit), YOURS, "the series below", size=10)
+    chart.points(*_places(fit), YOURS, "the series shown", size=10)
 
 
 def negative_note(fits: pd.DataFrame) -> list[str]:
@@ -82,12 +99,14 @@ def _theta_axis(negative: bool) -> Axis:
     ticks = {_NEGATIVE: "< 0", **_TICKS} if negative else _TICKS
     if negative:
         del ticks[THETA_RANGE[0]]  # too close to "< 0" on a phone
-    return Axis("Fitted θ", _EDGES[0 if negative else 2], _EDGES[-1], log=True, ticks=ticks)
+    return Axis(
+        "Fitted θ (log scale)", _EDGES[0 if negative else 2], _EDGES[-1], log=True, ticks=ticks
+    )
 
 
 def _outcomes(fits: pd.DataFrame) -> list[tuple[str, Style, Any]]:
     ok = (fits["status"] == "ok").to_numpy()
-    return [("inside the range", FIT, ok), ("at a limit, or failed", WARNING, ~ok)]
+    return [("a best curve was found", FIT, ok), ("no best θ, or no K", WARNING, ~ok)]
 
 
 def _on_axis(theta: Floats) -> Floats:

@@ -34,6 +34,12 @@ _STYLES[DelayedGompertz.name] = Style(KINDS[5].colour, "dashed", 2.5)
 _TITLES = {name: kind.title for name, kind in FITTED_MODELS.items()}
 # Models within this many units of AICc of the best are usually read as tied with it.
 _TIED = 2.0
+_FAULTS = {
+    "failed": ", finds no K among the counts",
+    "lower limit": ", at the end of its search",
+    "upper limit": ", at the end of its search",
+    "no fit": ", no fit",
+}
 _QUICK_COUNTS = 200
 _PARTS: tuple[str, ...] = ("curves", "weights", "ranking")
 _ALLEE_PARTS = tuple(f"allee_{name}" for name in _PARTS)
@@ -176,7 +182,7 @@ def _weights(group: pd.DataFrame) -> Chart:
 
 
 def _ranking(group: pd.DataFrame, caption: str) -> Table:
-    header = ["Model", "ΔAICc", "Return rate (95%)", "Log-likelihood", "Parameters", "Fit"]
+    header = ["Model (parameters)", "ΔAICc", "Return rate (95%)", "Log-likelihood"]
     rows = [list(_cells(name, row)) for name, row in group.iterrows()]
     if group["return_rate"].isna().all():
         for row in (header, *rows):
@@ -185,13 +191,11 @@ def _ranking(group: pd.DataFrame, caption: str) -> Table:
 
 
 def _cells(name: Any, row: pd.Series) -> Iterator[str]:
-    yield _TITLES[name]
+    yield f"{_TITLES[name]} ({row['parameters']}){_FAULTS.get(row['status'], '')}"
     yield decimals(row["delta_aicc"], 1) if math.isfinite(row["aicc"]) else "too few counts"
     rate = row["return_rate"], row["return_low"], row["return_high"]
-    yield "–" if math.isnan(rate[0]) else with_interval(*rate)
+    yield "–" if math.isnan(rate[0]) else with_interval(*rate).replace("to\u00a0", "to ")
     yield "–" if row["fit"] is None else decimals(row["log_likelihood"], 2)
-    yield str(row["parameters"])
-    yield "at a limit" if row["status"].endswith("limit") else row["status"]
 
 
 def _estimates(result: Fit) -> Table:
@@ -217,5 +221,5 @@ def _verdict(group: pd.DataFrame) -> str:
     else:
         text += "weight, and no other is within 2 units."
     if ranked["status"].iloc[0] == "failed":
-        text += " Its fit has failed, so do not use its estimates."
+        text += " It finds no K among the counts, so do not use its estimates."
     return text

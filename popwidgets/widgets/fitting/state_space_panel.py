@@ -1,7 +1,7 @@
 """True sizes hidden under noisy counts, and what a state-space fit recovers of them."""
 
 from collections.abc import Generator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,12 @@ import pandas as pd
 
 from ...core import checks
 from ...core.census import Census, as_census
-from ...core.checks import Floats
 from ...core.display import show
 from ...core.errors import PopwidgetsError
 from ...core.fitting import Fit, fit
-from ...core.fitting.state_space.ridge import Ridge, ridge
+from ...core.fitting.state_space.ridge import ridge
 from ...core.fitting.state_space.series import GIVEN, usual_error
-from ...core.models import Gompertz
+from ...core.models import Gompertz, Ricker
 from ...core.simulation import simulate
 from ...kit import (
     COMPARISON,
@@ -24,6 +23,7 @@ from ...kit import (
     TRUTH,
     Axis,
     Chart,
+    Choice,
     Number,
     Panel,
     Picture,
@@ -35,36 +35,21 @@ from ...kit import (
 )
 from ..counts import census_charts
 from .estimates import with_interval
+from .state_space_charts import (
+    HEIGHT,
+    HiddenSizes,
+    on_ridge,
+    on_shape,
+    on_sizes,
+    rates_chart,
+    shape_chart,
+)
 from .surface_charts import ridge_chart
 
 _K, _LONGEST, _MOST_COUNTS = 100.0, 120, 500
-_HEIGHT = 270
+_THETAS = (0.01, 0.03, 0.1, 0.3, 0.6, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0, 20.0)
 # The axis stays here for as long as everything fits, so that more noise looks like more.
 _USUAL_TOP = 250.0
-
-
-@dataclass(frozen=True, eq=False)
-class HiddenSizes:
-    """One series of counts, fitted with and without measurement error.
-
-    Attributes
-    ----------
-    census
-        The counts.
-    truth, sizes
-        The true model and the true sizes; None for counts that were given.
-    naive, fit
-        The Gompertz model fitted as if the counts were exact, and as a state-space model.
-    ridge
-        The likelihood of each σ and τ; None without the chart `ridge`.
-    """
-
-    census: Census
-    truth: Gompertz | None
-    sizes: Floats | None
-    naive: Fit
-    fit: Fit
-    ridge: Ridge | None = None
 
 
 def _simulated(panel: "StateSpacePanel") -> bool:
@@ -89,6 +74,13 @@ class StateSpacePanel(Panel):
     known
         Tell the fit the true τ, or the standard errors of the counts given, as repeated counts
         would.
+    guess
+        Tell the fit `guessed_error`, whatever the truth is. It overrides `known`.
+    guessed_error
+        The τ that the fit is then told.
+    curve
+        The true growth curve, "gompertz" or "ricker". The fits are of the Gompertz model, except
+        in the chart `shape`.
     reveal
         Show the true sizes.
     reml
@@ -102,6 +94,7 @@ class StateSpacePanel(Panel):
         "sizes": "The counts, the sizes that the fit infers from them, and the true ones.",
         "rates": "The r–N plot of the counts, with the naive, the state-space and the true curve.",
         "ridge": "The likelihood of each mix of the population's own noise and measurement error.",
+        "shape": "The profile of θ in the θ-logistic, with and without allowing for the error.",
         "estimates": "A table of the two fits.",
     }
 
@@ -119,10 +112,17 @@ class StateSpacePanel(Panel):
         False, "Tell the fit the error",
         when=lambda panel: _simulated(panel) or usual_error(panel._given) == GIVEN,
     )  # fmt: skip
+    guess = Switch(False, "Choose the error yourself")
+    guessed_error = Number(
+        0.01, 0.01, 0.5, "Error that the fit assumes", step=0.01, most=2, when=lambda it: it.guess
+    )
+    curve = Choice(
+        "gompertz", {"gompertz": "Gompertz", "ricker": "Straight"}, "True curve", when=_simulated
+    )
     reveal = Switch(True, "Show the true sizes", when=_simulated)
     # This sample's two estimates are near their medians; that of seed 1 finds no error at all.
     seed = Seed(6, when=_simulated)
-    reml = Switch(True, "Fit by REML")
+    reml = Switch(True, "Fit by REML", hint="It corrects for a short series.")
 
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self._given = None if census is None else as_census(census)
@@ -131,10 +131,14 @@ class StateSpacePanel(Panel):
     def _arguments(self) -> Mapping[str, Any]:
         return {} if self._given is None else {"census": self._given}
 
+    def _usual_charts(self) -> list[str]:
+        return [name for name in self.chart_names if name != "shape"]
+
     def _compute(self) -> Generator[Progress, None, HiddenSizes]:
         census, truth, sizes = self._given, None, None
         if census is None:
-            truth, rng = Gompertz(self.return_rate, _K), checks.generator(self.seed)
+            truth = (Ricker if self.curve == "ricker" else Gompertz)(self.return_rate, _K)
+            rng = checks.generator(self.seed)
             # Always the full length, so that more years carry on the same history.
             sizes = simulate(truth, _LONGEST, self.sigma, 1, rng, burn_in=50)[0, : self.years]
             errors = self.measurement_error * rng.standard_normal(_LONGEST)[: self.years]
@@ -146,10 +150,11 @@ class StateSpacePanel(Panel):
             )
         # An error of exactly 0 would ask for the naive fit.
         told = GIVEN if truth is None else max(self.measurement_error, 1e-9)
-        allowing = fit(
-            census, "gompertz", measurement_error=told if self.known else "estimate", reml=self.reml
-        )
+        error = self.guessed_error if self.guess else told if self.known else "estimate"
+        allowing = fit(census, "gompertz", measurement_error=error, reml=self.reml)
         result = HiddenSizes(census, truth, sizes, fit(census, "gompertz"), allowing)
+        if self._shows("shape"):
+            result = replace(result, shapes=(yield from _shapes(census, error)))
         if not self._shows("ridge"):
             return result
         yield Progress(0.5, replace(result, ridge=ridge(census, self.reml, 12)))
@@ -158,16 +163,18 @@ class StateSpacePanel(Panel):
     def _draw(self, result: HiddenSizes) -> Picture:
         parts = self._parts(
             sizes=lambda: self._sizes_chart(result),
-            rates=lambda: _rates_chart(result),
+            rates=lambda: rates_chart(result),
             ridge=lambda: self._ridge_chart(result),
+            shape=lambda: shape_chart(result),
             estimates=lambda: self._table(result),
         )
         clauses = {
             "rates estimates": lambda: self._on_rates(result),
-            "ridge": lambda: _on_ridge(result),
+            "ridge": lambda: on_ridge(result),
+            "shape": lambda: on_shape(result),
         }
-        if not self._shows("rates", "estimates", "ridge"):
-            clauses = {"sizes": lambda: _on_sizes(result)}
+        if not self._shows("rates", "estimates", "ridge", "shape"):
+            clauses = {"sizes": lambda: on_sizes(result)}
         return Picture(self._says(clauses), parts, result.fit.warnings)
 
     def _sizes_chart(self, result: HiddenSizes) -> Chart:
@@ -179,7 +186,7 @@ class StateSpacePanel(Panel):
             "Counts, and the sizes beneath them",
             census_charts.time_axis(census),
             size,
-            height=_HEIGHT,
+            height=HEIGHT,
         )
         chart.band(census.times, states["low"], states["high"], FIT, opacity=0.16)
         chart.points(census.times, census.counts, DATA, "counts", size=5.5)
@@ -190,7 +197,7 @@ class StateSpacePanel(Panel):
 
     def _ridge_chart(self, result: HiddenSizes) -> Chart:
         assert result.ridge is not None
-        chart = ridge_chart(result.ridge, _HEIGHT)
+        chart = ridge_chart(result.ridge, HEIGHT)
         chart.points(result.naive.sigma, 0, COMPARISON, "naive fit", marker="square", size=10)
         if result.truth is not None:
             chart.points(
@@ -211,7 +218,7 @@ class StateSpacePanel(Panel):
 
         error = (
             f"{show(allowing.measurement_error, 2)} (told)"
-            if self.known
+            if self.known or self.guess
             else cell(allowing, "measurement_error")
         )
         rows = [
@@ -252,33 +259,13 @@ class StateSpacePanel(Panel):
         return states if result.sizes is None else states.assign(true_size=result.sizes)
 
 
-def _rates_chart(result: HiddenSizes) -> Chart:
-    chart = census_charts.rates_chart(result.census, "Two fits to the same counts", height=_HEIGHT)
-    census_charts.draw_transitions(chart, result.census, "counts")
-    census_charts.draw_curve(chart, result.truth, TRUTH, "true curve")
-    census_charts.draw_curve(chart, result.naive.model, COMPARISON, "naive fit")
-    census_charts.draw_curve(chart, result.fit.model, FIT, "state-space fit")
-    return chart
-
-
-def _on_ridge(result: HiddenSizes) -> str:
-    assert result.ridge is not None
-    low, high = result.ridge.errors_allowed()
-    return (
-        f"The counts alone allow any measurement error from {show(round(low, 2))} to "
-        f"{show(round(high, 2))}."
-    )
-
-
-def _on_sizes(result: HiddenSizes) -> str:
-    states = result.fit.states
-    if result.sizes is None:
-        return (
-            "The fit puts the error of a count at an SD of "
-            f"{show(result.fit.measurement_error, 2)}."
-        )
-    counted, inferred = (np.abs(states[it] / result.sizes - 1).mean() for it in ("count", "size"))
-    return (
-        f"On average the counts are {counted:.0%} off the true sizes, and the inferred sizes "
-        f"{inferred:.0%}."
-    )
+def _shapes(census: Census, error: float | str) -> Generator[Progress, None, pd.DataFrame]:
+    heights = {}
+    for done, theta in enumerate(_THETAS):
+        yield Progress(done / len(_THETAS))
+        heights[theta] = [
+            fit(census, fixed={"theta": theta}, measurement_error=it).log_likelihood
+            for it in (0, error)
+        ]
+    table = pd.DataFrame.from_dict(heights, orient="index", columns=["naive", "allowing"])
+    return table.max() - table

@@ -181,7 +181,7 @@ class LifeHistoryMap(Panel):
         differ = grid.transient.idxmax(axis=1) != grid.asymptotic.idxmax(axis=1)
         errors = [kind for kind in ("transient", "asymptotic") if self._shows(f"{kind}_error")]
         clauses = {
-            "structure cell": f"In your cell structure's share is "
+            "structure cell": f"In your cell structure's part of the variance is "
             f"{percent(grid.structure_share[cell])}.",
             "cell": f"The transient LTRE ranks {first[0]} first, and the asymptotic LTRE "
             f"{first[1]}.",
@@ -207,7 +207,7 @@ class LifeHistoryMap(Panel):
         return self._says(clauses)
 
     def _structure_map(self, grid: LifeHistoryGrid) -> Chart:
-        chart = self._map("Structure's share of the variance")
+        chart = self._map("Structure's part of the variance")
         _fill_classes(chart, grid.structure_share, _SHARE_CLASSES, STRUCTURE)
         return self._marked(chart)
 
@@ -215,7 +215,7 @@ class LifeHistoryMap(Panel):
         cell = self.cell
         transient, asymptotic = grid.transient.loc[cell], grid.asymptotic.loc[cell]
         title = f"Your cell: S_J = {show(cell[0])}, S_A = {show(cell[1])}"
-        across = Axis("Share of what is explained", -0.1, 1.05, ticks=[0, 0.5, 1], percent=True)
+        across = Axis("Part of what is explained", -0.1, 1.05, ticks=[0, 0.5, 1], percent=True)
         chart = bar_chart(title, across, [_name(cause) for cause in transient.index], 40)
         bars(chart, transient, FIT, "transient LTRE", lane=(0, 2))
         bars(chart, [*asymptotic, 0, 0], COMPARISON, "asymptotic LTRE", lane=(1, 2))

@@ -33,7 +33,7 @@ _VIEWS = {
         "Elasticity or contribution",
         variance.prospective_picture,
         variance.prospective_numbers,
-        ("elasticities", "shares", "rates"),
+        ("elasticities", "shares", "spreads", "sensitivities", "rates"),
     ),
     "variance": _View(
         "LTRE of variance",
@@ -144,7 +144,9 @@ class LTREPanel(Panel):
         "change": "The rates and the structure before and after one change.",
         "elasticities": "How much each rate could move the growth rate.",
         "shares": "How much each rate did move the growth rate.",
-        "rates": "Each rate's mean, spread, elasticity and share.",
+        "spreads": "How much each rate varied.",
+        "sensitivities": "How far the realised growth rate moves for a unit change in each rate.",
+        "rates": "Each rate's mean, spread, sensitivity, elasticity and part of the variance.",
         "variance": "Each cause's contribution to the variance of the growth rate.",
         "variance_balance": "The variance of the growth rate, against what is explained.",
         "covariances": "The term of each pair of causes.",
@@ -269,7 +271,7 @@ class LTREPanel(Panel):
         if study is None:
             history = LifeHistory(self.Sj, self.Sa, None if self.balanced else self.rho, self.gamma)
             study = self._remember(
-                _simulate, history, self.steps, self.variability, self.buffered, self.trend,
+                simulated_study, history, self.steps, self.variability, self.buffered, self.trend,
                 self.change, None if self.stable else self.adults, self.seed,
             )  # fmt: skip
         elif _size(study) > _LARGE:
@@ -337,7 +339,7 @@ def _row(numbers: Any, wanted: int, first: int, from_end: int) -> int:
     return max(min(int(np.argmin(abs(numbers - wanted))), len(numbers) - from_end), first)
 
 
-def _simulate(
+def simulated_study(
     history: LifeHistory,
     steps: int,
     variability: float,

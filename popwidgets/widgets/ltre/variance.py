@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ...core.display import percent, show
-from ...core.ltre import VarianceLTRE
-from ...kit import COMPARISON, DATA, FIT, Axis, Picture, Table
+from ...core.ltre import LifeHistory, VarianceLTRE
+from ...kit import COMPARISON, DATA, FIT, Axis, Chart, Picture, Table
 from .demography import bar_chart, bars, whiskers
 from .scene import Scene
 
@@ -22,6 +22,11 @@ def variance_picture(scene: Scene) -> Picture:
         both["Asymptotic"] = classical.contributions
     kept = scene.leading(both.abs().max(axis=1))
     shown, results = scene.rows(both, kept), [result, classical][: both.shape[1]]
+    if scene.study.cycle == LifeHistory.cycle and result.draws == 1:
+        # Two shares that add up to 1 are a single cause.
+        stages = list(LifeHistory.cycle.stages)
+        shown = scene.rows(both.drop(stages), kept)
+        shown.loc["structure"] = both.loc[stages].sum()
 
     across = Axis("Contribution to the variance")
     chart = bar_chart("What made the growth rate vary", across, [*shown.index, "residual"])
@@ -72,33 +77,57 @@ def prospective_picture(scene: Scene) -> Picture:
     result, elasticities = study.variance, table["elasticity"]
     table = table.loc[scene.leading(elasticities.abs().fillna(1) + table["share"].abs().fillna(0))]
     names = [*map(scene.name, table.index), "structure"]
-    could = bar_chart("Prospective: what could matter", Axis("Elasticity of λ₁"), names)
+    could = bar_chart("What could move λ₁", Axis("Elasticity of λ₁"), names)
     bars(could, [*table["elasticity"], 0], DATA)
-    across = Axis("Share of explained variance", percent=True)
-    did = bar_chart("Retrospective: what did matter", across, names)
+    across = Axis("Part of the explained variance", percent=True)
+    did = bar_chart("What did move realised growth", across, names)
     bars(did, [*table["share"], result.structure_share], FIT)
+    slopes = result.sensitivities[table.index]
+    spreads = _labelled_bars("How much it varied", "Standard deviation", table["sd"], scene)
+    pulls = _labelled_bars("How hard it pulls", "Sensitivity of realised growth", slopes, scene)
     rows = [
-        (scene.name(name), show(mean), show(sd, 2), show(elasticity, 2), percent(share))
-        for name, mean, sd, elasticity, share in table.itertuples()
+        (
+            scene.name(name),
+            show(mean),
+            *(show(it, 2) for it in (sd, slopes[name], elasticity)),
+            percent(part),
+        )
+        for name, mean, sd, elasticity, part in table.itertuples()
     ]
-    header = ["", "Mean", "SD", "Elasticity", "Share"]
+    header = ["", "Mean", "SD", "Sensitivity of λ_t", "Elasticity of λ₁", "Part of variance"]
     sentences = []
-    with_shares = result.explained > 0 and scene.shows("shares", "rates")
+    with_shares = result.explained > 0 and scene.shows(
+        "shares", "spreads", "sensitivities", "rates"
+    )
     if elasticities.notna().any() and scene.shows("elasticities", "rates"):
         top = elasticities.abs().idxmax()
         sentences.append(
             f"λ₁ is most elastic to {scene.name(top)} ({show(elasticities[top], 2)})"
-            + (f", whose share is {percent(result.shares[top])}." if with_shares else ".")
+            + (
+                f", whose part of the variance is {percent(result.shares[top])}."
+                if with_shares
+                else "."
+            )
         )
     if with_shares:
-        sentences.append(f"The largest share belongs to {_leader(scene, result)}.")
+        sentences.append(f"The largest part belongs to {_leader(scene, result)}.")
         sentences.append(
             f"The residual is {_residual(result)}, of a variance of {show(result.observed)}."
         )
     sentence = " ".join(sentences if result.observed > 0 else [*sentences[:1], _STEADY])
     could.name, did.name = "elasticities", "shares"
-    parts = [could, did, Table(rows, header, "The vital rates", name="rates")]
+    spreads.name, pulls.name = "spreads", "sensitivities"
+    parts = [could, did, spreads, pulls, Table(rows, header, "The vital rates", name="rates")]
     return Picture(sentence or "λ₁ has no elasticities here.", parts, study.at_mean.notes)
+
+
+def _labelled_bars(title: str, label: str, values: pd.Series, scene: Scene) -> Chart:
+    room = 1.35 * values.clip(lower=0).max() or 1.0
+    chart = bar_chart(title, Axis(label, high=room), [*map(scene.name, values.index)])
+    bars(chart, values, DATA)
+    places, words = np.arange(len(values))[::-1], [show(it, 2) for it in values]
+    chart.text(values.clip(lower=0), places, words, align="start", offset=(5, 0))
+    return chart
 
 
 def prospective_numbers(scene: Scene) -> pd.DataFrame:
@@ -132,7 +161,7 @@ def _variance_sentence(scene: Scene, result: VarianceLTRE, classical: VarianceLT
     if not result.explained > 0:
         return f"None of the variance ({show(result.observed)}) is explained to first order."
     leader = _leader(scene, result)
-    sentence = f"The transient LTRE gives the largest share of what it explains to {leader}"
+    sentence = f"The transient LTRE gives the largest part of what it explains to {leader}"
     if not leader.startswith("structure ("):
         sentence += f", and {percent(result.structure_share)} to structure"
     sentence += f". Its residual is {percent(result.residual / result.observed)} of the variance."
@@ -154,5 +183,5 @@ def _covariance_table(scene: Scene, kept: list[str]) -> Table:
         (name, *(percent(round(term, 3), 1) for term in row))
         for name, row in zip(names, terms, strict=True)
     ]
-    caption = "Each pair's covariance × its two sensitivities, as a share of what is explained"
+    caption = "Each pair's covariance × its two sensitivities, as a part of what is explained"
     return Table(rows, ["", *names], caption, name="covariances")

@@ -1,5 +1,6 @@
 """What is known of r_m from life history, brought to bear on θ."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,8 +15,8 @@ from ...core.fitting.gully import likelihood_surface
 from ...core.fitting.likelihood import allowed_loss
 from ...core.models import Ricker, ThetaLogistic
 from ...core.remedies import Posterior, posterior
-from ...core.remedies.prior import THETA_RANGE
-from ...kit import FIT, GUIDE, TRUTH, YOURS, Axis, Chart, Choice, Number, Picture, Table
+from ...core.remedies.prior import _Z95, THETA_RANGE
+from ...kit import COMPARISON, FIT, GUIDE, TRUTH, YOURS, Axis, Chart, Choice, Number, Picture, Table
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel
 from ..fitting.estimates import with_interval
@@ -78,6 +79,7 @@ class PriorPanel(CensusPanel):
     title = "Bringing in life history"
     chart_names = {
         "curves": "The curve from the counts alone, and the one informed by life history.",
+        "prior": "The prior on r_m, beside its posterior.",
         "support": "How well each θ is supported, with and without that knowledge.",
         "table": "The estimates, with their 95% intervals.",
     }
@@ -95,6 +97,9 @@ class PriorPanel(CensusPanel):
         when=lambda panel: panel.use == "prior",
     )
 
+    def _usual_charts(self) -> list[str]:
+        return [name for name in self.chart_names if name != "prior" or self.use == "prior"]
+
     def _compute(self) -> InformedFit:
         free = self._remember(_counts_alone, self.census).fit
         if self.use == "held":
@@ -108,6 +113,7 @@ class PriorPanel(CensusPanel):
         alone, belief = self._remember(_counts_alone, self.census), result.posterior
         parts = self._parts(
             curves=lambda: self._curves(result),
+            prior=lambda: self._prior_chart(belief) if belief else self._held_chart(),
             support=lambda: self._support_chart(result, alone),
             table=lambda: _table(result, alone),
         )
@@ -118,12 +124,19 @@ class PriorPanel(CensusPanel):
                 f"The counts disagree with this r_m: holding it loses {show(loss, 2)} "
                 "log-likelihood units."
             )
+        if belief and _leans_on_the_limit(belief):
+            notes.append(
+                "The low end of θ's interval, and the chance of a concave curve, depend on where "
+                "the prior on θ was cut off. A lower limit than 0.01 would move both."
+            )
         if belief:
             notes.append(
                 "The other priors are even on a log scale: θ from 0.01 to 100, K over the range of "
                 "the counts, and σ."
             )
-        return Picture(self._says({"support table": lambda: self._sentence(result)}), parts, notes)
+        return Picture(
+            self._says({"prior support table": lambda: self._sentence(result)}), parts, notes
+        )
 
     def _curves(self, result: InformedFit) -> Chart:
         label = "with the prior" if result.posterior else "with r_m held"
@@ -135,9 +148,27 @@ class PriorPanel(CensusPanel):
         charts.draw_transitions(rates, self.census, "data")
         return rates
 
+    def _held_chart(self) -> Chart:
+        across = Axis("r_m (log scale)", self.r_m / 10, self.r_m * 10, log=True)
+        chart = Chart("Belief about r_m", across, Axis("Relative to the peak", 0, 1.05))
+        chart.line([self.r_m] * 2, [0, 1], YOURS, "held: no doubt at all")
+        return chart
+
+    def _prior_chart(self, belief: Posterior) -> Chart:
+        spread = math.log(self.factor) / _Z95
+        reach = max(3 * spread, math.log(10), abs(math.log(belief.r_m / self.r_m)) + 2 * spread)
+        logs = math.log(self.r_m) + np.linspace(-reach, reach, 241)
+        across = Axis("r_m (log scale)", math.exp(logs[0]), math.exp(logs[-1]), log=True)
+        chart = Chart("Belief about r_m", across, Axis("Relative to the peak", 0, 1.05))
+        before = np.exp(-0.5 * ((logs - math.log(self.r_m)) / spread) ** 2)
+        chart.band(np.exp(logs), 0, before, COMPARISON, "prior: before the counts", opacity=0.25)
+        after = belief._density_of_log_r_m(logs)
+        chart.line(np.exp(logs), after / after.max(), YOURS, "posterior: after them")
+        return chart
+
     def _support_chart(self, result: InformedFit, alone: _CountsAlone) -> Chart:
         belief = result.posterior
-        across = Axis("Shape θ", *THETA_RANGE, log=True)
+        across = Axis("Shape θ (log scale)", *THETA_RANGE, log=True)
         chart = Chart("Support for each θ", across, Axis("Relative to the best θ", 0, 1.05))
         chart.span(*result.interval, YOURS, "95% interval")
         chart.vline(1, GUIDE)
@@ -171,6 +202,11 @@ class PriorPanel(CensusPanel):
         theta, support = self._support(result)
         alone = np.exp(-likelihood_surface(self.census, theta, 1.0).floor["loss"].to_numpy())
         return pd.DataFrame({"theta": theta, "counts_alone": alone, f"r_m_{self.use}": support})
+
+
+def _leans_on_the_limit(belief: Posterior) -> bool:
+    """Whether one more power of ten below the limit would hold over 1% of the posterior."""
+    return bool(np.isclose(belief.theta[0], THETA_RANGE[0]) and belief.density[0] > 0.01)
 
 
 def _counts_alone(census: Census) -> _CountsAlone:

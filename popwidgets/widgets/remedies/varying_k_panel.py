@@ -125,7 +125,7 @@ class VaryingKPanel(CensusPanel):
         # K may swing much further than the counts do.
         seen = census.counts[census.counts > 0]
         both = np.append(seen, result.capacity.dropna().clip(seen.min() / 10, seen.max() * 10))
-        counts.y = Axis(counts.y.label, both.min() / 1.2, both.max() * 1.2, log=True)
+        counts.y = Axis("N (log scale)", both.min() / 1.2, both.max() * 1.2, log=True)
         counts.hline(constant.params["K"], COMPARISON, "constant K")
         counts.line(census.times, result.capacity, FIT, "varying K")
         return counts

@@ -14,6 +14,7 @@ from ...core.models import Ricker
 from ...core.simulation import simulate
 from ...kit import DATA, FIT, TRUTH, YOURS, Axis, Chart, Frame, Number, Panel, Picture, Seed, Whole
 from ..counts import census_charts as charts
+from ..fitting.piles import mark_latest, pile_axis
 
 _TRUTH, _SIGMA, _CENSUSES = Ricker(0.8, 200.0), 0.25, 1000
 _WIDEST = 5.0
@@ -99,20 +100,14 @@ class CutoffPanel(Panel):
     def _histogram(self, result: TruthsLosses) -> Chart:
         losses = np.minimum(result.losses, _WIDEST - 1e-9)
         heights = np.histogram(losses, _EDGES)[0]
-        # Doubling the axis now and then is easier to follow than stretching it at each frame.
-        top = 4.4 * 2 ** np.ceil(np.log2(max(heights.max(), 4) / 4))
         across = Axis(
             "Loss of the true r_m", 0, _WIDEST, ticks={**{n: str(n) for n in range(5)}, 5: "5+"}
         )
-        chart = Chart(
-            "What the truth lost", across, Axis("Censuses", 0, top, whole=True), height=320
-        )
+        chart = Chart("What the truth lost", across, pile_axis("Censuses", heights), height=320)
         chart.histogram(_EDGES, heights, TRUTH, opacity=0.6)
         if self._shows("census"):
             height = heights[np.searchsorted(_EDGES, losses[-1], "right") - 1]
-            chart.points(
-                losses[-1], height + 0.04 * top, FIT, "this census", marker="diamond", size=10
-            )
+            mark_latest(chart, losses[-1], height)
         chart.vline(self.cutoff, YOURS, "your cut-off")
         if self._offers("cutoff"):
             chart.on_drag = lambda at: self.update(cutoff=round(20 * at.x) / 20)

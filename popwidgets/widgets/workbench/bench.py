@@ -116,6 +116,7 @@ class Workbench(Panel):
 
     def _set_up(self) -> None:
         self._counts = self._own(CountsFile(self._given))
+        self._counts._in_workbench = True
         self._counts.observe(self._on_counts, "draws")
 
     @property
@@ -272,6 +273,8 @@ class Workbench(Panel):
                 "view", "Analysis", {it: _VIEWS[it] for it in views}
             )
         self._tabs["tab"].chosen, self._tabs["view"].chosen = self.tab, view
+        named = self._census.name if self._census is not None else ""
+        self._tabs["view"].about = f"Results for {named or 'these counts'}"
         self._opener.description = "Show less" if self._opened_out else "Explore everything"
         # While there is a question about the file, only that part can answer it.
         parts: list[Any] = [self._counts] * (self._offers("census") or self._census is None)

@@ -9,7 +9,7 @@ import ipywidgets
 import numpy as np
 import pandas as pd
 
-from ...core.census import Census
+from ...core.census import Census, as_census
 from ...core.display import counted, show
 from ...core.errors import PopwidgetsError
 from ...data import examples
@@ -36,7 +36,17 @@ _MENU_LENGTH, _PREVIEW_ROWS, _PREVIEW_COLUMNS = 5000, 5, 6
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A census, or else the problem that stands in its way; and as much as was made of the file."""
+    """As much as was made of a file.
+
+    Attributes
+    ----------
+    census
+        The counts; None while there is a question about the file.
+    problem
+        That question, as an error.
+    reading, sheets
+        How the table was understood, and the names of a workbook's sheets.
+    """
 
     census: Census | None = None
     problem: PopwidgetsError | None = None
@@ -45,9 +55,28 @@ class Outcome:
 
 
 class CountsFile(Panel):
-    """Reads an upload, or offers an example. `result.census` is None while there is a question."""
+    """Read an upload or an example, as the top of the workbench does, and say how it was read.
+
+    It has no link, and nothing of it is stored by the browser.
+
+    Parameters
+    ----------
+    census
+        Counts to start with.
+    source
+        The name of a built-in series, or "practice" for an untidy file.
+    sheet, time, count, standard_error, series, decimal, dates, repeats, encoding
+        As for `read_census`. Left empty, it is worked out.
+    missing
+        What to treat as a missing count, with semicolons between.
+    """
 
     title = "Your counts"
+    chart_names = {
+        "counts": "The counts through time, or the question that must be settled first.",
+    }
+    _header_names = ("upload",)
+    _in_workbench = False
 
     source = Choice("great-tit", None, "Show")
     sheet = Choice("", None, "Sheet")
@@ -67,10 +96,12 @@ class CountsFile(Panel):
     )
     encoding = Choice("", {**_AUTO, **{p: p for p in ("utf-8", "utf-16", *CODE_PAGES)}}, "Encoding")
 
-    def __init__(self, census: Census | None = None) -> None:
-        self._given = census
+    def __init__(self, census: Any = None, **settings: Any) -> None:
+        self._given = None if census is None else as_census(census)
         self._files = {_PRACTICE: practice_file()}
-        super().__init__(key=None, **({} if census is None else {"source": _GIVEN}))
+        super().__init__(
+            **{"key": None, **({} if census is None else {"source": _GIVEN}), **settings}
+        )
 
     def take(self, file: Uploaded, **options: str) -> None:
         """Read this file, forgetting the choices that were made for the last."""
@@ -96,7 +127,7 @@ class CountsFile(Panel):
         self._offer(Outcome())
 
     def _header(self) -> list[ipywidgets.Widget]:
-        return [self._upload]
+        return [self._upload] * self._offers("upload")
 
     def _list_sources(self) -> None:
         options = {name: f"Example: {examples.census(name).name}" for name in examples.names()}
@@ -110,7 +141,7 @@ class CountsFile(Panel):
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
         self._fresh_axes = True
         if "source" in before:
-            return dict.fromkeys(_OPTIONS, "")
+            return {name: "" for name in _OPTIONS if name not in before}
         return dict.fromkeys(_READING, "") if {"sheet", "encoding"} & set(before) else {}
 
     def _options(self) -> dict[str, Any]:
@@ -147,7 +178,7 @@ class CountsFile(Panel):
             problem = f'<p class="pw-problem" role="alert">{escape(self._asking(result))}</p>'
             sentence = "Nothing is analysed until this is settled."
             notes = result.reading.notes if result.reading else ()
-            return Picture(sentence, [Markup(problem), *preview], notes)
+            return Picture(sentence, [Markup(problem, name="counts"), *preview], notes)
         known = census.counts[~np.isnan(census.counts)]
         sizes = f", between {show(known.min())} and {show(known.max())}" if known.size else ""
         sentence = (
@@ -217,6 +248,8 @@ class CountsFile(Panel):
         return Source(call("pw.examples.census", [self.source], {}))
 
     def _code(self) -> str:
+        if self.example and not self._in_workbench:
+            return super()._code()
         lines = [f"census = {self.python}", "panel = pw.Workbench(census)", "panel", ""]
         return "\n".join(["import popwidgets as pw", "", *lines])
 
@@ -251,7 +284,7 @@ def _preview(reading: Reading) -> Markup:
 
 
 def _chart(census: Census) -> Chart:
-    chart = counts_chart(census, "The counts", height=230, wide=True)
+    chart = counts_chart(census, "The counts", height=230, wide=True, name="counts")
     if (errors := census.standard_errors) is not None:
         ends = census.counts[:, None] + errors[:, None] * [-1, 1]
         chart.line(census.times[:, None], ends, DATA, "± 1 standard error")

@@ -16,12 +16,14 @@ from ...core.errors import PopwidgetsError
 from ...kit import Chart, Markup, Panel, Picture, Table
 from ...kit.charts.picture import subscripted
 from ...kit.palette import css_variables
+from ..counts.census_charts import counts_chart
 from .methods import METHODS, REFERENCES
 from .tabs import STYLE
-from .verdict import picture_of
+from .verdict import answers_table, picture_of
 
 SEED = 1
 _MOST_ROWS = 1000
+_OF_THE_INTERFACE = {"ride", "path", "frame", "view", "pairs", "population", "log_sizes"}
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "matplotlib")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _HEADINGS = {
@@ -51,7 +53,7 @@ class Section:
 def of_counts(
     assessment: CountsAssessment, reader: Panel, panels: Mapping[str, Callable[[], Panel]]
 ) -> list[Section]:
-    """The verdict first, and then what it rests on, with each panel as the user left it."""
+    """One page that stands alone, and then what it rests on, with each panel as it was left."""
 
     def part(heading: str, name: str) -> Section:
         return Section(heading, _picture(picture_of(assessment, name)), name)
@@ -71,12 +73,29 @@ def of_counts(
         ]
     )
     return [
-        part("The verdict", "verdict"),
+        Section("In brief", _first_page(assessment)),
+        part("The verdict, with its reasons", "verdict"),
         counts,
         part("Data checks", "checks"),
         *curve,
         *(Section(_HEADINGS[name], _panel(make), name) for name, make in panels.items()),
     ]
+
+
+def _first_page(assessment: CountsAssessment) -> str:
+    verdict = picture_of(assessment, "verdict")
+    chart = counts_chart(assessment.census, "The counts", height=200, wide=True)
+    chart.fit_axes(None)
+    pieces = [
+        _paragraph(verdict.sentence, "lead"),
+        _figure([chart], "The counts through time"),
+        answers_table(assessment).html,
+        *map(_paragraph, verdict.notes),
+        _paragraph(
+            "The rest of this report gives the reasons, the evidence and the methods.", "aside"
+        ),
+    ]
+    return f'<div class="first-page">{"".join(pieces)}</div>'
 
 
 def of_life_cycle(tables: Panel, ltre: Panel | None) -> list[Section]:
@@ -139,9 +158,16 @@ def _panel(make: Callable[[], Panel]) -> str:
     settings = "; ".join(
         f"{control['label']}: {_setting(control, getattr(panel, control['name']))}"
         for control in panel._described()
-        if control["name"] in panel.settings and not control["hidden"]
+        if not control["hidden"] and _is_worth_stating(panel, control["name"])
     )
     return _picture(picture) + (_paragraph(f"Settings. {settings}.", "aside") if settings else "")
+
+
+def _is_worth_stating(panel: Panel, name: str) -> bool:
+    """A reader needs the seed and what was chosen, but not how the controls behaved."""
+    if name not in panel.settings or name in _OF_THE_INTERFACE:
+        return False
+    return name == "seed" or panel.settings[name] != panel.trait_defaults(name)
 
 
 def _setting(control: Mapping[str, object], value: object) -> str:

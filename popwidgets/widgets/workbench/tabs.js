@@ -5,6 +5,7 @@ function render({ model, el }) {
     button(text, () => model.send({ chosen: name, id: uniqueId() }), { role: "tab", class: "pw-tab", "data-name": name }),
   );
   const list = element("div", { role: "tablist", "aria-label": model.get("label") }, ...tabs);
+  const about = element("p", { class: "pw-about" });
   let asked;
 
   // A report on a long series takes a while, so this waits for as long as it must.
@@ -29,14 +30,16 @@ function render({ model, el }) {
   });
 
   function draw() {
+    setText(about, model.get("about"));
     for (const tab of tabs) tab.setAttribute("aria-selected", tab.dataset.name === model.get("chosen"));
   }
 
   download.hidden = !model.get("download");
   el.classList.add("pw-tabs");
   keepKeys(el);
-  el.append(list, download, problem);
+  el.append(about, list, download, problem);
   listen(model, "change:chosen", draw, closing.signal);
+  listen(model, "change:about", draw, closing.signal);
   draw();
   return () => closing.abort();
 }

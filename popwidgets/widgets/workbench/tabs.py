@@ -24,5 +24,6 @@ class Tabs(Channel):
     _rules = STYLE
     label = traitlets.Unicode().tag(sync=True)
     options = traitlets.Dict().tag(sync=True)
+    about = traitlets.Unicode().tag(sync=True)
     chosen = traitlets.Unicode().tag(sync=True)
     download = traitlets.Unicode().tag(sync=True)

@@ -14,6 +14,7 @@ from ...kit.charts.picture import subscripted
 
 PARTS = {"verdict": "Verdict", "checks": "Data checks", "recovery": "Could it recover θ?"}
 _COLUMNS = ("question", "grade", "answer", "reason")
+_TOPICS = ("Trend", "Crowding slows it", "K", "Shape θ", "r_m", "Allee effect", "Extinction")
 _SIGNS = {"good": ("✓", "Sound"), "caution": ("!", "Take care"), "poor": ("✕", "Weak")}
 
 
@@ -41,6 +42,15 @@ def picture_of(result: CountsAssessment, part: str) -> Picture:
             "there is no θ to recover, and nothing to simulate from."
         )
     return _recovery(result.recovery)
+
+
+def answers_table(result: CountsAssessment) -> Table:
+    """The verdict at a glance, without its reasons."""
+    rows = [
+        (topic, f"{_SIGNS[it.grade][0]}\u00a0{it.answer}")
+        for topic, it in zip(_TOPICS, result.findings, strict=False)
+    ]
+    return Table(rows, caption="The verdict: ✓ sound, ! take care, ✕ weak", wide=False)
 
 
 def numbers_of(result: CountsAssessment, part: str) -> pd.DataFrame:

@@ -1,0 +1,19 @@
+"""A histogram that fills up one census at a time."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.checks import Floats
+from ...kit import FIT, Axis, Chart
+
+
+def pile_axis(label: str, heights: Floats) -> Axis:
+    """Doubling the axis now and then is easier to follow than stretching it at each frame."""
+    return Axis(label, 0, 4.4 * 2 ** np.ceil(np.log2(max(heights.max(), 4) / 4)), whole=True)
+
+
+def mark_latest(chart: Chart, x: Any, height: Any) -> None:
+    """A mark just over the bar that the latest census fell into."""
+    above = height + 0.04 * (chart.y.high or 0)
+    chart.points(x, above, FIT, "this census", marker="diamond", size=10)

@@ -1,0 +1,104 @@
+"""How wrong counts make a population look regulated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...core import checks
+from ...core.census import Census
+from ...core.display import decimals
+from ...core.fitting import Fit, fit
+from ...kit import COMPARISON, DATA, TRUTH, YOURS, Axis, Chart, Number, Panel, Picture, Seed
+from ..counts.census_charts import draw_curve
+
+_YEARS = np.arange(1, 22)
+_RATE, _MISCOUNTED = 0.02, 10
+_SIZES = 100 * np.exp(_RATE * (_YEARS - _YEARS[_MISCOUNTED]))
+
+
+@dataclass(frozen=True, eq=False)
+class Miscounted:
+    """Wrong counts of a population that grows steadily.
+
+    Attributes
+    ----------
+    census
+        The counts.
+    fit
+        The Gompertz model, fitted as if they were exact.
+    """
+
+    census: Census
+    fit: Fit
+
+
+class MiscountPanel(Panel):
+    """Miscount a population that grows by 2% every year, and see density dependence appear.
+
+    Parameters
+    ----------
+    count
+        What is counted in year 11, when there are truly 100, before any `measurement_error`.
+    measurement_error
+        τ, the SD of ln(count) about ln(true size), in every year.
+    seed
+        Which random numbers are drawn. The same seed gives the same picture.
+    """
+
+    title = "What a wrong count does"
+    chart_names = {
+        "counts": "The true sizes and the counts, through time.",
+        "rates": "The r–N plot of the counts, and the curve fitted to it.",
+    }
+
+    count = Number(100.0, 50, 200, "The count in year 11", step=1)
+    measurement_error = Number(
+        0.0, 0, 0.3, "Counting error τ", step=0.01, hint="0.2 means counts about 20% off."
+    )
+    seed = Seed()
+
+    def _compute(self) -> Miscounted:
+        errors = self.measurement_error * checks.generator(self.seed).standard_normal(_YEARS.size)
+        counts = np.where(_YEARS[_MISCOUNTED] == _YEARS, self.count, _SIZES) * np.exp(errors)
+        census = Census(counts, _YEARS, time_unit="year")
+        return Miscounted(census, fit(census, "gompertz"))
+
+    def _draw(self, result: Miscounted) -> Picture:
+        parts = self._parts(
+            counts=lambda: self._counts_chart(result.census),
+            rates=lambda: self._rates_chart(result),
+        )
+        sentence = (
+            "The population has no density dependence at all. Taken as exact, its counts give a "
+            f"return rate of {decimals(result.fit.return_rate, 2)}."
+        )
+        return Picture(sentence, parts)
+
+    def _counts_chart(self, census: Census) -> Chart:
+        axes = Axis("Year", 0, _YEARS.size + 1, whole=True), Axis("Abundance N", 0, 220)
+        chart = Chart("The counts", *axes)
+        chart.line(_YEARS, _SIZES, TRUTH, "true size")
+        chart.line(_YEARS, census.counts, DATA)
+        chart.points(_YEARS, census.counts, DATA, "counts", size=5.5)
+        if self._offers("count"):
+            chart.points(_YEARS[_MISCOUNTED], census.counts[_MISCOUNTED], YOURS, "year 11", size=12)
+            chart.on_drag = lambda at: self.update(count=type(self).count.nearest(round(at.y)))
+        return chart
+
+    def _rates_chart(self, result: Miscounted) -> Chart:
+        _, N, r = result.census.pairs
+        axes = Axis("Abundance N", 35, 220), Axis("Growth rate r per year", -1, 1)
+        chart = Chart("The r–N plot", *axes)
+        chart.hline(_RATE, TRUTH, "true growth")
+        draw_curve(chart, result.fit.model, COMPARISON, "fitted curve")
+        chart.points(N, r, DATA, "from the counts", size=6)
+        if self._offers("count"):
+            pair = [_MISCOUNTED - 1, _MISCOUNTED]
+            chart.points(N[pair], r[pair], YOURS, size=10)
+            if abs(self.count - _SIZES[_MISCOUNTED]) > 8:
+                chart.text(N[pair], r[pair], ["10 → 11", "11 → 12"], YOURS, offset=(0, 13))
+        return chart
+
+    def _numbers(self, result: Miscounted) -> pd.DataFrame:
+        return pd.DataFrame({"year": _YEARS, "true_size": _SIZES, "count": result.census.counts})
