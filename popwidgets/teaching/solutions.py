@@ -16,12 +16,12 @@ def settings_of(panel: Any) -> dict[str, Any]:
     return {**getattr(panel, "settings", {}), **{_OF_PICKER + k: v for k, v in picked.items()}}
 
 
-def checked_moves(panel: Any, solution: Any) -> list[dict[str, Any]]:
+def checked_moves(panel: Any, solution: Any, name: str = "solution") -> list[dict[str, Any]]:
     """A solution as a list of moves, each of which gives some settings."""
     moves = [solution] if isinstance(solution, Mapping) else solution
     if not (moves and isinstance(moves, Sequence) and all(isinstance(m, Mapping) for m in moves)):
         raise PopwidgetsError(
-            'solution must give the settings that do the task, as in {"theta": 7}, or be a list '
+            f'{name} must give the settings that do the task, as in {{"theta": 7}}, or be a list '
             f"of such moves, but is {checks.brief(solution)}."
         )
     for move in moves:

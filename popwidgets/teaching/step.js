@@ -18,6 +18,7 @@ function opening(model, el, store) {
   el.classList.add("pw-step-opening");
   el.append(heading, element("div", { class: "pw-prose" }, ...built(step.text)));
   let told;
+  let before;
 
   return () => {
     const keys = model.get("_steps").map(({ key }) => key);
@@ -26,6 +27,9 @@ function opening(model, el, store) {
     setText(number, `${keys.indexOf(step.key) + 1} of ${total}`);
     const stage = stageOf(store, step);
     Object.assign(el.closest(".pw-step")?.dataset ?? {}, { stage, key: step.key });
+    // Only as it opens, so that a reload keeps whatever the student has set since.
+    if (before === "try" && stage === "explain") model.send({ explained: true });
+    before = stage;
     if (!step.predict) return;
     const { submitted, revealed, values } = currentAnswer(store, step.predict);
     const news = { withhold: stage === "predict", sketched: (submitted && values) || null };

@@ -1,6 +1,6 @@
 """One idea on one screen: a few sentences, a prediction, a panel, a task and an explanation."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from textwrap import dedent
@@ -23,6 +23,7 @@ from .markup import Wording, plain, tree, with_plain_numbers, words
 from .questions import MARKING, Choice, Number, Predict, Text
 from .roll import ROLL, STEPS
 from .sketch import Sketch
+from .solutions import Demonstration, checked_moves
 from .withholding import without_entries, without_outcome
 
 _HERE = Path(__file__).parent
@@ -61,6 +62,9 @@ class Step(ipywidgets.Box):
         The charts, and the entries of legends, that are the outcome. By default, all but the data.
     omit
         Entries of legends to leave out, since the lesson has yet to explain them.
+    ending
+        Settings to which the panel moves as the explanation opens, so that it shows what is being
+        explained. A `Task` needs none, since doing it has moved the panel.
     """
 
     def __init__(
@@ -76,6 +80,7 @@ class Step(ipywidgets.Box):
         sentence: Callable[[Any], str] | None = None,
         withhold: Iterable[str] | None = None,
         omit: Iterable[str] = (),
+        ending: Mapping[str, Any] | None = None,
     ) -> None:
         self.key, wording = words("key", key), Wording()
         self.title = wording("title", title)
@@ -87,8 +92,9 @@ class Step(ipywidgets.Box):
         self._omitted = _names("omit", omit)
         opening = _paragraphs("text", text, required=True)
         closing = _paragraphs("explanation", explanation, required=False)
-        if panel is None and (sentence or isinstance(predict, Sketch)):
-            raise PopwidgetsError("A step needs a panel to have a sentence or a Sketch.")
+        if panel is None and (sentence or ending or isinstance(predict, Sketch)):
+            raise PopwidgetsError("A step needs a panel to have a sentence, an ending or a Sketch.")
+        self._ending = checked_moves(panel, ending, "ending") if ending else []
         self._narrator = None if sentence is None else Follower(panel, "sentence", sentence)
         self._surveyor = None
         if isinstance(predict, Sketch):
@@ -167,6 +173,10 @@ class Step(ipywidgets.Box):
     def _on_stage(self, _widget: Any, message: Any, _buffers: Any) -> None:
         """The browser holds the answers, so it says whether the prediction has been made."""
         if not isinstance(message, dict) or self.panel is None:
+            return
+        if message.get("explained"):
+            with self.panel._answering():
+                Demonstration(self.panel, self._ending, {}).advance(1)
             return
         news = bool(message.get("withhold")), message.get("sketched")
         if news != (self._is_withholding, self._sketched):

@@ -44,9 +44,12 @@ def predict(step, option=0):
 
 
 def finish(step):
-    """Press Show me, or try each option of a multiple choice."""
+    """Press Show me, write something, or try each option of a multiple choice."""
     card = step.locator(".pw-asks .pw-card")
-    if card.get_attribute("data-kind") != "choice":
+    if card.get_attribute("data-kind") == "text":
+        card.get_by_role("textbox").fill("They fell.")
+        card.get_by_role("button", name="Compare with a model answer").click()
+    elif card.get_attribute("data-kind") != "choice":
         card.get_by_role("button", name="Show me").click()
     for radio in card.get_by_role("radio").all():
         if card.get_attribute("data-state") != "right":

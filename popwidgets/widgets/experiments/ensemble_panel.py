@@ -184,8 +184,9 @@ def _counts_chart(run: Ensemble, census: Census, series: int) -> Chart:
 def _fit_chart(run: Ensemble, census: Census, picked: pd.DataFrame) -> Chart | None:
     if census.transitions().empty:
         return None
-    title = f"Its fit: θ = {show(picked['theta'].iloc[0], 2)}" if len(picked) else "It has no fit"
+    title = f"The fit: θ = {show(picked['theta'].iloc[0], 2)}" if len(picked) else "It has no fit"
     rates = charts.rates_chart(census, title, height=200)
+    rates.x = replace(rates.x, high=max(rates.x.high or 0, 1.7 * run.scenario.K))
     charts.draw_curve(rates, run.scenario.model, TRUTH, "true curve")
     N = charts.sizes_across(rates)
     r_m, theta, K = (picked[name].to_numpy() for name in ("r_m", "theta", "K"))

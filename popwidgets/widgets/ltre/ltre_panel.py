@@ -166,7 +166,7 @@ class LTREPanel(Panel):
     year = Whole(
         2, 2, 25, "Change into year", least=-1e15, most=1e15,
         when=lambda panel: panel._views().keys() & {"growth", "steps"},
-        hint="Or click the top chart.",
+        hint="Or click the chart.",
     )  # fmt: skip
     split = Whole(
         3, 3, 24, "Second period starts", least=-1e15, most=1e15,
