@@ -1,4 +1,4 @@
-"""Rewrite the generated parts of the manual: python -m docs.regenerate [api] [panels] [gallery]."""
+"""Rewrite the generated pages: python -m docs.regenerate [api] [panels] [answers] [gallery]."""
 
 import inspect
 import io
@@ -11,6 +11,7 @@ from typing import Any
 from PIL import Image
 
 import popwidgets as pw
+from docs.answer_key import answer_key
 from docs.panel_reference import panel_reference
 from popwidgets.app.course import Course
 from popwidgets.kit.controls.configurable import Configurable
@@ -128,7 +129,12 @@ def _photograph_a_step() -> None:
 
 
 if __name__ == "__main__":
-    writers = {"api": api_reference, "panels": panel_reference, "gallery": gallery}
+    writers = {
+        "api": api_reference,
+        "panels": panel_reference,
+        "answers": answer_key,
+        "gallery": gallery,
+    }
     for chosen in sys.argv[1:] or writers:
         file = DOCS / f"{chosen}.md"
         kept = file.read_text(encoding="utf-8").partition(MARKER)[0]

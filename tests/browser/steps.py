@@ -79,3 +79,22 @@ def stored(page, key):
             .find(([item]) => item.endsWith(`"answer","${key}"]`))[1])""",
         key,
     )
+
+
+def unfold(page, heading, index=0):
+    """Open a section of Going further, and wait for one of its panels."""
+    fold = page.locator(".site-fold").filter(has=page.locator("summary", has_text=heading))
+    fold.evaluate("fold => { fold.open = true; fold.scrollIntoView(); }")
+    fold.locator(".site-output").nth(index).evaluate("it => it.scrollIntoView()")
+    panel = fold.locator(".site-output").nth(index).locator(".pw-panel").first
+    expect(panel.locator(".pw-status").first).to_have_attribute("data-state", "ready")
+    driving.settle(page, quiet_ms=100)
+    return panel
+
+
+def at_work(page, number):
+    """A step, past any prediction, and its panel."""
+    step = open_step(page, number)
+    for skip in step.get_by_role("button", name="Skip").all():
+        repainting(step, skip.click)
+    return step, step.locator(".pw-panel")

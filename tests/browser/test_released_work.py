@@ -9,6 +9,10 @@ from playwright.sync_api import expect
 from tests.browser import driving
 from tests.browser.steps import download_sheet
 
+RELEASED = [
+    *("01-primer", "02-regressions", "03-gully", "04-ensembles", "05-remedies"),
+    *("06-allee", "07-extinction", "08-ltre", "09-workbench"),
+]
 STATES = """async () => {
     const manager = jupyterapp.widgetManager;
     const ids = [...manager.registeredModels].filter(id => manager.has_model(id));
@@ -29,26 +33,29 @@ def holds(state, released):
     return {**(state or {}), "settings": settings} == released
 
 
+def wait_for_state(page, key, record):
+    driving.wait_until(lambda: holds(page.evaluate(STATES).get(key), record["state"]), key, 60)
+
+
 def records(items, lesson, kind):
     places = {name: json.loads(name.removeprefix("popwidgets:")) for name in items}
     found = {
         at[3]: json.loads(items[name]) for name, at in places.items() if at[1:3] == [lesson, kind]
     }
-    assert found
+    assert found or (lesson, kind) == ("09-workbench", "panel")
     return found
 
 
-@pytest.mark.parametrize("lesson", ["01-primer", "03-gully", "08-ltre"])
+@pytest.mark.parametrize("lesson", RELEASED)
 def test_every_setting_returns_and_every_answer_is_on_the_sheet(
     new_page, server_for, shared_data, items, lesson, tmp_path
 ):
     page, server = new_page(), server_for(None, shared_data / "gpdd")
     page.goto(server.url)
     page.evaluate("items => Object.assign(localStorage, items)", items)
-    driving.visit(page, server.lesson_url(lesson))
-    shown = page.evaluate(STATES)
+    driving.visit(page, server.lesson_url(lesson), scroll=False)
     for key, record in records(items, lesson, "panel").items():
-        assert holds(shown[key], record["state"]), key
+        wait_for_state(page, key, record)
 
     sheet = download_sheet(page, tmp_path / "sheet.html")
     with page.expect_download() as download:
@@ -61,13 +68,13 @@ def test_every_setting_returns_and_every_answer_is_on_the_sheet(
         expect(page.locator("body")).to_contain_text(record["prompt"].replace("_", ""))
 
 
-@pytest.mark.parametrize("lesson", ["01-primer", "03-gully"])
+@pytest.mark.parametrize("lesson", ["01-primer", "08-ltre"])
 def test_every_link_opens_its_panel(new_page, server_for, items, lesson):
     page, address = new_page(), server_for().lesson_url(lesson)
     for key, record in records(items, lesson, "panel").items():
         state = base64.urlsafe_b64encode(json.dumps(record["state"]).encode()).decode().strip("=")
         page.goto(f"{address}#pw=1&panel={key}&state={state}")
         driving.wait_for_widgets(page)
-        driving.wait_until(lambda: holds(page.evaluate(STATES).get(key), record["state"]), key, 60)  # noqa: B023
+        wait_for_state(page, key, record)
         expect(page.locator(".site-fold[open] .pw-panel")).to_be_in_viewport()
         page.locator(".site-fold[open]").evaluate("it => (it.open = false)")

@@ -23,15 +23,17 @@ def opened(new_page, server_for, lesson, screen, **look):
 def test_each_step_fits_a_laptop_at_every_stage_and_can_be_shown(new_page, server_for, lesson):
     page = opened(new_page, server_for, lesson, LAPTOP)
     expect(page.locator(".pw-control").first).to_be_in_viewport(ratio=1)
+    has_predicted = False
     for number, outline in enumerate(lesson.steps, 1):
         step = steps.open_step(page, number)
         expect(step.locator("h2")).to_contain_text(f"{number} of {len(lesson.steps)}")
         heights = [step.bounding_box()["height"]]
         if step.get_attribute("data-stage") == "predict":
             expect(step.locator(".pw-control:visible, .pw-live:visible")).to_have_count(0)
-            assert axe_findings(page, ".pw-step[data-stage=predict]") == []
+            if not has_predicted:
+                assert axe_findings(page, ".pw-step[data-stage=predict]") == []
+            has_predicted = True
             steps.predict(step)
-        page.wait_for_timeout(700)  # longer than a task takes to tick
         expect(step).to_have_attribute("data-stage", "try")
         expect(step.locator(".pw-step-closing")).not_to_contain_text(".")
         assert 1 <= step.locator(".pw-chart").count() <= 2

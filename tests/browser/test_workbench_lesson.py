@@ -1,4 +1,4 @@
-"""One visit: the lesson's tasks, an untidy upload, the report, and the life-cycle tab."""
+"""One visit: the practice file, an untidy upload, the report, and the life-cycle tab."""
 
 import re
 
@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 import popwidgets as pw
 from popwidgets.core.display import show
 from tests.browser.access import check_access
-from tests.browser.driving import build_panels, settle
+from tests.browser.driving import settle
 from tests.browser.panels import press, sentence, set_value
 
 YEAST = pw.examples.census("yeast")
@@ -39,9 +39,11 @@ def open_tab(page, name):
 
 
 def test_the_workbench(open_lesson, new_page, tmp_path):
-    page = open_lesson("09-workbench")
-    counts = page.get_by_role("group", name="Your counts", exact=True)
-    verdict = page.get_by_role("group", name="What these counts can support")
+    page = open_lesson("09-workbench", scroll=False)
+    page.get_by_role("link", name="the workbench", exact=True).click()
+    bench = page.locator(".pw-workbench").first
+    counts = bench.get_by_role("group", name="Your counts", exact=True)
+    verdict = bench.get_by_role("group", name="What these counts can support")
 
     set_value(counts, "source", "practice")
     expect(counts).to_contain_text("2 columns could hold the counts")
@@ -49,8 +51,9 @@ def test_the_workbench(open_lesson, new_page, tmp_path):
     set_value(counts, "count", "Moose")
     set_value(counts, "missing", "c. 600")
     expect(counts).to_contain_text("They give 55 growth rates")
+    bench.get_by_role("tablist").last.evaluate("tabs => tabs.scrollIntoView()")
     expect(verdict).to_contain_text("Without the one growth rate from 1996")
-    expect(page.get_by_text("Each is something you could overrule")).to_be_visible()
+    expect(bench).to_contain_text("Results for Moose")
 
     press(counts, "Paste")
     counts.get_by_label("Your table, pasted").fill(CLEAN)
@@ -71,7 +74,7 @@ def test_the_workbench(open_lesson, new_page, tmp_path):
     assert sentence(counts).startswith(NAME)
 
     open_tab(page, "Could it recover θ?")
-    expect(page.get_by_text("The estimates gather round each truth")).to_be_visible()
+    expect(verdict).to_contain_text("Yes. Series like yours")
     for name in ("Models", "Gully", "Bootstrap", "Allee fits", "Extinction"):
         open_tab(page, name)
         status = page.locator(".pw-workbench .pw-status").last
@@ -83,13 +86,16 @@ def test_the_workbench(open_lesson, new_page, tmp_path):
     assert report.locator("h1").inner_text() == NAME
     for value in pw.fit(pw.read_census(CLEAN)).params.values():
         expect(report.get_by_role("cell", name=show(value, 6), exact=True).first).to_be_visible()
+    report.set_viewport_size({"width": 794, "height": 1123})  # A4
+    first_page = report.locator(".first-page").bounding_box()
+    assert first_page["y"] + first_page["height"] < 1000
     assert report.evaluate("[...document.images].filter(image => image.naturalWidth).length") >= 6
 
     open_tab(page, "Life cycle")
     tables = page.get_by_role("group", name="Your life cycle and its tables")
     upload(tables, "mine.csv", download(page, "Download a template"))
     expect(tables).to_contain_text(re.compile("20 rows of your values"))
-    build_panels(page)
+    page.locator(".pw-workbench .pw-panel").last.scroll_into_view_if_needed()
     expect(page.locator(".pw-workbench .pw-status").last).to_have_attribute("data-state", "ready")
     open_tab(page, "Counts")
     open_tab(page, "Verdict")

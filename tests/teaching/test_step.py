@@ -153,3 +153,12 @@ def test_a_step_that_is_made_again_keeps_its_place_and_leaves_nothing_behind(pan
     assert (len(open_widgets), panel.key) == (before, "a")
     again.close()
     assert panel._lens is None
+
+
+def test_the_panel_moves_to_the_ending_as_the_explanation_opens(panel):
+    step = Step("s", "S", "Text.", panel, task=Text("t", "?"), ending={"theta": 3})
+    panel.update(K=150)
+    step._on_stage(None, {"explained": True}, None)
+    assert (panel.theta, panel.K) == (3, 150)
+    with pytest.raises(pw.PopwidgetsError, match="ending must give"):
+        Step("s", "S", "Text.", panel, ending=3)

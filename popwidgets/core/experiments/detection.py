@@ -33,7 +33,8 @@ class Monitoring:
         # Always the full length, so that more years carry on the same history.
         draws = np.random.default_rng([seed, replicate]).standard_normal((3, LONGEST))
         logs, carried = self.sigma * draws[0, : self.years], 1 - self.return_rate
-        logs[0] *= (1 - carried**2) ** -0.5 if self.return_rate else 0
+        # A regulated population starts with all the luck that it carries from earlier years.
+        logs[0] *= np.linalg.norm(carried ** np.arange(LONGEST)) if self.return_rate else 0
         for year in range(1, self.years):
             logs[year] += carried * logs[year - 1]
         errors = self.error * draws[1 : 2 + self.twice, : self.years]

@@ -270,7 +270,7 @@ def test_another_fit_can_be_assigned_even_one_to_pairs():
 @pytest.mark.parametrize("view", ["all", "long-run"])
 def test_astronomical_and_endless_lifetimes_are_put_in_words(view):
     safe = pw.Diffusion(pw.Ricker(0.5, 1e6), 1)
-    assert "digits" in pw.ExtinctionPanel(safe, view=view).sentence
+    assert "beyond anything that the model can know" in pw.ExtinctionPanel(safe, view=view).sentence
     growing = replace(safe, model=pw.Exponential(0.1))
     assert "for ever" in pw.ExtinctionPanel(growing, view=view).sentence
 

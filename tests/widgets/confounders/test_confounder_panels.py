@@ -43,7 +43,7 @@ def test_one_moth_overflows_into_a_number_of_digits(make):
     panel = make("TimeStepPanel", start=1)
     panel._use_moth()
     digits = math.floor(0.62 * (512**2 - 1) / math.log(10)) + 1
-    assert f"a number with {digits:,} digits" in panel.sentence
+    assert f"an impossible number, with {digits:,} digits" in panel.sentence
     assert rows(panel)["K/20"][0] == "247"
     assert rows(panel)["K/2"][1] == f"{256 * math.exp(0.62 * 3):,.0f}"
     assert layer(panel.picture.charts[1], "off the chart").x.size == panel.steps

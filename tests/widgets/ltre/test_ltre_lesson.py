@@ -1,4 +1,4 @@
-"""The lesson's tasks can be done by their hints, and its text is true of its panels."""
+"""The lesson's text is true of its panels."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,6 @@ import pytest
 
 import popwidgets as pw
 from popwidgets.kit import Panel
-from popwidgets.teaching import Task
 from popwidgets.teaching.questions import Question
 
 LESSON = Path(__file__).parents[3] / "lessons" / "08-ltre.ipynb"
@@ -31,27 +30,6 @@ def lesson():
     yield {widget.key: widget for widget in made}
     for widget in reversed(made):
         widget.close()
-
-
-HINTS = {
-    "shrink": ("starts", {"adults": 0.1}),
-    "reversal": ("years", {"year": 9}),
-    "adult-survival-leads": ("could", {"preset": "mammal", "buffered": False}),
-    "structure-alone": ("variance", {"preset": "annual"}),
-    "worst-fall": ("changes", {"year": 11}),
-    "asymptotic-will-do": ("map", {"Sj": 0.95, "Sa": 0.5}),
-    "mostly-direct": ("trend", {"preset": "mammal"}),
-}
-
-
-def test_each_task_starts_undone_and_its_hint_does_it(lesson):
-    assert {key for key, it in lesson.items() if isinstance(it, Task)} == set(HINTS)
-    for task, (panel, settings) in HINTS.items():
-        lesson[panel].refresh()
-        assert lesson[task]._progress == {"met": False}, task
-        lesson[panel].update(**settings)
-        assert lesson[task].met, task
-        lesson[panel].reset()
 
 
 def test_the_story_of_the_tree(lesson):

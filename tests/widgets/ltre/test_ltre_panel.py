@@ -82,7 +82,7 @@ def test_the_bars_of_variance_stand_by_their_names_and_add_up(make):
     drawn = pd.Series(bars(chart, "transient LTRE"), names(chart))
     result = pw.ltre.variance(CYCLE, RATES, COUNTS)
     assert drawn["recruitment"] == result.contributions["rho"]
-    assert drawn["adults' share"] == result.contributions["adult"]
+    assert drawn["structure"] == result.contributions[["juvenile", "adult"]].sum()
     assert drawn.sum() == pytest.approx(result.growth.var())
     roots = CYCLE.project(RATES).asymptotic
     assert bars(chart, "asymptotic LTRE").sum() == pytest.approx(roots.var())

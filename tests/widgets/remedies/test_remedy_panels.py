@@ -57,7 +57,7 @@ def test_the_allee_models_are_ranked_apart(make):
         ([10, 14, 12, 15, 11], "Only the Exponential model"),
         (pw.examples.census("wildebeest"), "θ-logistic model has the lowest AICc"),
         (pw.examples.census("hare"), "Exponential, Gompertz and θ-logistic are within 2 units"),
-        ([10, 11, 13, 17, 25, 45, 130, 1000, 4e9], "Its fit has failed"),
+        ([10, 11, 13, 17, 25, 45, 130, 1000, 4e9], "It finds no K"),
     ],
 )
 def test_the_verdict_says_what_the_ranking_is_worth(counts, words, make):

@@ -1,0 +1,62 @@
+"""The instructors' answer key, made by running each lesson and doing its tasks."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from typing import Any
+from unittest import mock
+
+from popwidgets.app.course import Lesson
+from popwidgets.core.display import listed, show
+from popwidgets.teaching import Choice, Number, Sketch, Step, Task
+from popwidgets.teaching.questions import Question
+from tests.teaching.lessons import IN_STEPS, cells_of, main_path, questions_in
+
+_EXERCISE = re.compile(r"^(\d+)\. (.+)$", re.MULTILINE)
+
+
+def answer_key() -> str:
+    with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, POPWIDGETS_DATA=empty):
+        return "\n\n".join(block for it in IN_STEPS for block in _page(it)) + "\n"
+
+
+def exercises(lesson: Lesson) -> Iterator[tuple[str, str, str]]:
+    """Each numbered line of Markdown, with the answer that its cell's metadata holds."""
+    for cell in cells_of(lesson):
+        if cell.cell_type == "markdown":
+            answers = cell.metadata.get("popwidgets", {}).get("answers", [])
+            for asked, answer in zip(_EXERCISE.findall(cell.source), answers, strict=True):
+                yield *asked, answer
+
+
+def _page(lesson: Lesson) -> Iterator[str]:
+    rows, steps = [], 0
+    with main_path(lesson) as path:
+        for shown in path:
+            steps += isinstance(shown, Step)
+            place = f"Step {steps}" if isinstance(shown, Step) else "New case"
+            rows += [(place, it.prompt, _answer(it, shown)) for it in questions_in(shown)]
+    rows += [(f"Exercise {number}", *rest) for number, *rest in exercises(lesson)]
+    yield f"## {lesson.title}"
+    lines = ("| " + " | ".join(" ".join(cell.split()) for cell in row) + " |" for row in rows)
+    yield "\n".join(["| Where | Prompt | Answer |", "|---|---|---|", *lines])
+
+
+def _answer(question: Question, shown: Any) -> str:
+    asked = question._question
+    if isinstance(shown, Step) and shown.panel is not None:
+        shown.panel.refresh()
+    if isinstance(question, Task):
+        question._show(1, afresh=True)
+        shown.panel.refresh()
+        return f"*For example:* {question._progress['answer']}"
+    if isinstance(question, Sketch):
+        return f"*Outcome:* {listed([show(it, 2) for it in question._progress['outcome']])}"
+    if isinstance(question, Number):
+        if callable(question._answer):
+            return f"{question._progress['shown']}, with the controls as they start"
+        return str(asked["shown"])
+    if isinstance(question, Choice):
+        return str(asked["right"])
+    return f"*Outcome:* {asked['outcome']}" if "outcome" in asked else str(asked["explanation"])
