@@ -24,7 +24,8 @@ function valueAt(axis, share) {
 }
 
 function inWords({ axis, places }, values) {
-  const texts = values.map((value) => axis.named + String(rounded(axis, value)).replace("-", "−"));
+  const shown = (value) => (axis.percent ? `${Math.round(100 * value)}%` : String(rounded(axis, value)));
+  const texts = values.map((value) => axis.named + shown(value).replace("-", "−"));
   return texts.map((text, index) => (places.length ? `${text} at ${places[index]}` : text)).join("; ");
 }
 

@@ -86,7 +86,7 @@ class Sketch(Question):
         scale = {"low": axis.low, "high": axis.high, "log": axis.log}
         return {
             "chart": index,
-            "axis": {**scale, "label": axis.label, "named": _named(axis)},
+            "axis": {**scale, "percent": axis.percent, "label": axis.label, "named": _named(axis)},
             "across": across.tolist(),
             "places": [_named(chart.x) + show(x, 4) for x in self._at],
             "outcome": self._checked(value_for(panel, self._outcome)),

@@ -67,7 +67,7 @@ def test_the_counts_lie_over_the_futures_from_their_first_year(make):
     panel = make(
         pw.ExtinctionPanel, pw.Ricker(0.05, 100), census=bears, history=True, charts=["paths"]
     )
-    drawn = layer(panel.picture.charts[0], "what was counted")
+    drawn = layer(panel.picture.charts[0], "the series itself")
     assert (drawn.x.tolist(), drawn.y.tolist()) == (list(range(39)), bears.counts.tolist())
 
 

@@ -126,7 +126,7 @@ def _jumps(time: Floats, N: Floats, r: Floats) -> Finding:
     if abs(r[worst]) > max(np.log(5), 6 * np.median(np.abs(r))):
         reason = f"The count goes {change}, far more than usual. Check that it is not a slip."
         return Finding("Odd jumps", "caution", "Check one", reason)
-    return Finding("Odd jumps", "good", "None", f"The largest change is {change}.")
+    return Finding("Odd jumps", "good", "None", f"The largest change in proportion is {change}.")
 
 
 def _filled_in(census: Census) -> Finding:

@@ -162,7 +162,7 @@ class AlleeCurves(Panel):
         chart.vline(self.start, YOURS, "your start", width=1, dash="dashed")
         top = [result.fastest] * (result.fastest > 0)
         chart.points(top, model.growth(top), YOURS, size=8)
-        chart.text(top, model.growth(top), ["x*"] * len(top), offset=(0, 13))
+        chart.text(top, model.growth(top), ["x*"] * len(top), YOURS, offset=(0, 13))
         if self.family:
             name = next(name for name in ("gamma", "a", "theta") if name in model.params)
             letter = {"gamma": "γ", "theta": "θ"}.get(name, name)

@@ -95,6 +95,7 @@ class BifurcationCharts:
         chart.line((0, top), (0, top), GUIDE, "no change")
         chart.line(N, N * np.exp(np.minimum(model.growth(N), 100)), FIT, "where one step leads")
         chart.line(orbit.repeat(2)[:-1], orbit.repeat(2)[1:], YOURS, width=1)
+        chart.points(orbit[0], orbit[0], YOURS, "start", size=9)
         return chart
 
     def series(self, twin: bool) -> Chart:

@@ -111,17 +111,18 @@ class TimeStepPanel(Panel):
         title = "The curve: Gompertz, the limit θ → 0"
         if "r_m" in model.params:
             title = f"The curve: r_m = {show(model.params['r_m'])}, θ = {show(self.theta)}"
-        x, y = Axis("Abundance N", 0, right), Axis("Growth rate per year", -4, 6)
+        top = 20 if self.theta <= -1 else 6
+        x, y = Axis("Abundance N", 0, right), Axis("Growth rate per year", -4, top)
         chart = Chart(title, x, y, on_click=self._start_at, on_drag=self._start_at)
         N = right * np.linspace(0.02, 1, 150) ** 2
         chart.hline(0)
         chart.vline(self.K, GUIDE, "K", dash="dashed")
         chart.line(N, model.growth(N), YOURS, "growth curve")
         rate = model.growth(self.start)
-        if -4 < rate < 6 and self.start <= right:
+        if -4 < rate < top and self.start <= right:
             chart.points(self.start, rate, YOURS, "first count", size=11)
         else:
-            edge = np.clip(self.start, 0.02 * right, 0.98 * right), np.clip(rate, -3.7, 5.7)
+            edge = np.clip(self.start, 0.02 * right, 0.98 * right), np.clip(rate, -3.7, top - 0.3)
             chart.points(*edge, YOURS, "first count (off the chart)", size=11, marker="ring")
         return chart
 

@@ -169,7 +169,7 @@ class HarvestPanel(CensusPanel):
         charts.draw_curve(rates, view.believed, YOURS, "believed")
         charts.draw_transitions(rates, self.census, "data")
         at = view.advice.abundance, view.believed.growth(view.advice.abundance)
-        rates.points(*at, YOURS, "where the harvest should hold it", marker="diamond", size=10)
+        rates.points(*at, YOURS, "where the advice would hold it", marker="diamond", size=10)
         return rates
 
     def _runs(self, view: HarvestView) -> Chart:
@@ -180,7 +180,7 @@ class HarvestPanel(CensusPanel):
         steps = np.arange(self.steps + 1)
         label = f"{_RUNS_DRAWN} of {_RUNS} runs"
         chart.line(steps, sizes[:_RUNS_DRAWN] / K, YOURS, label, width=1, opacity=0.5)
-        chart.hline(view.advice.abundance / K, COMPARISON, "promised at the full harvest")
+        chart.hline(view.advice.abundance / K, COMPARISON, "size that the advice expects")
         chart.hline(COLLAPSE, WARNING, "collapse")
         return chart
 

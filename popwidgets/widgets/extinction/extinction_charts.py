@@ -31,6 +31,13 @@ def _mark_allee(chart: Chart, outlook: Outlook, across: bool = False) -> None:
         (chart.hline if across else chart.vline)(a, INK, "Allee threshold a", dash="dashed")
 
 
+def _in_proportion(dead: Any) -> Any:
+    """The paths to draw. The first few alone could die far more often than the risk says."""
+    count = min(_DRAWN, dead.size)
+    lost = round(count * dead.mean())
+    return np.r_[np.flatnonzero(dead)[:lost], np.flatnonzero(~dead)[: count - lost]]
+
+
 def paths_chart(outlook: Outlook, log: bool, history: Census | None) -> Chart:
     threshold, top, paths = outlook.risk.threshold, _top(outlook), outlook.paths
     if outlook.spans and paths is not None:
@@ -41,7 +48,8 @@ def paths_chart(outlook: Outlook, log: bool, history: Census | None) -> Chart:
     chart = Chart(title, _time_axis(outlook), size, height=_HEIGHT)
     chart.hline(threshold, WARNING)
     if paths is not None:
-        sizes, deaths = paths.sizes[:_DRAWN], paths.extinction_times[:_DRAWN]
+        drawn = _in_proportion(np.isfinite(paths.extinction_times))
+        sizes, deaths = paths.sizes[drawn], paths.extinction_times[drawn]
         dead, times = np.isfinite(deaths), np.minimum(paths.times, deaths[:, None])
         sizes = np.maximum(sizes, threshold)
         look: dict[str, Any] = {"dash": "solid", "width": 1.0}
@@ -53,7 +61,7 @@ def paths_chart(outlook: Outlook, log: bool, history: Census | None) -> Chart:
     _mark_allee(chart, outlook, across=True)
     if history is not None:
         steps = (history.times - history.times[0]) / history.step
-        chart.line(steps, history.counts, COMPARISON, "what was counted", dash="solid", width=3)
+        chart.line(steps, history.counts, COMPARISON, "the series itself", dash="solid", width=3)
     return chart
 
 

@@ -172,7 +172,9 @@ def _weights(group: pd.DataFrame) -> Chart:
     names = [name for name in reversed(_TITLES) if name in group.index]
     # The names stand over their bars, where there is room for them on a phone.
     rows = Axis("Model", -0.45, len(names) - 0.2, ticks={})
-    chart = Chart("Share of the support", Axis("AICc weight", 0, 1, percent=True), rows, height=260)
+    chart = Chart(
+        "Share of the support", Axis("AICc weight", 0, 1.06, percent=True), rows, height=260
+    )
     weights = group.loc[names, "weight"].to_numpy()
     for place, (name, weight) in enumerate(zip(names, weights, strict=True)):
         chart.boxes(0, weight, place - 0.25, place + 0.15, _STYLES[name])

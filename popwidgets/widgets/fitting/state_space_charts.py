@@ -86,6 +86,7 @@ def shape_chart(result: HiddenSizes) -> Chart:
     chart.hline(allowed_loss(0.95), GUIDE, "a loss of 1.92", dash="dashed", width=1.5)
     chart.line(losses.index, losses["naive"], COMPARISON, "naive fit")
     chart.line(losses.index, losses["allowing"], FIT, "state-space fit")
+    chart.points(losses.index, losses["allowing"], FIT, size=5)
     if result.truth is not None and result.truth.name == "ricker":
         chart.vline(1, TRUTH, "true θ")
     return chart
@@ -95,6 +96,6 @@ def on_shape(result: HiddenSizes) -> str:
     assert result.shapes is not None
     kept = result.shapes.index[result.shapes["allowing"] <= allowed_loss(0.95)]
     return (
-        f"Of the θ tried, the state-space fit keeps those from {show(kept[0], 2)} to "
+        f"Of the θ marked, the state-space fit keeps those from {show(kept[0], 2)} to "
         f"{show(kept[-1], 2)}."
     )

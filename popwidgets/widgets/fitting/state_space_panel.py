@@ -122,7 +122,7 @@ class StateSpacePanel(Panel):
     reveal = Switch(True, "Show the true sizes", when=_simulated)
     # This sample's two estimates are near their medians; that of seed 1 finds no error at all.
     seed = Seed(6, when=_simulated)
-    reml = Switch(True, "Fit by REML", hint="It corrects for a short series.")
+    reml = Switch(True, "Fit by REML", hint="A likelihood that overstates the return rate less.")
 
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self._given = None if census is None else as_census(census)

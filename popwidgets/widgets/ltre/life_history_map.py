@@ -95,7 +95,7 @@ class LifeHistoryMap(Panel):
         when=lambda panel: not panel._chosen_charts,
     )
     Sj = Number(0.15, 0.05, 0.95, "Juvenile survival S_J", step=0.05)
-    Sa = Number(0.85, 0.05, 0.95, "Adult survival S_A", step=0.05, hint="Or click a map.")
+    Sa = Number(0.85, 0.05, 0.95, "Adult survival S_A", step=0.05, hint="Or click a cell.")
     opened = Switch(False, "Open it under the maps", when=lambda panel: not panel._linked)
     variability = Number(0.5, 0.05, 0.9, "Variability", step=0.01)
     gamma = Number(0.5, 0.05, 1, "Maturation γ", step=0.01)

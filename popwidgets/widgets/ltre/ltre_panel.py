@@ -184,7 +184,12 @@ class LTREPanel(Panel):
         0.5, 0, 0.9, "Variability", step=0.01, when=_simulated,
         hint="The paper's low, medium and high are 0.25, 0.5 and 0.75.",
     )  # fmt: skip
-    buffered = Switch(True, "Elastic rates vary less", when=_simulated)
+    buffered = Switch(
+        True,
+        "Elastic rates vary less",
+        when=_simulated,
+        hint="Steadies the rates that λ₁ depends on most.",
+    )
     seed = Seed(button="New years", when=_simulated)
     rho = Number(
         1.85, 0.01, 100, "Recruitment ρ", log=True, least=1e-5, most=1e5,
@@ -307,7 +312,8 @@ class LTREPanel(Panel):
             notes += picture.notes
             clauses[" ".join(set(view.parts) - _BACKGROUND)] = picture.sentence
         if self._chosen_charts:
-            parts += self._parts(
+            # These go first, so that a view's own version of one takes its place.
+            parts[:0] = self._parts(
                 life_cycle=scene.graph,
                 abundance=scene.abundance_chart,
                 structure=scene.structure_chart,

@@ -123,7 +123,9 @@ class Scene:
         chart.on_click = self._pick_change
 
     def _pick_change(self, at: Pointer) -> None:
-        self.pick(int(self.x[np.clip(np.searchsorted(self.x, at.x), 1, len(self.x) - 1)]))
+        # A click on a year's own point, or just past it, means the change into that year.
+        row = np.searchsorted(self.x, at.x - 0.3 * self.gap)
+        self.pick(int(self.x[np.clip(row, 1, len(self.x) - 1)]))
 
     def graph(self) -> Any:
         cycle = self.study.cycle

@@ -83,8 +83,11 @@ def prospective_picture(scene: Scene) -> Picture:
     did = bar_chart("What did move realised growth", across, names)
     bars(did, [*table["share"], result.structure_share], FIT)
     slopes = result.sensitivities[table.index]
-    spreads = _labelled_bars("How much it varied", "Standard deviation", table["sd"], scene)
-    pulls = _labelled_bars("How hard it pulls", "Sensitivity of realised growth", slopes, scene)
+    varied = table["sd"] > 0 if table["sd"].any() else slice(None)
+    spreads = _labelled_bars("How much it varied", "Standard deviation", table["sd"][varied], scene)
+    pulls = _labelled_bars(
+        "How hard it pulls", "Sensitivity of realised growth", slopes[varied], scene
+    )
     rows = [
         (
             scene.name(name),

@@ -129,7 +129,7 @@ class DetectionPanel(Panel):
 
     def _bars(self, shares: pd.Series) -> Chart:
         rows = Axis("", -0.6, len(shares) - 0.1, ticks={})
-        across = Axis("Share of the populations", 0, 1, percent=True)
+        across = Axis("Share of the populations", 0, 1.06, percent=True)
         chart = Chart("“Density dependence found”", across, rows)
         if not self.return_rate:
             chart.vline(0.05, GUIDE, "5%: the false alarms allowed", dash="dashed", width=1.5)
@@ -137,7 +137,7 @@ class DetectionPanel(Panel):
             label, style = _LOOKS[str(name)]
             chart.boxes(0, np.nan_to_num(share), place - 0.25, place + 0.15, style)
             words = f"{label}: {'…' if np.isnan(share) else percent(share)}"
-            chart.text(0, place + 0.32, words, align="start", offset=(6, 0))
+            chart.text(0.05, place + 0.32, words, align="start", offset=(6, 0))
         return chart
 
     def _numbers(self, shares: pd.Series) -> pd.DataFrame:

@@ -59,7 +59,9 @@ class MiscountPanel(Panel):
     seed = Seed()
 
     def _compute(self) -> Miscounted:
-        errors = self.measurement_error * checks.generator(self.seed).standard_normal(_YEARS.size)
+        draws = checks.generator(self.seed).standard_normal(_YEARS.size)
+        # So few draws could otherwise scatter far less, or more, than the slider says.
+        errors = self.measurement_error * (draws - draws.mean()) / draws.std()
         counts = np.where(_YEARS[_MISCOUNTED] == _YEARS, self.count, _SIZES) * np.exp(errors)
         census = Census(counts, _YEARS, time_unit="year")
         return Miscounted(census, fit(census, "gompertz"))

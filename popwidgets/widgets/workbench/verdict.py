@@ -50,7 +50,7 @@ def answers_table(result: CountsAssessment) -> Table:
         (topic, f"{_SIGNS[it.grade][0]}\u00a0{it.answer}")
         for topic, it in zip(_TOPICS, result.findings, strict=False)
     ]
-    return Table(rows, caption="The verdict: ✓ sound, ! take care, ✕ weak", wide=False)
+    return Table(rows, caption="The evidence: ✓ sound, ! take care, ✕ weak", wide=False)
 
 
 def numbers_of(result: CountsAssessment, part: str) -> pd.DataFrame:

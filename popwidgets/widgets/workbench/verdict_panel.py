@@ -101,7 +101,8 @@ class VerdictPanel(CensusPanel):
         return chart
 
     def _rates_chart(self, result: CountsAssessment) -> Chart:
-        chart = charts.rates_chart(self._typed, on_click=self._pick)
+        chart, every = (charts.rates_chart(it) for it in (result.census, self._typed))
+        chart.x, chart.y, chart.on_click = every.x, every.y, self._pick
         charts.draw_curve(chart, result.fit.model if result.fit else None, FIT, "best fit")
         charts.draw_transitions(chart, result.census, "growth rates")
         time, N, r = self._typed.pairs
