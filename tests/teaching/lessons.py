@@ -1,6 +1,7 @@
 """Runs a lesson's main path in this process, and says how long it takes a student."""
 
 import ast
+import re
 from contextlib import contextmanager
 
 import nbformat
@@ -66,3 +67,11 @@ def words_in(shown):
 def minutes_of(path):
     questions = sum(len(questions_in(shown)) for shown in path)
     return round(sum(map(words_in, path)) / WORDS_A_MINUTE + MINUTES_A_QUESTION * questions)
+
+
+def unsaid(name, *claims):
+    """Those of these phrases that the lesson and its answers do not hold."""
+    (lesson,) = [it for it in IN_STEPS if name in it.file]
+    text = " ".join(f"{cell.source} {cell.metadata}" for cell in cells_of(lesson))
+    text = re.sub(r"\s+", " ", re.sub(r'"\s+f?"', "", text)).replace("−", "-")
+    return [claim for claim in claims if claim not in text]

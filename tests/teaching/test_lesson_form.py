@@ -50,6 +50,19 @@ def test_each_wrong_prediction_has_a_reply_and_what_is_withheld_exists(lesson):
 
 
 def test_each_task_is_open_and_is_solved_from_any_end_of_any_control(lesson):
+    check_tasks(lesson)
+
+
+def test_so_is_each_task_with_the_gpdd(lesson, with_gpdd):
+    with main_path(lesson) as path:
+        pickers = [getattr(it.panel, "picker", None) for it in steps_of(path)]
+        from_gpdd = [it for it in pickers if it and it.source == "gpdd"]
+        assert not any(it.standing_in for it in from_gpdd)
+    if from_gpdd:
+        check_tasks(lesson)
+
+
+def check_tasks(lesson):
     with main_path(lesson) as path:
         for step in (it for it in steps_of(path) if isinstance(it.task, Task)):
             panel, task = step.panel, step.task

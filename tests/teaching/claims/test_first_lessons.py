@@ -4,23 +4,15 @@ Their steps use only built-in and simulated counts, so they are the same with th
 """
 
 import math
-import re
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import popwidgets as pw
-from tests.teaching.lessons import IN_STEPS, cells_of
+from tests.teaching.lessons import unsaid
 
 TITS, HERD = pw.examples.census("great-tit"), pw.examples.census("wildebeest")
-
-
-def unsaid(name, *claims):
-    (lesson,) = [it for it in IN_STEPS if name in it.file]
-    text = " ".join(cell.source for cell in cells_of(lesson))
-    text = re.sub(r"\s+", " ", re.sub(r'"\s+f?"', "", text)).replace("−", "-")
-    return [claim for claim in claims if claim not in text]
 
 
 def loss(census, model="theta-logistic", **fixed):
