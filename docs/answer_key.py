@@ -22,12 +22,15 @@ def answer_key() -> str:
 
 
 def exercises(lesson: Lesson) -> Iterator[tuple[str, str, str]]:
-    """Each numbered line of Markdown, with the answer that its cell's metadata holds."""
+    """Where each numbered line of Markdown is, its words, and the answer in its cell's metadata."""
     for cell in cells_of(lesson):
         if cell.cell_type == "markdown":
             answers = cell.metadata.get("popwidgets", {}).get("answers", [])
-            for asked, answer in zip(_EXERCISE.findall(cell.source), answers, strict=True):
-                yield *asked, answer
+            heading = cell.source.partition("\n")[0].lstrip("# ")
+            for (number, asked), answer in zip(
+                _EXERCISE.findall(cell.source), answers, strict=True
+            ):
+                yield f"{heading}, {number}", asked, answer
 
 
 def _page(lesson: Lesson) -> Iterator[str]:
@@ -35,9 +38,9 @@ def _page(lesson: Lesson) -> Iterator[str]:
     with main_path(lesson) as path:
         for shown in path:
             steps += isinstance(shown, Step)
-            place = f"Step {steps}" if isinstance(shown, Step) else "New case"
+            place = f"Step {steps}" if isinstance(shown, Step) else "Closing"
             rows += [(place, it.prompt, _answer(it, shown)) for it in questions_in(shown)]
-    rows += [(f"Exercise {number}", *rest) for number, *rest in exercises(lesson)]
+    rows += exercises(lesson)
     yield f"## {lesson.title}"
     lines = ("| " + " | ".join(" ".join(cell.split()) for cell in row) + " |" for row in rows)
     yield "\n".join(["| Where | Prompt | Answer |", "|---|---|---|", *lines])

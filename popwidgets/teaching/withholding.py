@@ -43,11 +43,15 @@ def _set_up(chart: Chart, names: Collection[str] | None) -> Chart:
         is_blank = all(layer.style.colour != "data" for layer in left.layers)
     else:
         is_blank = chart.name in names
-        guides = _keeping(chart, lambda layer: layer.style.colour == "guide" and not layer.label)
+        guides = _keeping(chart, _is_ruled_line)
         left = guides if is_blank else without_entries(chart, names)
     # A title may give the outcome away.
     title = "What will appear here?" if is_blank else chart.title
     return replace(left, title=title, on_click=None, on_drag=None, on_select=None)
+
+
+def _is_ruled_line(layer: Layer) -> bool:
+    return layer.kind == "line" and layer.style.colour == "guide" and not layer.label
 
 
 def _keeping(chart: Chart, wanted: Callable[[Layer], bool]) -> Chart:

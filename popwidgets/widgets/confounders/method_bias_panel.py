@@ -235,7 +235,7 @@ def _hawk_curves(result: SparrowhawkBias) -> Chart:
 
 def _hawk_histogram(run: Experiment) -> Chart:
     chart = _SCALE.histogram(run, "simulated hawks")
-    chart.vline(_SIBLY, COMPARISON, f"the real hawks' {show(_SIBLY)}")
+    chart.vline(_SIBLY, COMPARISON, f"its fit to the real hawks, {show(_SIBLY)}")
     return chart
 
 

@@ -110,7 +110,7 @@ class EnsemblePanel(ScenarioPanel):
         picked = run.fits[run.fits.index == series - 1]
         census = run.census(series - 1) if np.isfinite(run.counts[series - 1]).all() else None
         parts = self._parts(
-            histogram=lambda: _histogram(view),
+            histogram=lambda: self._histogram(view),
             pile=lambda: _pile(run, series, picked),
             cloud=lambda: self._cloud(run, picked),
             counts=lambda: census and _counts_chart(run, census, series),
@@ -127,6 +127,16 @@ class EnsemblePanel(ScenarioPanel):
             notes.append(f"Series {series} is one of those that gave no θ.")
         clauses = {"histogram cloud table": _sentence(view), "pile": _so_far(run, series)}
         return Picture(self._says(clauses), parts, notes)
+
+    def _histogram(self, view: EnsembleView) -> Chart:
+        run = view.ensemble
+        chart = many_fits.theta_histogram(run.fits, run.method == "sibly")
+        chart.vline(run.scenario.theta, TRUTH, "true θ")
+        # A legend that grew at the first move would push the slider from under the finger.
+        if view.exactly is not None or "error_percent" in (self._own_controls or ()):
+            exact = view.exactly or run
+            many_fits.draw_trace(chart, exact.fits, COMPARISON, "with perfect counts")
+        return chart
 
     def _cloud(self, run: Ensemble, picked: pd.DataFrame) -> Chart:
         truth, ends = run.scenario.model, np.array([1e-3, 100])
@@ -152,15 +162,6 @@ def _run(scenario: Scenario, replicates: int, method: str, seed: int, twice: boo
     if twice:
         exactly = ensemble(replace(scenario, measurement_error=0.0), replicates, method, seed)
     return EnsembleView(ensemble(scenario, replicates, method, seed), exactly)
-
-
-def _histogram(view: EnsembleView) -> Chart:
-    run = view.ensemble
-    chart = many_fits.theta_histogram(run.fits, run.method == "sibly")
-    chart.vline(run.scenario.theta, TRUTH, "true θ")
-    if view.exactly is not None:
-        many_fits.draw_trace(chart, view.exactly.fits, COMPARISON, "with perfect counts")
-    return chart
 
 
 def _pile(run: Ensemble, series: int, latest: pd.DataFrame) -> Chart:

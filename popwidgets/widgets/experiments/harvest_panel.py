@@ -23,6 +23,7 @@ from ...core.models import GrowthModel, Ricker, ThetaLogistic
 from ...kit import (
     COMPARISON,
     FIT,
+    INK,
     TRUTH,
     WARNING,
     YOURS,
@@ -180,8 +181,8 @@ class HarvestPanel(CensusPanel):
         steps = np.arange(self.steps + 1)
         label = f"{_RUNS_DRAWN} of {_RUNS} runs"
         chart.line(steps, sizes[:_RUNS_DRAWN] / K, YOURS, label, width=1, opacity=0.5)
-        chart.hline(view.advice.abundance / K, COMPARISON, "size that the advice expects")
-        chart.hline(COLLAPSE, WARNING, "collapse")
+        chart.hline(view.advice.abundance / K, INK, "size that the advice expects", dash="dotted")
+        chart.hline(COLLAPSE, WARNING, f"collapse: {COLLAPSE:.0%} of K")
         return chart
 
     def _along_gully(self, title: str, y: Axis, view: HarvestView) -> Chart:

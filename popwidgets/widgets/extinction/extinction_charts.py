@@ -68,7 +68,7 @@ def paths_chart(outlook: Outlook, log: bool, history: Census | None) -> Chart:
 def time_chart(outlook: Outlook) -> Chart:
     chance = Axis("Chance of being extinct", -0.02, 1.02, percent=True)
     chart = Chart("Extinct by then", _time_axis(outlook), chance, height=_HEIGHT)
-    chart.hline(0.5)
+    chart.hline(0.5, GUIDE, "half")
     if (paths := outlook.paths) is not None and not outlook.spans:
         times, share, count = paths.times[::8], paths.extinct_by()[::8], len(paths.sizes)
         reach = 2 * np.sqrt(share * (1 - share) / count)
@@ -88,7 +88,7 @@ def _mark_typical_times(chart: Chart, outlook: Outlook) -> None:
     if outlook.mean_time <= outlook.times[-1]:
         chart.vline(outlook.mean_time, COMPARISON, "mean time")
     else:
-        chart.text(outlook.times[-1], 0.06, "mean time: off the chart →", COMPARISON, align="end")
+        chart.key(COMPARISON, "mean time: beyond the chart", kind="line")
 
 
 def _size_chart(title: str, label: str, y: Axis, top: float, pick: Callable | None = None) -> Chart:
@@ -155,7 +155,7 @@ def density_chart(outlook: Outlook) -> tuple[Chart, str]:
     density = Axis("Density", 0, round_up(1.05 * min(tallest, 1e100)))
     chart = _size_chart("Sizes in the long run", "Abundance N", density, top)
     chart.histogram(edges, heights, GUIDE, "the counts" * bool(counts.size), opacity=0.45)
-    chart.line(sizes, reflected, COMPARISON, "if it bounces back (stationary)")
+    chart.line(sizes, reflected, COMPARISON, "if none may die")
     chart.line(sizes, survivors, FIT, "among survivors")
     if np.isnan(survivors).all():
         chart.text(top / 2, 0.5 / top, "It never settles")

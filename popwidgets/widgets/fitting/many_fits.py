@@ -106,7 +106,7 @@ def _theta_axis(negative: bool) -> Axis:
 
 def _outcomes(fits: pd.DataFrame) -> list[tuple[str, Style, Any]]:
     ok = (fits["status"] == "ok").to_numpy()
-    return [("θ inside the search", FIT, ok), ("θ at its end, or no K", WARNING, ~ok)]
+    return [("ordinary fits", FIT, ok), ("extreme θ, or no K", WARNING, ~ok)]
 
 
 def _on_axis(theta: Floats) -> Floats:

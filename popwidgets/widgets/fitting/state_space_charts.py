@@ -47,7 +47,7 @@ class HiddenSizes:
 
 
 def rates_chart(result: HiddenSizes) -> Chart:
-    chart = census_charts.rates_chart(result.census, "Two fits to the same counts", height=HEIGHT)
+    chart = census_charts.rates_chart(result.census, "The r–N plot", height=HEIGHT)
     census_charts.draw_transitions(chart, result.census, "counts")
     census_charts.draw_curve(chart, result.truth, TRUTH, "true curve")
     census_charts.draw_curve(chart, result.naive.model, COMPARISON, "naive fit")

@@ -181,7 +181,7 @@ class StateSpacePanel(Panel):
         census, states = result.census, result.fit.states
         most = 1.05 * max(np.nanmax(census.counts), states["high"].max())
         top = _USUAL_TOP if result.truth and most < _USUAL_TOP else most
-        size = Axis(census_charts.abundance_label(census), 0, top)
+        size = Axis(census_charts.abundance_label(census).replace("Abundance N (", "N ("), 0, top)
         chart = Chart(
             "Counts, and the sizes beneath them",
             census_charts.time_axis(census),

@@ -48,7 +48,7 @@ def periods_picture(scene: Scene) -> Picture:
 def effects_chart(shown: pd.DataFrame, residual: float) -> Chart:
     """The four effects of each rate, a row a rate."""
     values = np.vstack([shown.to_numpy(), np.zeros(len(_EFFECTS))])
-    across = Axis("Contribution to the difference")
+    across = Axis("Effect on mean growth")
     chart = bar_chart("Four effects of each rate", across, [*shown.index, "residual"], 40)
     for base, size, (label, style, shade) in zip(
         stacked(values).T, values.T, _EFFECTS, strict=True

@@ -79,7 +79,9 @@ class ProjectionPanel(Panel):
     }
 
     year = Frame(1, 1, _YEARS, "Year")
-    adults = Number(0.2, 0, 1, "Adults at the start", step=0.01, hint="As a share: 0.2 is 20%.")
+    adults = Number(
+        0.2, 0, 1, "Adults at the start", step=0.01, hint="As a share of the population."
+    )
     Sj = Number(0.2, 0.05, 0.95, "Juvenile survival S_J", step=0.01, least=0.01, most=0.99)
     Sa = Number(0.5, 0.05, 0.95, "Adult survival S_A", step=0.01, least=0.01, most=0.99)
     rho = Number(6.0, 0.1, 12, "Recruitment ρ", step=0.1, least=0.01, most=1000)

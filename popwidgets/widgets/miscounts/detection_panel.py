@@ -131,8 +131,7 @@ class DetectionPanel(Panel):
         rows = Axis("", -0.6, len(shares) - 0.1, ticks={})
         across = Axis("Share of the populations", 0, 1.06, percent=True)
         chart = Chart("“Density dependence found”", across, rows)
-        if not self.return_rate:
-            chart.vline(0.05, GUIDE, "5%: the false alarms allowed", dash="dashed", width=1.5)
+        chart.vline(0.05, GUIDE, "5%: the false alarms allowed", dash="dashed", width=1.5)
         for place, (name, share) in enumerate(shares[::-1].items()):
             label, style = _LOOKS[str(name)]
             chart.boxes(0, np.nan_to_num(share), place - 0.25, place + 0.15, style)

@@ -9,6 +9,7 @@ from ...core import checks
 from ...core.census import Census
 from ...core.display import decimals
 from ...core.fitting import Fit, fit
+from ...core.models import Exponential
 from ...kit import COMPARISON, DATA, TRUTH, YOURS, Axis, Chart, Number, Panel, Picture, Seed
 from ..counts.census_charts import draw_curve
 
@@ -93,7 +94,8 @@ class MiscountPanel(Panel):
         axes = Axis("Abundance N", 35, 220), Axis("Growth rate r per year", -1, 1)
         chart = Chart("The r–N plot", *axes)
         chart.hline(_RATE, TRUTH, "true growth")
-        draw_curve(chart, result.fit.model, COMPARISON, "fitted curve")
+        # A level fit has no K, and so no model.
+        draw_curve(chart, result.fit.model or Exponential(_RATE), COMPARISON, "fitted curve")
         chart.points(N, r, DATA, "from the counts", size=6)
         if self._offers("count"):
             pair = [_MISCOUNTED - 1, _MISCOUNTED]

@@ -14,7 +14,15 @@ from ...kit.charts.picture import subscripted
 
 PARTS = {"verdict": "Verdict", "checks": "Data checks", "recovery": "Could it recover θ?"}
 _COLUMNS = ("question", "grade", "answer", "reason")
-_TOPICS = ("Trend", "Crowding slows it", "K", "Shape θ", "r_m", "Allee effect", "Extinction")
+_TOPICS = (
+    "Trend",
+    "Crowding slows it",
+    "Capacity K",
+    "Shape θ",
+    "Top rate r_m",
+    "Allee effect",
+    "Extinction",
+)
 _SIGNS = {"good": ("✓", "Sound"), "caution": ("!", "Take care"), "poor": ("✕", "Weak")}
 
 

@@ -32,7 +32,7 @@ def test_the_matrix(panels_of):
 def test_the_story_of_the_tree(panels_of):
     study = panels_of("matrices")("real-years").result
     realised, asymptotic = study.growth["realised"], study.growth["asymptotic"]
-    assert 10 <= len(study.reversals) <= 14
+    assert not unsaid("matrices", f"in {len(study.reversals)} of the 24 changes")
     assert (study.rates["rho"].idxmax(), asymptotic.idxmax()) == (8, 9)
     assert study.rates["Sj"][9] > 3 * study.rates["Sj"].mean()
     assert realised[9] < 1 and study.structure["adult"][9] < 0.2
@@ -54,8 +54,8 @@ def test_the_story_of_the_tree(panels_of):
         f"{recruits.diff()[11]:.2f} × {adults[10]:.3f} = {recruits.diff()[11] * adults[10]:.2f}",
         f"here {adults.mean():.3f}",
         f"recruitment {crash['rho']:.2f}",
-        f"structure {crash['juvenile'] + crash['adult']:.2f} and survival {crash['Sj'] + crash['Sa']:+.2f}",
-        f"({spread['rho']:.2f} \\times {pull['rho']:.2f})^2$, or about {(spread * pull)['rho'] ** 2:.2f}",
+        f"({spread['rho']:.2f} \\times {pull['rho']:.2f})^2$",
+        f"or about {(spread * pull)['rho'] ** 2:.2f}",
         f"down to {study.variance.contributions['rho']:.2f}",
     )
 

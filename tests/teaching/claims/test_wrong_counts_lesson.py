@@ -1,6 +1,5 @@
 """The numbers and the outcomes that the lesson states. It never uses the GPDD."""
 
-import numpy as np
 import pytest
 
 import popwidgets as pw
@@ -16,7 +15,7 @@ def test_false_alarms_and_power(panels_of):
     assert regulated["exact"] == 1 and regulated["allowing"] < 0.25 and pairs > singles
     assert not unsaid(
         "wrong-counts",
-        f"from {short:.0%} at 20 years to {long:.0%} at 80",
+        f"are {short:.0%} at 20 years, and still {long:.0%} at 80",
         f"the power would be {regulated['sizes']:.0%}",
         f"from {wandering['exact']:.0%} to {wandering['allowing']:.0%}",
         f"in only {regulated['allowing']:.0%}",
