@@ -118,8 +118,11 @@ class CountsFile(Panel):
         return "" if self.source in (_OWN, _GIVEN) else self.source
 
     def reset(self) -> None:
-        """Forget the choices, but keep the file."""
-        self.update(**dict.fromkeys(_OPTIONS, ""))
+        """Forget the choices, but keep an upload, or the workbench's example."""
+        if self.example and not self._in_workbench:
+            super().reset()
+        else:
+            self.update(**dict.fromkeys(_OPTIONS, ""))
 
     def _set_up(self) -> None:
         self._upload = self._own(Upload("Your table", self.take, layout=self.layout))

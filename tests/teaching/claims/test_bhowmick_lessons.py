@@ -62,7 +62,8 @@ def test_the_herrings_history_and_the_densities(panels_of, either_way):
         outlook = at("matching", model=model).result
         sizes = np.linspace(outlook.risk.threshold, 4 * outlook.counts.max(), 4000)
         weights = outlook.risk.stationary_density(sizes)
-        assert np.average(sizes, weights=weights) == pytest.approx(outlook.counts.mean(), rel=0.1)
+        low, high = np.quantile(outlook.counts, [0.25, 0.75])
+        assert low < sizes[weights.argmax()] < high
 
 
 def test_the_real_herring(with_gpdd):

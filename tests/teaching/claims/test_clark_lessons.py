@@ -49,7 +49,7 @@ def test_the_geese_and_the_harvest(panels_of):
         "remedies",
         f"the risk is {true:.0%}",
         f"and says {low:.0%}",
-        f"and says {high:.0%}",
+        f"high mode says {high:.0%}",
         f"from {views[10].advice.share:.0%} a year to {views[0.1].advice.share:.0%}",
     )
 

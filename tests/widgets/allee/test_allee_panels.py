@@ -152,8 +152,9 @@ def test_the_extinction_panel_shows_the_diffusion():
     assert outlook.hit_probability == pytest.approx(0.67976, rel=1e-4)
     assert outlook.paths.extinct_by()[-1] == pytest.approx(outlook.chance, abs=0.1)
     paths, _, by_start, _ = panel.picture.charts
-    deaths = outlook.paths.extinction_times[:30]
-    assert layer(paths, "extinct").x.tolist() == deaths[deaths < math.inf].tolist()
+    deaths = outlook.paths.extinction_times
+    in_proportion = round(30 * outlook.paths.extinct_by()[-1])
+    assert layer(paths, "extinct").x.tolist() == deaths[deaths < math.inf][:in_proportion].tolist()
     by_start.on_drag(Pointer(50, 0.5, by_start))
     assert panel.result.mean_time == pytest.approx(310.69, rel=1e-4)
     panel.threshold = 60

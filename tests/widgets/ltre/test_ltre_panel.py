@@ -101,7 +101,7 @@ def test_the_stacked_bars_add_up_to_each_change_and_can_be_clicked(make):
 def test_a_click_between_two_years_picks_that_change(make):
     panel = make(view="growth")
     chart = panel.picture.charts[0]
-    for x, year in [(8.2, 9), (-5, 2), (99, 25)]:
+    for x, year in [(8.4, 9), (8.1, 8), (-5, 2), (99, 25)]:
         chart.on_click(Pointer(x, 1, chart))
         assert panel.year == year
     panel.steps = 10
