@@ -76,5 +76,9 @@ def test_every_link_opens_its_panel(new_page, server_for, items, lesson):
         page.goto(f"{address}#pw=1&panel={key}&state={state}")
         driving.wait_for_widgets(page)
         wait_for_state(page, key, record)
-        expect(page.locator(".site-fold[open] .pw-panel")).to_be_in_viewport()
+        in_view = """() => [...document.querySelectorAll(".site-fold[open] .pw-panel")].some(it => {
+            const box = it.getBoundingClientRect();
+            return box.top < innerHeight && box.bottom > 0;
+        })"""
+        page.wait_for_function(in_view)
         page.locator(".site-fold[open]").evaluate("it => (it.open = false)")
