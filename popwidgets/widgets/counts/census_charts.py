@@ -21,6 +21,11 @@ def abundance_label(census: Census) -> str:
     )
 
 
+def size_axis(census: Census, top: float) -> Axis:
+    """From 0 to `top`. A short chart has no room for both the word and the unit."""
+    return Axis(abundance_label(census).replace("Abundance N (", "N ("), 0, top)
+
+
 def time_axis(census: Census) -> Axis:
     """From just before the first count to just after the last."""
     first, last = float(census.times[0]), float(census.times[-1])
@@ -33,8 +38,7 @@ def time_axis(census: Census) -> Axis:
 def counts_chart(census: Census, title: str = "", *, room: float = 1.2, **options: Any) -> Chart:
     """Counts through time, joined where they are one step apart."""
     top = room * float(np.nanmax(census.counts, initial=0)) or 1.0
-    # A short chart has no room for both the word and the unit.
-    size = Axis(abundance_label(census).replace("Abundance N (", "N ("), 0, top)
+    size = size_axis(census, top)
     chart = Chart(title or census.name or "The counts", time_axis(census), size, **options)
     gaps = np.flatnonzero(~census._one_step_apart()) + 1
     chart.line(np.insert(census.times, gaps, np.nan), np.insert(census.counts, gaps, np.nan), DATA)

@@ -21,7 +21,6 @@ from ...kit import (
     DATA,
     FIT,
     TRUTH,
-    Axis,
     Chart,
     Choice,
     Number,
@@ -181,7 +180,7 @@ class StateSpacePanel(Panel):
         census, states = result.census, result.fit.states
         most = 1.05 * max(np.nanmax(census.counts), states["high"].max())
         top = _USUAL_TOP if result.truth and most < _USUAL_TOP else most
-        size = Axis(census_charts.abundance_label(census).replace("Abundance N (", "N ("), 0, top)
+        size = census_charts.size_axis(census, top)
         chart = Chart(
             "Counts, and the sizes beneath them",
             census_charts.time_axis(census),

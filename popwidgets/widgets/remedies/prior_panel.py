@@ -149,8 +149,7 @@ class PriorPanel(CensusPanel):
         return rates
 
     def _held_chart(self) -> Chart:
-        across = Axis("r_m (log scale)", self.r_m / 10, self.r_m * 10, log=True)
-        chart = Chart("Belief about r_m", across, Axis("Relative to the peak", 0, 1.05))
+        chart = _belief_chart(self.r_m / 10, self.r_m * 10)
         chart.line([self.r_m] * 2, [0, 1], YOURS, "held: no doubt at all")
         return chart
 
@@ -158,8 +157,7 @@ class PriorPanel(CensusPanel):
         spread = math.log(self.factor) / _Z95
         reach = max(3 * spread, math.log(10), abs(math.log(belief.r_m / self.r_m)) + 2 * spread)
         logs = math.log(self.r_m) + np.linspace(-reach, reach, 241)
-        across = Axis("r_m (log scale)", math.exp(logs[0]), math.exp(logs[-1]), log=True)
-        chart = Chart("Belief about r_m", across, Axis("Relative to the peak", 0, 1.05))
+        chart = _belief_chart(math.exp(logs[0]), math.exp(logs[-1]))
         before = np.exp(-0.5 * ((logs - math.log(self.r_m)) / spread) ** 2)
         chart.band(np.exp(logs), 0, before, COMPARISON, "prior: before the counts", opacity=0.25)
         after = belief._density_of_log_r_m(logs)
@@ -202,6 +200,11 @@ class PriorPanel(CensusPanel):
         theta, support = self._support(result)
         alone = np.exp(-likelihood_surface(self.census, theta, 1.0).floor["loss"].to_numpy())
         return pd.DataFrame({"theta": theta, "counts_alone": alone, f"r_m_{self.use}": support})
+
+
+def _belief_chart(low: float, high: float) -> Chart:
+    across = Axis("r_m (log scale)", low, high, log=True)
+    return Chart("Belief about r_m", across, Axis("Relative to the peak", 0, 1.05))
 
 
 def _leans_on_the_limit(belief: Posterior) -> bool:

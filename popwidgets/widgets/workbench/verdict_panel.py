@@ -77,7 +77,7 @@ class VerdictPanel(CensusPanel):
         return assess_counts(census, SEED)
 
     def _draw(self, result: CountsAssessment) -> Picture:
-        recovery = picture_of(result, "recovery")
+        recovery = picture_of(result, "recovery") if self._shows("recovery") else Picture("")
         parts = self._parts(
             counts=lambda: self._counts_chart(result.census),
             rates=lambda: self._rates_chart(result),
