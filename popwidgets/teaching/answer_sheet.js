@@ -1,5 +1,7 @@
 // The card at the end of a lesson.
 
+const NO_ID = "It has no ID. If it is to be marked, add your ID or e-mail and download it again.";
+
 function counted(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
@@ -29,7 +31,8 @@ function render({ model, el }) {
   const id = uniqueId();
   const say = (text) => (message.textContent = text);
   const name = () => nameBox.value.trim();
-  const saveName = (value) => store.write(nameItem, { version: VERSION, name: value });
+  const saveStudent = (name, id) => store.write(nameItem, { version: VERSION, name, id });
+  const onTyping = () => saveStudent(nameBox.value, idBox.value);
 
   function downloadSheet() {
     if (!name()) {
@@ -38,12 +41,14 @@ function render({ model, el }) {
       return;
     }
     const questions = model.get("_questions");
-    const html = sheetPage(lessonWork(store, name(), questions), lessonTitle(el, store), questions.length);
-    say(`Downloaded ${download([store.lesson, name()], "html", html)}. Hand that file in.`);
+    const html = sheetPage(lessonWork(store, questions), lessonTitle(el, store), questions.length);
+    const typedId = idBox.value.trim();
+    const file = download([store.lesson, name(), typedId], "html", html);
+    say(`Downloaded ${file}. ${typedId ? "Hand that file in." : NO_ID}`);
   }
 
   function saveWork() {
-    say(downloadWork(store, name()));
+    say(downloadWork(store));
   }
 
   async function loadWork() {
@@ -54,7 +59,7 @@ function render({ model, el }) {
       const { answer, panel, newer } = mergeWork(store, work);
       // So that a lesson's page restores the panels that it has not drawn yet.
       dispatchEvent(new CustomEvent("popwidgets:loaded", { detail: [...page.unsaved.keys()] }));
-      if (!name()) saveName(work.name);
+      if (!name() || name() === work.name) saveStudent(work.name, idBox.value || (work.id ?? ""));
       const kept = newer ? ` Kept ${counted(newer, "newer one")} from this browser.` : "";
       say(`Loaded ${counted(answer, "answer")} and the settings of ${counted(panel, "panel")}.${kept}`);
     } catch (error) {
@@ -64,7 +69,7 @@ function render({ model, el }) {
   }
 
   function clearLesson() {
-    if (!confirm("Remove your name, and this lesson's answers and settings, from this browser?")) {
+    if (!confirm("Remove your name and ID, and this lesson's answers and settings, from this browser?")) {
       return;
     }
     for (const { item, lesson } of store.list()) {
@@ -82,8 +87,11 @@ function render({ model, el }) {
     type: "text",
     autocomplete: "name",
     maxlength: 200,
-    input: () => saveName(nameBox.value),
+    input: onTyping,
   });
+  const idBox = element("input", { type: "text", autocomplete: "off", autocapitalize: "none", spellcheck: "false", maxlength: 200, input: onTyping });
+  const { login } = student(store);
+  idBox.readOnly = Boolean(login);
   const chooser = element("input", { type: "file", accept: ".json,.html,.htm", hidden: "", change: loadWork });
   const keeping = element("p", { class: "pw-aside" });
   const message = element("div", { class: "pw-feedback", role: "status" });
@@ -95,11 +103,11 @@ function render({ model, el }) {
     meter,
     element("details", {}, element("summary", {}, "Question by question"), list),
     past,
-    element("label", { for: id }, "Your name"),
     element(
       "div",
-      { class: "pw-card-row" },
-      nameBox,
+      { class: "pw-card-row pw-student" },
+      element("label", { for: id }, "Your name", nameBox),
+      element("label", {}, login ? "Your login" : "Student ID or e-mail", idBox),
       button("Download answer sheet", downloadSheet, { class: "pw-action pw-main" }),
     ),
     keeping,
@@ -115,7 +123,7 @@ function render({ model, el }) {
   );
 
   function draw() {
-    const { answers } = lessonWork(store, "", model.get("_questions"));
+    const { answers } = lessonWork(store, model.get("_questions"));
     const earlier = answers.splice(model.get("_questions").length);
     const done = answers.filter((record) => !["open", "draft"].includes(standing(record))).length;
     tally.textContent = `You have answered ${done} of ${counted(answers.length, "question")}.`;
@@ -132,9 +140,9 @@ function render({ model, el }) {
     );
     past.hidden = !earlier.length;
     past.lastChild.replaceChildren(...earlier.map(sheetRow));
-    const stored = store.read(nameItem)?.name;
-    const known = typeof stored === "string" ? stored : "";
-    if (nameBox.value !== known) nameBox.value = known;
+    const known = student(store);
+    if (nameBox.value !== known.name) nameBox.value = known.name;
+    if (idBox.value !== known.id) idBox.value = known.id;
     keeping.textContent = page.unsaved.size
       ? UNSAVED
       : store.warning

@@ -45,6 +45,14 @@ function storedAnswer(store, question) {
   return !answerFault(record) && record.kind === question.kind ? record : blankAnswer(question);
 }
 
+// Who is working, as they typed it. On a hub the ID is the login.
+function student(store) {
+  const record = store.read(store.item("name", "", ""));
+  const typed = (field) => (typeof record?.[field] === "string" ? record[field] : "");
+  const login = /^(notebook|room):/.test(store.user) ? "" : store.user;
+  return { name: typed("name"), id: login || typed("id"), login };
+}
+
 // One of: open, draft, answered (and never marked), right, wrong.
 function standing(record) {
   if (!record.answer.trim()) return "open";

@@ -63,8 +63,10 @@ function change(store, question, changes) {
 }
 
 function submit(store, question, answer, details = {}) {
-  const { attempts, first } = currentAnswer(store, question);
+  const { attempts, first, revealed } = currentAnswer(store, question);
   const counted = { submitted: true, attempts: attempts + 1, first: first || answer };
+  const wasTold = question.kind === "number" && revealed;
+  if (!first) counted.first_right = mark(question, { answer, ...counted, ...details }) && !wasTold;
   change(store, question, { answer, ...counted, ...details });
 }
 

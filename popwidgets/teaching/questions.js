@@ -101,8 +101,7 @@ function remindToSave(store, card, key) {
   const text = element("span", { class: "pw-aside", role: "status" },
     `${store.warning} Save it before you leave. The answer sheet at the end can load it again.`);
   const saveWork = () => {
-    const name = store.read(store.item("name", "", ""))?.name;
-    text.textContent = downloadWork(store, typeof name === "string" ? name.trim() : "");
+    text.textContent = downloadWork(store);
   };
   card.append(element("div", { class: "pw-card-row pw-reminder" }, text,
     button("Save to a file", saveWork, { class: "pw-action" })));

@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,9 @@ from ..core.errors import PopwidgetsError
 FORMAT, VERSION = "popwidgets-work", 1
 COLUMNS = [
     *("name", "lesson", "question", "kind", "prompt", "answer", "status"),
-    *("attempts", "first_answer", "saved", "file"),
+    *("attempts", "first_answer", "saved", "file", "id", "right", "shown"),
 ]
+MARKABLE = ("choice", "number", "task")
 _LARGEST = 20_000_000
 _EMBEDDED = re.compile(rf"<script[^<>]{{0,200}}{FORMAT}[^<>]{{0,200}}>([^<]*)", re.IGNORECASE)
 _WORK_FIELDS = {"name": str, "saved": str, "answers": list}
@@ -30,20 +32,88 @@ _NOT_A_SHEET = (
 )
 
 
-def read_sheet(path: Path) -> pd.DataFrame:
-    """A row for each question in an answer sheet, or in a file of saved work."""
-    work = _work(_text(path))
+@dataclass(frozen=True)
+class Answer:
+    """One record of a sheet. docs/formats.md gives the meaning of each field."""
+
+    lesson: str
+    key: str
+    kind: str
+    prompt: str
+    answer: str
+    first: str
+    status: str
+    attempts: int
+    shown: bool
+    first_right: bool | None
+    matched: bool | None
+    outcome: str
+    reply: str
+    step: int | None
+    earlier: bool
+
+    @property
+    def is_answered(self) -> bool:
+        return self.status not in ("open", "draft")
+
+    @property
+    def is_right(self) -> bool:
+        return self.status == "right" and not self.shown
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One file. An answer sheet `is_whole`, but saved work leaves out untouched questions."""
+
+    name: str
+    id: str
+    saved: str
+    file: str
+    is_whole: bool
+    answers: tuple[Answer, ...]
+
+    @property
+    def lessons(self) -> list[str]:
+        return list(dict.fromkeys(it.lesson for it in self.answers))
+
+    @property
+    def who(self) -> str:
+        """The student, for a message. The quotes keep control characters from the terminal."""
+        return f"{self.name!r} ({self.id!r})" if self.id else repr(self.name)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each question."""
+        rows = [
+            (
+                *(self.name, it.lesson, it.key, it.kind, it.prompt, it.answer, it.status),
+                *(it.attempts, it.first, self.saved, self.file, self.id),
+                *((int(it.is_right), int(it.shown)) if it.kind in MARKABLE else (None, None)),
+            )
+            for it in self.answers
+        ]
+        return pd.DataFrame(rows, columns=COLUMNS).astype({"right": "Int8", "shown": "Int8"})
+
+
+def load_sheet(path: Path, file: str | None = None) -> Sheet:
+    """An answer sheet, or a file of saved work. `file` is what to call it."""
+    text = _text(path)
+    work = _work(text)
     _check(work, _WORK_FIELDS, "It")
-    rows = []
+    if not isinstance(work.get("id", ""), str):
+        raise PopwidgetsError("It has no valid “id”.")
     for place, record in enumerate(work["answers"], 1):
         _check(record, _ANSWER_FIELDS, f"Its answer {place}")
-        texts = (record[name] for name in ("lesson", "key", "kind", "prompt", "answer"))
-        marks = _status(record), record["attempts"], record["first"]
-        row = [work["name"].strip(), *texts, *marks, work["saved"], path.name]
-        rows.append([encodable(cell) if isinstance(cell, str) else cell for cell in row])
-    if not rows:
+    if not work["answers"]:
         raise PopwidgetsError("It holds no answers.")
-    return pd.DataFrame(rows, columns=COLUMNS)
+    texts = (work["name"].strip(), work.get("id", "").strip(), work["saved"], file or path.name)
+    name, id_, saved, file = map(encodable, texts)
+    answers = tuple(map(_answer, work["answers"]))
+    return Sheet(name, id_, saved, file, not text.startswith("{"), answers)
+
+
+def read_sheet(path: Path) -> pd.DataFrame:
+    """A row for each question in an answer sheet, or in a file of saved work."""
+    return load_sheet(path).table()
 
 
 def encodable(text: str) -> str:
@@ -98,6 +168,28 @@ def _check(record: Any, fields: dict[str, Any], what: str) -> None:
     for name, kind in fields.items():
         if name not in record or not isinstance(record[name], kind):
             raise PopwidgetsError(f"{what} has no valid “{name}”.")
+
+
+def _answer(record: dict[str, Any]) -> Answer:
+    def optional(name: str, kind: type, otherwise: Any = None) -> Any:
+        return record[name] if type(record.get(name)) is kind else otherwise
+
+    first_right = optional("first_right", bool)
+    # For any other kind of question, what is revealed is a hint or an outcome.
+    was_told = record["kind"] == "number" and record.get("revealed") is True and not first_right
+    texts = ("lesson", "key", "kind", "prompt", "answer", "first")
+    return Answer(
+        **{name: encodable(record[name]) for name in texts},
+        status=_status(record),
+        attempts=record["attempts"],
+        shown=was_told or record.get("shown") is True,
+        first_right=first_right,
+        matched=optional("matched", bool),
+        outcome=encodable(optional("outcome", str, "")),
+        reply=encodable(optional("reply", str, "")),
+        step=optional("step", int),
+        earlier=record.get("earlier") is True,
+    )
 
 
 def _status(record: dict[str, Any]) -> str:

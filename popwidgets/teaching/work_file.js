@@ -23,7 +23,7 @@ function verdict(record) {
   const state = standing(record);
   if (record.kind === "task") return { right: "✓ Done", answered: "Shown" }[state] ?? "Not done";
   if (record.skipped) return "Skipped";
-  if (record.kind === "number" && record.revealed && state !== "right") return "Answer shown";
+  if (record.kind === "number" && record.revealed && !(state === "right" && record.first_right)) return "Answer shown";
   if (record.revealed && typeof record.matched === "boolean") {
     return record.matched ? "✓ As predicted" : "Not as predicted";
   }
@@ -31,8 +31,8 @@ function verdict(record) {
   return VERDICTS[state] + tries;
 }
 
-function workFile(name, answers, panels) {
-  return { format: FORMAT, version: VERSION, name, saved: new Date().toISOString(), answers, panels };
+function workFile({ name, id }, answers, panels) {
+  return { format: FORMAT, version: VERSION, name: name.trim(), id: id.trim(), saved: new Date().toISOString(), answers, panels };
 }
 
 // In ASCII, so that no answer can end a script element and no change of encoding harms it.
@@ -44,13 +44,13 @@ function workText(work, indent) {
 }
 
 // Every lesson's answers and panel settings.
-function allWork(store, name) {
+function allWork(store) {
   const records = (wanted, fault) =>
     store.list().flatMap(({ item, lesson, kind, key }) => {
       const record = store.read(item);
       return kind === wanted && !fault(record) ? [{ ...record, lesson, key }] : [];
     });
-  return workFile(name, records("answer", answerFault), records("panel", panelFault));
+  return workFile(student(store), records("answer", answerFault), records("panel", panelFault));
 }
 
 function download(parts, extension, text) {
@@ -60,24 +60,26 @@ function download(parts, extension, text) {
 }
 
 // Returns what to tell the student.
-function downloadWork(store, name) {
-  const file = download([FORMAT, name], "json", workText(allWork(store, name), 1));
+function downloadWork(store) {
+  const work = allWork(store);
+  const file = download([FORMAT, work.name], "json", workText(work, 1));
   return `Downloaded ${file}, with your answers and panel settings from every lesson.`;
 }
 
 // This lesson's questions in order, the unanswered ones too, and then every answer that it holds to
 // a question that it no longer asks. Each answer has its question as that was asked.
-function lessonWork(store, name, questions) {
+function lessonWork(store, questions) {
   const asked = questions.map((question) => {
     const record = storedAnswer(store, question);
     const prompt = record.answer ? record.prompt : question.prompt;
     return { ...record, prompt, step: question.step, lesson: store.lesson, key: question.key };
   });
   const isAsked = ({ key, kind }) => questions.some((it) => it.key === key && it.kind === kind);
-  const earlier = allWork(store, name).answers
+  const earlier = allWork(store).answers
     .filter((record) => record.lesson === store.lesson && record.answer && !isAsked(record))
-    .sort((one, other) => one.time.localeCompare(other.time));
-  return workFile(name, [...asked, ...earlier], []);
+    .sort((one, other) => one.time.localeCompare(other.time))
+    .map((record) => ({ ...record, earlier: true }));
+  return workFile(student(store), [...asked, ...earlier], []);
 }
 
 function sheetRow(record) {
@@ -121,7 +123,7 @@ function sheetPage(work, title, askedNow) {
       "body",
       {},
       element("h1", {}, title),
-      element("p", {}, `${work.name} · ${when}`),
+      element("p", {}, [work.name, work.id, when].filter(Boolean).join(" · ")),
       element("ol", {}, ...rows),
       ...(earlier.length ? [element("h2", {}, EARLIER), element("ol", {}, ...earlier)] : []),
       element("script", { type: "application/json", id: FORMAT }, workText(work)),
@@ -157,6 +159,7 @@ async function readWork(file) {
     throw new Error(`it has format version ${JSON.stringify(work.version)}, and this page reads ${VERSION}`);
   }
   if (typeof work.name !== "string") throw new Error("it has no valid “name”");
+  if (typeof (work.id ?? "") !== "string") throw new Error("it has no valid “id”");
   for (const [list, fault] of [["answers", answerFault], ["panels", panelFault]]) {
     if (!Array.isArray(work[list])) throw new Error(`it has no list of ${list}`);
     work[list].forEach((record, index) => {
@@ -172,7 +175,7 @@ async function readWork(file) {
 function mergeWork(store, work) {
   const counts = { answer: 0, panel: 0, newer: 0 };
   for (const [kind, records] of [["answer", work.answers], ["panel", work.panels]]) {
-    for (const { lesson, key, step, ...record } of records) {
+    for (const { lesson, key, step, earlier, ...record } of records) {
       const item = store.item(kind, key, lesson === store.former?.lesson ? store.lesson : lesson);
       const here = store.read(item);
       const isBlank = kind === "answer" && !record.answer;

@@ -24,8 +24,8 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
     frame = frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame.copy()
     for place, kind in enumerate(frame.dtypes):
         if not pd.api.types.is_numeric_dtype(kind):
-            frame.isetitem(place, frame.iloc[:, place].astype(object).map(_defused))
-    frame.columns = pd.Index([_defused(name) for name in frame.columns])
+            frame.isetitem(place, frame.iloc[:, place].astype(object).map(defused))
+    frame.columns = pd.Index([defused(name) for name in frame.columns])
     return frame.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
 
 
@@ -85,7 +85,8 @@ def _keyword(name: str, value: Any) -> str:
     return f"{name}={literal(value)}" if is_plain else f"**{literal({name: value})}"
 
 
-def _defused(cell: Any) -> Any:
+def defused(cell: Any) -> Any:
+    """Text that a spreadsheet would take for a formula, with an apostrophe before it."""
     starts_formula = isinstance(cell, str) and (
         cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith(_FORMULA_STARTS)
     )
