@@ -10,7 +10,8 @@ from ...core.errors import PopwidgetsError
 from ..palette import css_variables
 from .scripts import KIT, Scripted
 
-STYLE = css_variables() + (KIT / "browser/style.css").read_text(encoding="utf-8")
+LECTURE_STYLE = (KIT / "browser/lecture.css").read_text(encoding="utf-8")
+STYLE = css_variables() + (KIT / "browser/style.css").read_text(encoding="utf-8") + LECTURE_STYLE
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,8 @@ class ChartView:
         marks = []
         for layer in chart.layers:
             kind = layer.kind if layer.kind in ("text", "image") else "lines"
+            # A line that took on a marker would first put one in each of its old gaps, and fail.
+            kind = "shapes" if layer.kind in _SHAPES else kind
             marks.append(self._mark(kind, seen[kind], chart, layer))
             seen[kind] += 1
         left = _LETTER_WIDTH * max(map(len, chart.y.marks().values()), default=0)
@@ -96,12 +98,12 @@ class ChartView:
 
     def _mark(self, kind: str, index: int, chart: Chart, layer: Layer) -> Any:
         x, y = projected(chart, layer)
-        look = {"lines": _lines, "text": _text, "image": _image}[kind](layer, x, y)
+        look = {"text": _text, "image": _image}.get(kind, _lines)(layer, x, y)
         mark = self._pool.get((kind, index))
         if kind == "image":
             look["image"] = self._image(index, layer)
         if mark is None:
-            made = {"lines": bqplot.Lines, "text": bqplot.Label, "image": bqplot.Image}[kind]
+            made = {"text": bqplot.Label, "image": bqplot.Image}.get(kind, bqplot.Lines)
             mark = self._pool[kind, index] = made(scales=self._scales, enable_hover=False, **look)
             self._sent[mark] = look
         self._set(mark, look)

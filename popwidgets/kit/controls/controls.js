@@ -59,8 +59,9 @@ function textField(field, onEnter, format) {
 
 function numberField(control, id, set) {
   const field = element("input", { id, type: "text", class: "pw-field", autocomplete: "off" });
-  if (control.low >= 0) field.inputMode = control.whole ? "numeric" : "decimal";
-  const show = textField(field, (text) => set(typed(text)), shown);
+  const isSeed = control.kind === "seed";
+  if (control.low >= 0 && !isSeed) field.inputMode = control.whole ? "numeric" : "decimal";
+  const show = textField(field, (text) => set(isSeed && typed(text) > control.high ? text : typed(text)), shown);
   return { parts: [labelFor(control, id), field], show };
 }
 

@@ -2,8 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from hashlib import sha256
 from itertools import count
+from numbers import Integral
 from typing import Any, TypeVar
+from unicodedata import normalize
 
 import numpy as np
 import traitlets
@@ -114,12 +118,33 @@ class Frame(Whole):
 
 
 class Seed(Whole):
-    """The seed of whatever is random, with a button that moves to the next one."""
+    """The seed of whatever is random, with a button that moves to the next one.
+
+    A name, or a number that is too long for a seed, always turns into the same seed.
+    """
 
     def __init__(self, default: int = 1, button: str = "New sample", **place: Any) -> None:
-        place = {"hint": "The number of this random sample.", **place}
+        place = {
+            "hint": "The number of this random sample. Type your name for one of your own.",
+            **place,
+        }
         super().__init__(default, 0, 2**31 - 1, "Seed", slider=False, **place)
         self.button = button
+
+    def checked(self, value: Any) -> int:
+        if isinstance(value, Integral) and int(value) > self.most:
+            value = f"{Decimal(int(value)):f}"
+        elif isinstance(value, float) and value.is_integer() and value > self.most:
+            value = f"{value:.0f}"
+        if not isinstance(value, str):
+            return super().checked(value)
+        text = "".join(normalize("NFKC", _text(self.name, value, 1000)).casefold().split())
+        if not text:
+            raise PopwidgetsError(f"{self.name} is empty. Give a whole number, or a name.")
+        if text.isdecimal() and int(text) <= self.most:
+            return int(text)
+        digest = sha256(text.encode("utf-8", "replace")).digest()
+        return int.from_bytes(digest[:4]) % (int(self.most) + 1)
 
     def describe(self) -> dict[str, Any]:
         return {**super().describe(), "kind": "seed", "button": self.button}

@@ -39,7 +39,7 @@ function lessonInAddress() {
 class Store {
   constructor(model) {
     const place = model.get("_place");
-    this.user = place.user;
+    this.user = document.body.dataset.lead ?? place.user;
     this.lesson = place.lesson || lessonInAddress();
     this.fleeting = Boolean(place.fleeting);
     this.former = place.former && new Store({ get: () => place.former });

@@ -36,11 +36,12 @@ function watchPointer(panel, channel, signal) {
       if (can("drag") && (moved(event) || !can("click"))) send("drag", event);
       if (!can("select") || !moved(event)) return;
       const origin = chart.getBoundingClientRect();
+      const zoom = origin.width / chart.offsetWidth;
       Object.assign(box.style, {
-        left: `${Math.min(down.clientX, event.clientX) - origin.left}px`,
-        top: `${Math.min(down.clientY, event.clientY) - origin.top}px`,
-        width: `${Math.abs(event.clientX - down.clientX)}px`,
-        height: `${Math.abs(event.clientY - down.clientY)}px`,
+        left: `${(Math.min(down.clientX, event.clientX) - origin.left) / zoom}px`,
+        top: `${(Math.min(down.clientY, event.clientY) - origin.top) / zoom}px`,
+        width: `${Math.abs(event.clientX - down.clientX) / zoom}px`,
+        height: `${Math.abs(event.clientY - down.clientY) / zoom}px`,
       });
       chart.append(box);
     }, until);
@@ -138,6 +139,7 @@ function render({ model, el }) {
     showOpener();
     // In a step, the panel has no box of its own.
     const box = panel.closest(".pw-step") ?? panel;
+    if (box === panel) el.append(lectureButton());
     near.observe(box);
     grown.observe(box);
   });

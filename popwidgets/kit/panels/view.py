@@ -18,7 +18,7 @@ from ..charts.picture import Markup, Picture, Table
 class Status(Channel):
     """The sentence, notes, progress and toolbar. It also reports clicks, and being seen."""
 
-    _source = joined("browser/channel.js", "panels/status.js")
+    _source = joined("browser/channel.js", "browser/lecture.js", "panels/status.js")
     title = traitlets.Unicode().tag(sync=True)
     can_open_out = traitlets.Bool().tag(sync=True)
     opened_out = traitlets.Bool().tag(sync=True)
