@@ -95,7 +95,9 @@ function sketchField(model, onInput, onEnter, signal) {
     if (pad.parentNode !== chart) chart.append(pad);
     const origin = chart.getBoundingClientRect();
     const box = { left: plot.left - origin.left, top: plot.top - origin.top, width: plot.width, height: plot.height };
-    for (const [side, pixels] of Object.entries(box)) pad.style[side] = `${pixels}px`;
+    // The lecture view enlarges the chart.
+    const zoom = origin.width / chart.offsetWidth;
+    for (const [side, pixels] of Object.entries(box)) pad.style[side] = `${pixels / zoom}px`;
   }
 
   function draw() {

@@ -1,7 +1,7 @@
 // The opening of a step, and its explanation. The step's data-stage is predict, try or explain,
 // and follows from the stored answers alone.
 /* global Store, built, button, change, compared, currentAnswer, element, isSettled, keepKeys */
-/* global rewrite, setText, written */
+/* global lectureButton, ownSeed, rewrite, setText, written */
 
 function stageOf(store, { predict, task }) {
   const record = task && currentAnswer(store, task);
@@ -11,14 +11,29 @@ function stageOf(store, { predict, task }) {
   return task ? "try" : "explain";
 }
 
-function opening(model, el, store) {
+// Sends the kernel each kind of news only when it has changed.
+function teller(model) {
+  const told = { class: JSON.stringify({ class: null }) };
+  return (kind, news) => {
+    if (told[kind] !== JSON.stringify(news)) model.send(news);
+    told[kind] = JSON.stringify(news);
+  };
+}
+
+function opening(model, el, store, signal) {
   const step = model.get("_step");
   const number = element("span", { class: "pw-step-number" });
   const heading = element("h2", {}, number, " ", element("span", {}, ...written(step, step.title)));
   el.classList.add("pw-step-opening");
-  el.append(heading, element("div", { class: "pw-prose" }, ...built(step.text)));
-  let told;
+  el.append(heading, lectureButton(), element("div", { class: "pw-prose" }, ...built(step.text)));
+  const tell = teller(model);
   let before;
+  // From the instructor's page, which names the step in hand.
+  addEventListener("popwidgets:class", ({ detail }) => {
+    const view = detail.key === step.key ? detail.view : null;
+    el.closest(".pw-step")?.toggleAttribute("data-class", Boolean(view));
+    tell("class", { class: view });
+  }, { signal });
 
   return () => {
     const keys = model.get("_steps").map(({ key }) => key);
@@ -26,15 +41,18 @@ function opening(model, el, store) {
     const total = Math.max(keys.length, Number(document.body.dataset.steps ?? 0));
     setText(number, `${keys.indexOf(step.key) + 1} of ${total}`);
     const stage = stageOf(store, step);
-    Object.assign(el.closest(".pw-step")?.dataset ?? {}, { stage, key: step.key });
+    Object.assign(el.closest(".pw-step")?.dataset ?? {}, { stage, key: step.key, slide: "" });
+    if (step.own_sample) tell("sample", { sample: ownSeed(store, step) });
+    if (step.cloud && stage !== "predict") {
+      const detail = { key: step.key, values: model.get("_estimate") };
+      dispatchEvent(new CustomEvent("popwidgets:estimate", { detail }));
+    }
     // Only as it opens, so that a reload keeps whatever the student has set since.
     if (before === "try" && stage === "explain") model.send({ explained: true });
     before = stage;
     if (!step.predict) return;
     const { submitted, revealed, values } = currentAnswer(store, step.predict);
-    const news = { withhold: stage === "predict", sketched: (submitted && values) || null };
-    if (told !== JSON.stringify(news)) model.send(news);
-    told = JSON.stringify(news);
+    tell("stage", { withhold: stage === "predict", sketched: (submitted && values) || null });
     if (stage === "explain" && submitted && !revealed) change(store, step.predict, { revealed: true });
   };
 }
@@ -62,12 +80,13 @@ function closing(model, el, store) {
 function render({ model, el }) {
   const store = new Store(model);
   const life = new AbortController();
-  const draw = ("title" in model.get("_step") ? opening : closing)(model, el, store);
+  const draw = ("title" in model.get("_step") ? opening : closing)(model, el, store, life.signal);
   // The view is made before it is put in its step.
   const placed = new ResizeObserver(draw);
   placed.observe(el);
   store.watch(({ item }) => item?.includes(',"panel",') || draw(), life.signal);
   model.on("change:_steps", draw);
+  model.on("change:_estimate", draw);
   keepKeys(el);
   draw();
   return () => (life.abort(), placed.disconnect());

@@ -11,15 +11,19 @@ import traitlets
 
 from ..core import checks
 from ..core.errors import PopwidgetsError
+from ..kit.browser.channel import LECTURE_STYLE
 from ..kit.browser.lifetime import close_all, close_on_rerun
 from ..kit.browser.scripts import joined
 from ..kit.charts.chart import Chart
 from ..kit.charts.picture import Picture
 from ..kit.keeping.storage import StoringWidget
 from ..kit.panels.panel import Panel
+from ..widgets.fitting.class_cloud import class_cloud
+from .class_view import ClassView, with_sketches
 from .follower import Follower
 from .following import Task
 from .markup import Wording, plain, tree, with_plain_numbers, words
+from .own_sample import OwnSample
 from .questions import MARKING, Choice, Number, Predict, Text
 from .roll import ROLL, STEPS
 from .sketch import Sketch
@@ -32,10 +36,11 @@ _HERE = Path(__file__).parent
 class _Prose(StoringWidget):
     """The opening of a step, or its explanation. The opening also keeps track of the stage."""
 
-    _source = joined(*MARKING, _HERE / "step.js")
-    _rules = (_HERE / "step.css").read_text(encoding="utf-8")
+    _source = joined(*MARKING, "browser/lecture.js", _HERE / "own_sample.js", _HERE / "step.js")
+    _rules = (_HERE / "step.css").read_text(encoding="utf-8") + LECTURE_STYLE
     _step = traitlets.Dict().tag(sync=True)
     _steps = traitlets.List(traitlets.Dict()).tag(sync=True)
+    _estimate = traitlets.List(traitlets.Float()).tag(sync=True)
 
 
 class Step(ipywidgets.Box):
@@ -65,6 +70,9 @@ class Step(ipywidgets.Box):
     ending
         Settings to which the panel moves as the explanation opens, so that it shows what is being
         explained. A `Task` needs none, since doing it has moved the panel.
+    own_sample
+        Whether each student gets a seed of their own, so the step must be true of any sample. In
+        the room, the fits to a DataPicker's counts make the class's cloud.
     """
 
     def __init__(
@@ -81,6 +89,7 @@ class Step(ipywidgets.Box):
         withhold: Iterable[str] | None = None,
         omit: Iterable[str] = (),
         ending: Mapping[str, Any] | None = None,
+        own_sample: bool = False,
     ) -> None:
         self.key, wording = words("key", key), Wording()
         self.title = wording("title", title)
@@ -96,6 +105,8 @@ class Step(ipywidgets.Box):
             raise PopwidgetsError("A step needs a panel to have a sentence, an ending or a Sketch.")
         self._ending = checked_moves(panel, ending, "ending") if ending else []
         self._narrator = None if sentence is None else Follower(panel, "sentence", sentence)
+        self._sample = OwnSample(panel, task, self._on_estimate) if own_sample else None
+        self._class: ClassView | None = None
         self._surveyor = None
         if isinstance(predict, Sketch):
             self._surveyor = Follower(panel, "outcome", predict._survey)
@@ -107,7 +118,13 @@ class Step(ipywidgets.Box):
         self._is_withholding, self._sketched = predict is not None, None
         super().__init__(_dom_classes=["pw-step", "pw-wide"])
         asked = {"predict": predict and predict._question, "task": task and task._question}
-        heading = {"title": self.title, "rich": wording.trees, "words": plain(opening)}
+        heading = {
+            "title": self.title,
+            "rich": wording.trees,
+            "words": plain(opening),
+            "own_sample": bool(own_sample),
+            "cloud": bool(self._sample and self._sample.truth),
+        }
         self._opening = _Prose(_step={"key": self.key, **asked, **heading, "text": opening})
         self._closing = _Prose(_step={"key": self.key, **asked, "text": closing})
         parts = [self._opening, predict, task, panel, self._closing]
@@ -124,7 +141,7 @@ class Step(ipywidgets.Box):
             return
         self._numbering.unlink()
         STEPS.remove(self)
-        for follower in filter(None, [self._narrator, self._surveyor]):
+        for follower in filter(None, [self._narrator, self._surveyor, self._sample]):
             follower.stop()
         if self.panel is not None:
             self.panel._show_through(None)
@@ -155,9 +172,18 @@ class Step(ipywidgets.Box):
             self._surveyor.start(lambda it: predict.set_trait("_progress", it), panel.report)
 
     def _lens(self, picture: Picture) -> Picture:
+        view = self._class
+        if view and view.kind == "estimates" and self._sample:
+            return class_cloud(view.rows_of(2), self._sample.truth if view.with_truth else None)
+        if view and view.kind == "sketches" and isinstance(self.predict, Sketch):
+            picture = self._own_view(picture, self._is_withholding and not view.with_truth)
+            return with_sketches(picture, self.predict, view)
+        return self._own_view(picture, self._is_withholding)
+
+    def _own_view(self, picture: Picture, is_withholding: bool) -> Picture:
         parts = [self._as_shown(it) if isinstance(it, Chart) else it for it in picture.parts]
         picture = replace(picture, parts=parts)
-        return without_outcome(picture, self._withheld) if self._is_withholding else picture
+        return without_outcome(picture, self._withheld) if is_withholding else picture
 
     def _as_shown(self, chart: Chart) -> Chart:
         chart = without_entries(chart, self._omitted)
@@ -167,8 +193,11 @@ class Step(ipywidgets.Box):
 
     def _say(self, sentence: Any) -> None:
         assert self.panel is not None
-        if not self._is_withholding and not self.panel._opened_out:
+        if not (self._is_withholding or self.panel._opened_out or self._class):
             self.panel._tell(sentence=with_plain_numbers(sentence), notes=[])
+
+    def _on_estimate(self, estimate: list[float]) -> None:
+        self._opening._estimate = estimate
 
     def _on_stage(self, _widget: Any, message: Any, _buffers: Any) -> None:
         """The browser holds the answers, so it says whether the prediction has been made."""
@@ -177,11 +206,21 @@ class Step(ipywidgets.Box):
         if message.get("explained"):
             with self.panel._answering():
                 Demonstration(self.panel, self._ending, {}).advance(1)
-            return
-        news = bool(message.get("withhold")), message.get("sketched")
-        if news != (self._is_withholding, self._sketched):
-            self._is_withholding, self._sketched = news
+        elif "sample" in message:
+            self._adopt(message["sample"])
+        elif "class" in message:
+            self._class = ClassView.asked_for(message["class"])
             self.panel._show_through(self._lens)
+        else:
+            news = bool(message.get("withhold")), message.get("sketched")
+            if news != (self._is_withholding, self._sketched):
+                self._is_withholding, self._sketched = news
+                self.panel._show_through(self._lens)
+
+    def _adopt(self, seed: Any) -> None:
+        if self._sample and self.panel:
+            with self.panel._answering():
+                self._sample.adopt(seed)
 
 
 def _check_kind(name: str, given: Any, *kinds: type) -> None:

@@ -1,0 +1,32 @@
+// The seed of a student's own sample. docs/formats.md says where each part is kept.
+/* global VERSION, change, currentAnswer, student */
+/* exported ownSeed */
+
+const SEEDS = 2 ** 31;
+
+// FNV-1a. The kernel is sent only this number, and not the ID.
+function digest(text) {
+  const mix = (sum, byte) => Math.imul(sum ^ byte, 16777619) >>> 0;
+  return new TextEncoder().encode(text).reduce(mix, 2166136261) % SEEDS;
+}
+
+function seedOfBrowser(store) {
+  const item = store.item("sample", "", "");
+  const known = store.read(item)?.seed;
+  if (Number.isInteger(known)) return known;
+  const seed = crypto.getRandomValues(new Uint32Array(1))[0] % SEEDS;
+  store.write(item, { version: VERSION, seed });
+  return seed;
+}
+
+// Once a step's question is answered its sample stays, even if an ID is typed afterwards.
+function ownSeed(store, step) {
+  const questions = [step.predict, step.task].filter(Boolean);
+  const kept = questions.map((it) => currentAnswer(store, it).sample).find(Number.isInteger);
+  if (kept !== undefined) return kept;
+  const id = student(store).id.normalize("NFKC").toLowerCase().replace(/\s/g, "");
+  const sample = digest(JSON.stringify([id || seedOfBrowser(store), store.lesson, step.key]));
+  const answered = questions.find((it) => currentAnswer(store, it).submitted);
+  if (answered) change(store, answered, { sample });
+  return sample;
+}
