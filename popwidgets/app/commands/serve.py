@@ -37,6 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="get ready for N students, and keep to 1.5 N open lessons at a time",
     )
     parser.add_argument(
+        "--room",
+        action="store_true",
+        help="pool the class's answers, without names, on a secret page for the instructor",
+    )
+    parser.add_argument(
         "--base-url", default="/", metavar="PATH", help="the path prefix behind a reverse proxy"
     )
     parser.add_argument(
@@ -57,6 +62,12 @@ def run(args: argparse.Namespace) -> int:
     if re.search(r"[\s?#]|://", args.base_url):
         raise PopwidgetsError(f"--base-url is {args.base_url!r}, but must be a path: /ecology/.")
     course = Course.at(args.folder)
+    if args.room and (os.environ.get("JUPYTERHUB_USER") or os.environ.get("BINDER_REQUEST")):
+        print(
+            "On Binder or a hub each student has a server of their own, so none of them will be in "
+            "this room. It needs the whole class on this one server.",
+            file=sys.stderr,
+        )
 
     sys.dont_write_bytecode = False
     address = Address(args.ip, args.port, args.socket)
@@ -70,6 +81,7 @@ def run(args: argparse.Namespace) -> int:
         class_size=args.class_size,
         warm_up=not args.no_warm_up,
         open_browser=not args.no_browser,
+        room=args.room,
         doorman=doorman,
     )
     return 0

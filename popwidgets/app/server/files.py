@@ -23,6 +23,15 @@ _PROGRESS = [
     ),
     _STATIC / "progress.js",
 ]
+_ROOM = _STATIC / "room"
+_ROOM_SCRIPTS = {
+    "share": [_PACKAGE / "teaching/marking.js", _ROOM / "place.js", _ROOM / "share.js"],
+    "front": [_KIT / "dom.js", _ROOM / "asking.js", _ROOM / "front.js"],
+    "lead": [
+        *(_PACKAGE / "teaching/markup.js", _KIT / "lecture.js"),
+        *(_ROOM / f"{it}.js" for it in ("place", "asking", "bars", "lead")),
+    ],
+}
 # Python takes these from the Windows registry, where a wrong one makes browsers refuse the file.
 _MEDIA_TYPES = {
     ".css": "text/css",
@@ -66,6 +75,11 @@ class PageFiles:
             "federated_extensions": extensions,
         }
         self.progress_script = self._add(f"{voila.base_url}progress", Bundle(_PROGRESS))
+        self.room_scripts = {
+            name: self._add(f"{voila.base_url}scripts/{name}", Bundle(files))
+            for name, files in _ROOM_SCRIPTS.items()
+            if voila.room
+        }
         kit = {"static_path": str(_KIT), "static_url_prefix": f"{voila.base_url}kit/"}
         self.mend_script = web.StaticFileHandler.make_static_url(kit, "mend.js")
 

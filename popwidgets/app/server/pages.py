@@ -43,6 +43,7 @@ class Page(JupyterHandler):
             "lessons": self.server.course.lessons(),
             "is_ours": self.server.course.is_ours,
             "user": _user(),
+            "room_scripts": self.server.files.room_scripts,
             "progress_script": self.server.files.progress_script,
             "version": __version__,
             "voila_version": voila_version,
@@ -93,7 +94,7 @@ class LessonPage(Page):
             self.send_error(HTTPStatus.NOT_FOUND)
             return
         cells = prose.cells_of(course.folder / lesson.file)
-        if kernels.is_full or not self.server.is_ready:
+        if self.has_no_place or not self.server.is_ready:
             self.set_status(HTTPStatus.SERVICE_UNAVAILABLE)
             reason = "full" if self.server.is_ready else "warming"
             self.set_header("Retry-After", _RETRY_SECONDS[reason])
@@ -102,6 +103,7 @@ class LessonPage(Page):
 
         self.set_header("Cache-Control", "no-store")
         self.set_header("X-Accel-Buffering", "no")
+        self.on_opening(lesson, cells)
         self.kernel_id = kernel_id = await kernels.take()
         complete = False
         try:
@@ -109,6 +111,13 @@ class LessonPage(Page):
         finally:
             if not complete:
                 await kernels.release(kernel_id)
+
+    @property
+    def has_no_place(self) -> bool:
+        return self.server.kernel_manager.is_full
+
+    def on_opening(self, lesson: Lesson, cells: list[Any]) -> None:
+        """Runs once the lesson is sure to be sent."""
 
     def on_connection_close(self) -> None:
         self.abandoned = True

@@ -34,6 +34,8 @@ from .kernels.manager import (
 )
 from .kernels.nursery import Nursery
 from .listening import Address
+from .room.routes import room_routes
+from .room.seats import Room
 
 _TEMPLATE = Path(__file__).parent / "template"
 _KERNEL_ID = r"(?P<kernel_id>\w+-\w+-\w+-\w+-\w+)"
@@ -55,6 +57,7 @@ def serve(
     class_size: int | None = None,
     warm_up: bool = True,
     open_browser: bool = False,
+    room: bool = False,
     doorman: Doorman | None = None,
 ) -> None:
     """Serve `course` until Ctrl-C or SIGTERM, then end every kernel."""
@@ -68,6 +71,7 @@ def serve(
     with tempfile.TemporaryDirectory(prefix="popwidgets-") as connection_folder:
         server = LessonServer(course, base_url, connection_folder)
         server.open_browser = open_browser and not address.socket_file
+        server.room = Room() if room else None
         server.limits = limits if warm_up else replace(limits, spare=0)
         with suppress(asyncio.CancelledError):
             asyncio.run(server.run(address, doorman))
@@ -87,6 +91,8 @@ class LessonServer(Voila):
         )
         self.course = course
         self.limits = Limits()
+        self.room: Room | None = None
+        self.address, self.url = Address(), ""
         self.is_ready = False
         self._init_asyncio_patch()
         self.voila_configuration = VoilaConfiguration(parent=self)
@@ -99,6 +105,7 @@ class LessonServer(Voila):
         heartbeat = asyncio.create_task(_wake_often())
         http = connections.http_server(self._application(compress=not address.is_loopback))
         sockets = doorman.hand_over() if doorman else address.bind()
+        self.address, self.url = address, address.url(sockets[0], self.base_url)
         is_proxied = bool(address.socket_file or doorman)
         self.kernel_manager.limits = self.limits
         try:
@@ -110,7 +117,7 @@ class LessonServer(Voila):
             if not is_proxied:
                 http.add_sockets(sockets)
             self.is_ready = True
-            self._announce(address.url(sockets[0], self.base_url), address)
+            self._announce(self.url, address)
             await asyncio.Event().wait()
         finally:
             heartbeat.cancel()
@@ -128,6 +135,9 @@ class LessonServer(Voila):
         _say(f"The lessons are ready at {url}")
         if not address.is_loopback and not address.socket_file:
             _say("Anyone who can reach this computer can open them.")
+        if self.room:
+            url = f"{url}room/key/{self.room.secret}"
+            _say(f"The room is on. Keep this address from the class, since it is yours: {url}")
         _say("Press Ctrl-C to stop.")
         if self.open_browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
@@ -179,6 +189,7 @@ class LessonServer(Voila):
         self.files = PageFiles(self, page_config)
         routes: list[Any] = [
             (base, pages.LandingPage),
+            *(room_routes(base) if self.room else ()),
             (f"{base}voila/render/(.+)", pages.LessonPage),
             (f"{base}voila/api/shutdown/{_KERNEL_ID}", pages.Goodbye),
             (f"{base}voila/api/outputs/{_KERNEL_ID}", pages.CellOutputs),

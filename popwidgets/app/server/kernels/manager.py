@@ -108,6 +108,10 @@ class PromptClient(AsyncKernelClient):
 
     shell_channel_class: Any = traitlets.Type(WakefulChannel)
 
+    def start_channels(self, *_: Any, **__: Any) -> None:
+        """Without the heartbeat, whose thread fails noisily if the page is closed as it starts."""
+        super().start_channels(hb=False)
+
     async def wait_for_ready(self, timeout: float | None = None) -> None:
         self.kernel_info()
         try:

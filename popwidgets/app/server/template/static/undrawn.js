@@ -38,6 +38,10 @@ async function followUndrawn(outputs) {
   const described = await line.ask({ describe: widgets.map(({ id }) => id) });
   outputs.spares = described.spares;
   for (const { place, id } of widgets) showWords(place, described.outputs[id]);
+  const contents = widgets.map(({ place, id }) => ({ cell: place.parentElement, ...described.outputs[id] }));
+  // The lecture view turns to these, whether they are drawn or not.
+  for (const { cell, steps, questions } of contents) if (steps.length || questions.length) cell.dataset.slide = "";
+  dispatchEvent(new CustomEvent("popwidgets:described", { detail: contents }));
 
   // Panels may share counts, so settings that were restored later would undo the student's work.
   const restoreStored = (loadedItems) => {

@@ -1,0 +1,1 @@
+"""The room: what a class has answered, held in memory for the instructor's page."""
