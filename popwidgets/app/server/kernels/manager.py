@@ -206,6 +206,12 @@ class LessonKernels(AsyncMappingKernelManager):
         # Typed upstream as a blocking manager, without the attributes that Jupyter's server adds.
         return super().get_kernel(kernel_id)
 
+    def start_watching_activity(self, kernel_id: str) -> None:
+        """Jupyter would decode every message a second time for this. The page's line tells us."""
+        kernel = self.get_kernel(kernel_id)
+        kernel.execution_state, kernel.reason, kernel._activity_stream = "idle", "", None
+        self._restart_clock(kernel_id)
+
     def notify_disconnect(self, kernel_id: str) -> None:
         super().notify_disconnect(kernel_id)
         # Or a student who had been reading for a while would lose the kernel to a blip in the wifi.
@@ -216,7 +222,8 @@ class LessonKernels(AsyncMappingKernelManager):
             return
         connected = self._kernel_connections.get(kernel_id, 0) > 0
         kernel = self.get_kernel(kernel_id)
-        if not connected and kernel.execution_state == "busy":
+        run = self.runs.get(kernel_id)
+        if not connected and run and not (run.has_finished or run.is_paused):
             allowed = 5 * self.limits.disconnected  # a slow cell of a page that is still loading
         else:
             allowed = self.limits.idle if connected else self.limits.disconnected
