@@ -10,11 +10,16 @@ import requests
 import websocket
 from jupyter_server.services.kernels.connection.base import (
     deserialize_binary_message,
+    deserialize_msg_from_ws_v1,
     serialize_binary_message,
+    serialize_msg_to_ws_v1,
 )
 from websocket import ABNF
 
 from tests.browser.driving import PATIENCE
+
+BROWSERS_PROTOCOL = "v1.kernel.websocket.jupyter.org"
+_PARTS = ("header", "parent_header", "metadata", "content")
 
 
 def fetch(url, method="GET", **options):
@@ -25,6 +30,8 @@ def fetch(url, method="GET", **options):
 
 class Visitor:
     """`widgets` maps each widget's id to its state, and follows the kernel's updates."""
+
+    protocols = None
 
     def __init__(self, url, html=None):
         if html is None:
@@ -48,7 +55,7 @@ class Visitor:
             timeout=PATIENCE,
             http_no_proxy=["127.0.0.1"],
             skip_utf8_validation=True,
-            subprotocols=protocols,
+            subprotocols=protocols or self.protocols,
         )
 
     def connect(self):
@@ -69,7 +76,10 @@ class Visitor:
             "channel": channel,
         }
         self._last_sent = time.monotonic()
-        if buffers:
+        if self.socket.subprotocol:
+            parts = [json.dumps(message[part]).encode() for part in _PARTS]
+            self.socket.send_binary(serialize_msg_to_ws_v1([*parts, *buffers], channel))
+        elif buffers:
             self.socket.send_binary(serialize_binary_message({**message, "buffers": [*buffers]}))
         else:
             self.socket.send(json.dumps(message))
@@ -98,8 +108,13 @@ class Visitor:
             opcode, frame = self.socket.recv_data(control_frame=True)
         if opcode == ABNF.OPCODE_CLOSE:
             raise ConnectionError("the server closed the connection")
-        is_binary = opcode == ABNF.OPCODE_BINARY
-        message = deserialize_binary_message(frame) if is_binary else json.loads(frame)
+        if self.socket.subprotocol:
+            parts = deserialize_msg_from_ws_v1(frame)[1]
+            message = dict(zip(_PARTS, map(json.loads, parts), strict=False))
+        elif opcode == ABNF.OPCODE_BINARY:
+            message = deserialize_binary_message(frame)
+        else:
+            message = json.loads(frame)
         kind, content = message["header"]["msg_type"], message["content"]
         data = content.get("data", {})
         if kind == "comm_open":
@@ -128,9 +143,12 @@ class Visitor:
 class Reader(Visitor):
     """Asks for the outputs and their widgets as a browser does. `outputs` are the widgets' ids."""
 
-    def __init__(self, url):
-        response = fetch(url, headers={"Accept": "text/html"})
+    protocols = [BROWSERS_PROTOCOL]
+
+    def __init__(self, url, cookies=None):
+        response = fetch(url, headers={"Accept": "text/html"}, cookies=cookies)
         response.raise_for_status()
+        self.cookies = response.cookies
         super().__init__(url, response.text)
         self.cells = []
         self._gate = uuid.uuid4().hex

@@ -88,6 +88,11 @@ class Server:
     def lesson_url(self, name):
         return f"{self.url}voila/render/{quote(name.removesuffix('.ipynb'))}.ipynb"
 
+    @property
+    def room_key(self):
+        """The instructor's secret address."""
+        return self.wait_for_log(r"(\S+/room/key/\S+)\n")[1]
+
     def descendants(self):
         return self.process.children(recursive=True)
 

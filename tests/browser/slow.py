@@ -26,14 +26,27 @@ class Conditions:
         return f"{self.slowdown}× slower, {link}, {'same' if self.same_tab else 'fresh'} tab"
 
 
-def faults_of_a_load(page, url, conditions, turn=0):
-    """What was wrong. A view that had to be drawn again logs an error, so that counts too."""
+def throttle(page, conditions):
+    """Slow a page down, for as long as the session that is returned is attached."""
     tools = page.context.new_cdp_session(page)
     tools.send("Emulation.setCPUThrottlingRate", {"rate": conditions.slowdown})
     if conditions.slow_link:
         speeds = dict.fromkeys(["downloadThroughput", "uploadThroughput"], 4e6 / 8)
         tools.send("Network.enable")
         tools.send("Network.emulateNetworkConditions", {"offline": False, "latency": 150, **speeds})
+    return tools
+
+
+def dead_outputs(page):
+    # A view is empty until its script has started.
+    with suppress(Error):
+        page.wait_for_function(f"() => !({_DEAD})().length", timeout=60_000)
+    return page.evaluate(_DEAD)
+
+
+def faults_of_a_load(page, url, conditions, turn=0):
+    """What was wrong. A view that had to be drawn again logs an error, so that counts too."""
+    tools = throttle(page, conditions)
     try:
         page.goto(url, wait_until="commit")
         driving.wait_for_widgets(page)
@@ -43,10 +56,7 @@ def faults_of_a_load(page, url, conditions, turn=0):
         later.evaluate("output => output.scrollIntoView()")
         driving.wait_for_widgets(page)
         driving.settle(page)
-        # A view is empty until its script has started.
-        with suppress(Error):
-            page.wait_for_function(f"() => !({_DEAD})().length", timeout=60_000)
-        faults = page.evaluate(_DEAD)
+        faults = dead_outputs(page)
     except (AssertionError, Error) as error:
         faults = [str(error)]
     finally:

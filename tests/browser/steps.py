@@ -39,7 +39,7 @@ def predict(step, option=0):
     if card.get_by_role("radio").count():
         card.get_by_role("radio").nth(option).check()
     else:
-        card.get_by_role("slider").first.press("PageUp")
+        card.get_by_role("slider").first.press("ArrowUp")
     repainting(step, card.get_by_role("button", name="Commit").click)
 
 

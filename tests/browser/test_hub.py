@@ -71,6 +71,9 @@ def test_students_have_lessons_of_their_own_and_a_link_outlasts_the_login(hub, n
     )
     assert ben.url.startswith(f"{hub.url}user/ben/") and "state=" not in ben.url
     driving.use_lesson(ben)
+    ben.locator("main > .site-output").last.evaluate("it => it.scrollIntoView()")
+    expect(ben.get_by_label("Your login")).to_have_value("ben")
+    expect(ben.get_by_label("Your login")).not_to_be_editable()
 
     lesson = ada.url
     assert "/hub/" in fetch(lesson, allow_redirects=False).headers["Location"]

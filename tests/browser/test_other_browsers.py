@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.browser import driving
+from tests.browser.lecture import CUT_OFF, SMALLEST_TICK
 
 HELPERS = """
 const find = (selector) => document.querySelector(selector);
@@ -121,4 +122,8 @@ def test_a_student_does_the_primer_and_finds_it_again(start, server_for, tmp_pat
         open_and_scroll()
         until("field('miscounting', 'measurement_error').value === '0.15'")
         assert until("find('.pw-sheet .pw-prompt').textContent") == tally
+
+        run(f"{HELPERS}; step('straight').querySelector('.pw-lecture-button').click()")
+        until(f"find('[data-lecture] .tick') && !({CUT_OFF}).length")
+        until(f"{SMALLEST_TICK} >= 20 * Math.min(innerWidth / 1440, innerHeight / 1080)")
         go_to("about:blank")

@@ -1,7 +1,9 @@
 import nbformat
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.jupyter import jupyter_server
+from tests.browser.lecture import wait_until_it_fits
 from tests.browser.panels import control, set_value
 
 CELLS = [
@@ -44,4 +46,12 @@ def test_running_a_notebook_again_keeps_answers_and_settings(new_page, tmp_path)
         expect(page.get_by_label("Why?")).to_have_value(TYPED)
         expect(sheet).to_contain_text("answered 2 of 2")
         assert 'popwidgets:["","mine","answer","why"]' in page.evaluate("Object.keys(localStorage)")
+
+        page.set_viewport_size(screen := {"width": 1920, "height": 1080})
+        panel.get_by_role("button", name="Lecture view").click()
+        wait_until_it_fits(page, 20)
+        assert panel.bounding_box()["width"] == pytest.approx(screen["width"], abs=1)
+        assert panel.evaluate("it => it.contains(document.elementFromPoint(20, 20))")
+        page.keyboard.press("Escape")
+        expect(page.locator("[data-lecture], [inert]")).to_have_count(0)
         page.goto("about:blank")

@@ -196,3 +196,17 @@ def test_a_long_series_is_thinned_but_keeps_its_extremes():
         shown = projected(chart, layer)[1]
         assert (shown.min(), shown.max()) == (0.01, 0.99)
         assert shown.size < 4000
+
+
+def test_a_name_or_a_long_number_is_a_seed_that_never_changes(make):
+    def seed(given):
+        return make(pw.DataPicker, seed=given).seed
+
+    assert seed(2**31 - 1) == seed("2147483647") == 2**31 - 1
+    # The first four bytes of the SHA-256 of "abc" are ba7816bf.
+    assert seed("abc") == seed(" A bc") == 0xBA7816BF % 2**31
+    assert seed(20261234567) == seed("20261234567") == seed(20261234567.0) != seed(20261234568)
+    assert seed("1" * 30) != seed("1" * 29 + "2")
+    for refused in (-1, 1.5, " ", None, True, float("inf")):
+        with pytest.raises(pw.PopwidgetsError, match="seed"):
+            seed(refused)

@@ -46,6 +46,9 @@ def test_a_folder_of_both_formats_becomes_one_table(folder):
         "first_answer": "Rises",
         "saved": "2026-12-21T04:05:59.915Z",
         "file": "a.html",
+        "id": "",
+        "right": "1",
+        "shown": "0",
     }
     assert [(row["name"][-1], row["status"], row["file"]) for row in rows[1:]] == [
         ("A", "answered", "a.html"),

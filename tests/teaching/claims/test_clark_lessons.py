@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import popwidgets as pw
-from tests.teaching.lessons import unsaid
+from tests.teaching.lessons import IN_STEPS, main_path, unsaid
 
 
 def test_a_thousand_censuses(panels_of):
@@ -69,3 +69,32 @@ def test_the_three_remedies(panels_of):
     assert trend.aicc > trend.constant.aicc and 13 < hares.constant.aicc - hares.aicc < 14
     short = pw.remedies.posterior(pw.DataPicker().census, 0.5, 1.1)
     assert not unsaid("remedies", f"a concave curve {short.concave:.0%}?")
+
+
+def a_large_class(lesson, students=150):
+    """Each student's θ as their own step opens, and once its task is done."""
+    with main_path(next(it for it in IN_STEPS if lesson in it.file)) as path:
+        (step,) = [it for it in path if getattr(it, "_sample", None)]
+        step.panel._show()
+        thetas = []
+        for seed in range(0, 100 * students, 100):
+            step._adopt(seed)
+            step.panel.reset()
+            before = step._opening._estimate[0]
+            assert not step.task.met, seed
+            step.task._show(1, afresh=True)
+            assert step.task.met, seed
+            thetas.append((before, step._opening._estimate[0]))
+    return np.transpose(thetas)
+
+
+def test_any_student_can_fit_a_census_of_their_own():
+    thetas, _ = a_large_class("gully")
+    assert np.mean(np.abs(np.diff(np.log10(thetas))) >= 3) > 1 / 3
+
+
+def test_any_student_can_run_a_study_of_their_own():
+    from_K, from_low = a_large_class("ensembles")
+    assert np.mean(np.abs(np.log2(from_K)) < 1) == pytest.approx(1 / 20, abs=0.05)
+    assert np.mean(np.abs(np.log2(from_low)) < 1) == pytest.approx(0.99, abs=0.025)
+    assert np.mean(np.abs(from_low - 1) < 0.1) == pytest.approx(1 / 3, abs=0.11)

@@ -2,7 +2,7 @@
 /* global setText */
 /* exported atEachStep, counted, followTally, offerAddresses */
 
-const ASK_EVERY_MS = 400;
+const ASK_EVERY_MS = 300;
 
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 

@@ -2,7 +2,7 @@
 // docs/room.md lists what is sent, and room/reports.py reads it.
 /* global Store, cellInHand, currentAnswer, readings, whenDescribed */
 (() => {
-  const LOOK_MS = 300;
+  const LOOK_MS = 200;
   const HEARTBEAT_MS = 30000;
   const RETRY_MS = 3000;
   const MOST_AT_ONCE = 20;
@@ -46,7 +46,12 @@
     return votes.filter(([kind, cell, values]) => isSound(values) && sent.get(kind + cell) !== String(values));
   }
 
-  const asJson = (report) => new Blob([JSON.stringify(report)], { type: "application/json" });
+  const send = (news) => fetch(address, {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(news),
+    signal: AbortSignal.timeout(15000),
+  }).catch(() => null);
 
   // Resolves to how long to wait before looking again.
   async function report() {
@@ -60,8 +65,7 @@
     if (!isDue && !isStale) return LOOK_MS;
     const news = { at };
     for (const [kind, cell, values] of votes) (news[kind] ??= {})[cell] = values;
-    const request = { method: "POST", body: asJson(news), signal: AbortSignal.timeout(15000) };
-    const reply = await fetch(address, request).catch(() => null);
+    const reply = await send(news);
     const isLeftOut = reply?.status === 403;
     document.querySelector(".room-left-out").hidden = !isLeftOut;
     document.querySelector(".room-notice summary").textContent = isLeftOut ? "Not in the room" : "Room is on";
@@ -79,6 +83,6 @@
     estimates.set(detail.key, detail.values);
     isStale = true;
   });
-  addEventListener("pagehide", () => navigator.sendBeacon(address, asJson({ at: null })));
+  addEventListener("pagehide", () => navigator.sendBeacon(address, new Blob(['{"at":null}'], { type: "application/json" })));
   keepReporting();
 })();
