@@ -112,6 +112,7 @@ def gallery() -> str:
                 about = summary(widgets[name])
                 text += [f"### pw.{name}", about, f"![The {name} panel](pictures/{name}.webp)"]
     _photograph_a_step()
+    _photograph_the_room()
     return "\n\n".join(text) + "\n"
 
 
@@ -125,6 +126,33 @@ def _photograph_a_step() -> None:
         steps.finish(step)
         picture = Image.open(io.BytesIO(step.screenshot())).convert("RGB")
         picture.save(DOCS / "pictures" / "step.webp", quality=82, method=6)
+        driving.leave(page)
+
+
+def _photograph_the_room() -> None:
+    """Thirty scripted students report the fits to seeds 1 to 30."""
+    from benchmarks.classroom.student import Student
+    from popwidgets.widgets.fitting.class_cloud import estimate_from
+    from tests.browser import driving
+
+    lesson = next(it for it in Course.at(None).lessons() if it.file == "03-gully.ipynb")
+    cell = next(it.cell for it in lesson.steps if it.key == "own-census")
+    with driving.serving("--room", warm_up=True) as server, driving.chromium() as browser:
+        for seed in range(1, 31):
+            student = Student(server.lesson_url(lesson.file))
+            estimate = estimate_from(pw.DataPicker(seed=seed).census)
+            student.report("03-gully", at=cell, estimates={cell: estimate} if estimate else {})
+            student.leave()
+        page = driving.new_page(browser, height=720)
+        page.goto(server.room_key)
+        page.get_by_role("link", name="A census of your own").click()
+        page.locator("[data-lecture] .pw-status[data-state=ready]").wait_for()
+        for name in ("Estimates", "Truth"):
+            page.get_by_role("button", name=name).click()
+        page.get_by_text("The truth is θ = 1 for everyone").wait_for()
+        page.wait_for_timeout(1500)
+        picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+        picture.save(DOCS / "pictures" / "room.webp", quality=82, method=6)
         driving.leave(page)
 
 
