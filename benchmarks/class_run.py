@@ -22,13 +22,11 @@ import psutil
 from benchmarks.classroom import watching
 from benchmarks.classroom.browsers import attend_in_a_browser
 from benchmarks.classroom.outcome import Outcome
-from benchmarks.classroom.student import Attendance, Student
-from popwidgets.app.course import Course
+from benchmarks.classroom.student import LESSONS, Attendance, Student
 from tests.browser import driving
 
 MOST_STUDENTS, MOST_BROWSERS, SLOWEST_PACE = 200, 10, 20
 SECONDS_BETWEEN_ARRIVALS = 2.0
-LESSONS = {it.file.removesuffix(".ipynb"): it for it in Course.at(None).lessons()}
 
 
 def run(students: int, lesson: str, browsers: int = 0, pace: float = 1.0) -> Outcome:

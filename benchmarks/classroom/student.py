@@ -7,11 +7,13 @@ import uuid
 
 import requests
 
+from popwidgets.app.course import Course
 from tests.app.visitor import Reader, fetch
 from tests.browser import driving
 
 from .outcome import Outcome
 
+LESSONS = {it.file.removesuffix(".ipynb"): it for it in Course.at(None).lessons()}
 # At each panel a student drags a slider several times, and thinks between the drags.
 DRAGS, MOVES_IN_A_DRAG, THINKING_SECONDS = 3, 5, (2.0, 6.0)
 # A page looks for something to report this often.
@@ -84,6 +86,9 @@ class Attendance:
         student.fetch_outputs("finished")
         if "could not be run" in str(student.cells):
             raise RuntimeError("a cell of the lesson failed")
+        shown = {cell for cell, html in student.cells if "model_id" in html}
+        if lost := [it.key for it in LESSONS[self._lesson].steps if it.cell not in shown]:
+            raise RuntimeError(f"these steps never came: {lost}")
         for cell, html in student.cells:
             if outputs := re.findall(r'"model_id": "(\w+)"', html):
                 student.draw(*outputs)

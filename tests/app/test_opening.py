@@ -31,6 +31,18 @@ async def late(client, timeout=None, wait=PromptClient.wait_for_ready):
 PromptClient.wait_for_ready = late
 runpy.run_module("popwidgets", run_name="__main__")
 """
+# A server so busy that it reads a cell's output long after the cell has ended.
+BUSY_SERVER = """
+import asyncio, runpy
+from nbclient import NotebookClient
+
+async def late(*arguments, read=NotebookClient._async_poll_output_msg):
+    await asyncio.sleep(5)
+    await read(*arguments)
+
+NotebookClient._async_poll_output_msg = late
+runpy.run_module("popwidgets", run_name="__main__")
+"""
 
 
 @pytest.fixture(scope="module")
@@ -64,9 +76,10 @@ def test_the_text_is_complete_before_any_cell_is(read):
     assert "The text" in html and html.rstrip().endswith("</html>")
 
 
-def test_a_page_that_reaches_its_kernel_before_the_server_does_is_answered(tmp_path):
+@pytest.mark.parametrize("script", [LATE_SERVER, BUSY_SERVER], ids=["late", "busy"])
+def test_a_page_gets_its_widgets_from_a_server_that_lags(tmp_path, script):
     write_notebook(tmp_path / "one.ipynb", "import ipywidgets\nipywidgets.IntSlider()")
-    with driving.serving(tmp_path, program=[sys.executable, "-c", LATE_SERVER]) as server:
+    with driving.serving(tmp_path, program=[sys.executable, "-c", script]) as server:
         reader = Reader(server.lesson_url("one")).connect().fetch_outputs("finished")
         reader.draw(*reader.outputs)
         assert len(reader.find("IntSliderModel")) == 1

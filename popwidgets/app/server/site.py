@@ -163,6 +163,9 @@ class LessonServer(Voila):
             on_cell_error=_report_cell_error,
             record_timing=False,
             startup_timeout=180,
+            # By default, an output that a busy server has not read in 4 s is dropped in silence.
+            iopub_timeout=300,
+            raise_on_iopub_timeout=True,
         )
         # Under a Jupyter server's proxy, the default name would overwrite that server's login.
         config.IdentityProvider.cookie_name = "popwidgets-visitor"
