@@ -170,3 +170,24 @@ def test_an_older_browser_gets_the_text_and_one_sentence_and_holds_no_kernel(new
     driving.wait_until(lambda: not fetch(f"{server.url}api/kernels/{kernel}").ok, "its end", 30)
     page.goto("about:blank")
     page.problems.clear()  # this browser is new enough to start Voilà, which finds no kernel
+
+
+def test_a_phone_keeps_its_place_while_the_steps_around_it_are_drawn(new_page, server_for):
+    page = new_page()
+    page.set_viewport_size({"width": 390, "height": 780})
+    driving.visit(page, server_for().lesson_url("03-gully"), scroll=False)
+    page.locator(".site-step").evaluate_all(
+        """cells => {
+            window.heights = [];
+            const note = () => heights.push(...cells.map(it => it.offsetHeight));
+            const observer = new ResizeObserver(note);
+            cells.forEach(it => observer.observe(it));
+        }"""
+    )
+    page.locator(".site-menu summary").click()
+    page.get_by_role("link", name="5. A census of your own").click()
+    step = page.locator('.pw-step[data-key="own-census"]')
+    expect(step.locator(".pw-status")).to_have_attribute("data-state", "ready")
+    driving.settle(page)
+    assert min(page.evaluate("heights")) >= 600
+    expect(step.locator("h2")).to_be_in_viewport()
