@@ -3,10 +3,11 @@ import io
 import pandas as pd
 import pytest
 from PIL import Image
+from playwright.sync_api import expect
 
 from tests.browser import panels
 from tests.browser.access import check_access
-from tests.browser.driving import wait_until
+from tests.browser.driving import settle, wait_until
 
 
 def download(panel, kind):
@@ -23,7 +24,8 @@ def test_a_student_goes_further(open_lesson, gpdd):
     before = panels.drawing(curve)
     panels.set_value(curve, "lock", True)
     panels.control(curve, "theta").get_by_role("slider").press("Home")
-    assert "θ = 0.01" in panels.sentence(curve)
+    expect(curve.locator(".pw-sentence")).to_contain_text("θ = 0.01")
+    settle(page, quiet_ms=100)
     assert panels.control(curve, "r_m").get_by_role("textbox").input_value() == "50"
     assert panels.drawing(curve) != before
 
