@@ -26,6 +26,8 @@ function uniqueId() {
 // JupyterLab would otherwise take keys such as the arrows and Enter for its own shortcuts.
 function keepKeys(el) {
   el.dataset.lmSuppressShortcuts = "true";
+  // A notebook's shortcuts match whatever has the focus, before any ancestor is consulted.
+  el.addEventListener("focusin", ({ target }) => (target.dataset.lmSuppressShortcuts = "true"));
 }
 
 // Text as nodes, with r_m and the like set as subscripts.
