@@ -4,7 +4,6 @@ Voilà's own handler reads every binary message as if it were in the newer of Ju
 protocols. One in the older, which a proxy can cause by dropping a header, stalls the whole server.
 """
 
-from datetime import UTC, datetime
 from typing import Any
 
 from jupyter_server.services.kernels.connection.channels import ZMQChannelsWebsocketConnection
@@ -32,7 +31,7 @@ class KernelSocket(KernelWebsocketHandler):
         if isinstance(ws_message, bytes) and self._parts(ws_message) * 4 > len(ws_message):
             self.close()
         else:
-            self.connection.kernel_manager.last_activity = datetime.now(UTC)
+            self.settings["kernel_manager"].restart_clock(self.kernel_id)
             super().on_message(ws_message)
 
     def _parts(self, message: bytes) -> int:

@@ -163,7 +163,7 @@ class LessonKernels(AsyncMappingKernelManager):
         finally:
             self._arriving -= 1
         self._taken.add(kernel_id)
-        self._restart_clock(kernel_id)
+        self.restart_clock(kernel_id)
         # Later, so that the page that is loading has the processor to itself.
         asyncio.get_running_loop().call_later(3, self._refill)
         return kernel_id
@@ -210,12 +210,12 @@ class LessonKernels(AsyncMappingKernelManager):
         """Jupyter would decode every message a second time for this. The page's line tells us."""
         kernel = self.get_kernel(kernel_id)
         kernel.execution_state, kernel.reason, kernel._activity_stream = "idle", "", None
-        self._restart_clock(kernel_id)
+        self.restart_clock(kernel_id)
 
     def notify_disconnect(self, kernel_id: str) -> None:
         super().notify_disconnect(kernel_id)
         # Or a student who had been reading for a while would lose the kernel to a blip in the wifi.
-        self._restart_clock(kernel_id)
+        self.restart_clock(kernel_id)
 
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
         if kernel_id not in self._taken:
@@ -231,7 +231,7 @@ class LessonKernels(AsyncMappingKernelManager):
         if unused > allowed or not await kernel.is_alive():
             await self.release(kernel_id)
 
-    def _restart_clock(self, kernel_id: str) -> None:
+    def restart_clock(self, kernel_id: str) -> None:
         if kernel_id in self:
             self.get_kernel(kernel_id).last_activity = datetime.now(UTC)
 
