@@ -50,7 +50,7 @@ def saved_at(sheet: Sheet) -> datetime:
 def id_key(text: str) -> str:
     """An ID without its case and spaces, or the leading zeros that a spreadsheet drops."""
     plain = "".join(unicodedata.normalize("NFKC", text).casefold().split())
-    return plain.lstrip("0") or "0" if plain.isdecimal() else plain
+    return (plain.lstrip("0") or "0") if plain.isdecimal() else plain
 
 
 def name_key(text: str) -> tuple[str, ...]:
