@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-MEGABYTES_A_STUDENT, FULL_CLASS, LARGEST_KERNEL = 90, 100, 220
+MEGABYTES_A_STUDENT, FULL_CLASS, MOST_MEGABYTES = 90, 100, 220
 MOST_SLOWDOWN, TALLY_SECONDS = 3, 1
 
 
@@ -40,8 +40,11 @@ class Outcome:
         met = {"no failure": not self.failures, "no kernel left": not self.kernels_left}
         if not self.browsers:
             # A smaller class is not charged for the whole of the server.
-            each = self.memory / max(self.students, FULL_CLASS)
-            met["memory"] = each <= MEGABYTES_A_STUDENT and self.largest_kernel <= LARGEST_KERNEL
+            allowed = min(
+                MEGABYTES_A_STUDENT * max(self.students, FULL_CLASS),
+                MOST_MEGABYTES * max(self.students, 10),
+            )
+            met["memory"] = self.memory <= allowed and self.largest_kernel <= MOST_MEGABYTES
             met["response"] = self.slowdown <= MOST_SLOWDOWN
             met["tally"] = max(self.tally_delays, default=np.inf) <= TALLY_SECONDS
         return [target for target, is_met in met.items() if not is_met]
