@@ -107,13 +107,17 @@ def gallery() -> str:
             for name, box in zip(names, boxes, strict=True):
                 box.scroll_into_view_if_needed()
                 page.wait_for_timeout(1000)
-                picture = Image.open(io.BytesIO(box.screenshot())).convert("RGB")
-                picture.save(DOCS / "pictures" / f"{name}.webp", quality=82, method=6)
+                _photograph(box, name)
                 about = summary(widgets[name])
                 text += [f"### pw.{name}", about, f"![The {name} panel](pictures/{name}.webp)"]
     _photograph_a_step()
     _photograph_the_room()
     return "\n\n".join(text) + "\n"
+
+
+def _photograph(subject: Any, name: str) -> None:
+    picture = Image.open(io.BytesIO(subject.screenshot())).convert("RGB")
+    picture.save(DOCS / "pictures" / f"{name}.webp", quality=82, method=6)
 
 
 def _photograph_a_step() -> None:
@@ -124,8 +128,7 @@ def _photograph_a_step() -> None:
         step = steps.open_step(driving.visit(page, server.lesson_url("03-gully"), False), 3)
         steps.predict(step)
         steps.finish(step)
-        picture = Image.open(io.BytesIO(step.screenshot())).convert("RGB")
-        picture.save(DOCS / "pictures" / "step.webp", quality=82, method=6)
+        _photograph(step, "step")
         driving.leave(page)
 
 
@@ -151,8 +154,7 @@ def _photograph_the_room() -> None:
             page.get_by_role("button", name=name).click()
         page.get_by_text("The truth is θ = 1 for everyone").wait_for()
         page.wait_for_timeout(1500)
-        picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-        picture.save(DOCS / "pictures" / "room.webp", quality=82, method=6)
+        _photograph(page, "room")
         driving.leave(page)
 
 
