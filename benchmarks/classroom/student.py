@@ -1,14 +1,13 @@
 """A script that fetches what a student's browser fetches, and sends what it sends."""
 
 import random
-import re
 import time
 import uuid
 
 import requests
 
 from popwidgets.app.course import Course
-from tests.app.visitor import Reader, fetch
+from tests.app.visitor import Reader, fetch, outputs_in
 from tests.browser import driving
 
 from .outcome import Outcome
@@ -86,13 +85,12 @@ class Attendance:
         student.fetch_outputs("finished")
         if "could not be run" in str(student.cells):
             raise RuntimeError("a cell of the lesson failed")
-        shown = {cell for cell, html in student.cells if "model_id" in html}
+        shown = {cell: ids for cell, html in student.cells if (ids := outputs_in(html))}
         if lost := [it.key for it in LESSONS[self._lesson].steps if it.cell not in shown]:
             raise RuntimeError(f"these steps never came: {lost}")
-        for cell, html in student.cells:
-            if outputs := re.findall(r'"model_id": "(\w+)"', html):
-                student.draw(*outputs)
-                self._work_at(cell)
+        for cell, outputs in shown.items():
+            student.draw(*outputs)
+            self._work_at(cell)
         for panel in student.having("status"):
             if "Something went wrong" in (
                 error := student.widgets[panel]["status"].get("error", "")

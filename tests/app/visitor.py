@@ -28,6 +28,11 @@ def fetch(url, method="GET", **options):
         return session.request(method, url, timeout=PATIENCE, **options)
 
 
+def outputs_in(html):
+    """The ids of the widgets that a cell shows."""
+    return re.findall(r'"model_id": "(\w+)"', html)
+
+
 class Visitor:
     """`widgets` maps each widget's id to its state, and follows the kernel's updates."""
 
@@ -145,8 +150,8 @@ class Reader(Visitor):
 
     protocols = [BROWSERS_PROTOCOL]
 
-    def __init__(self, url, cookies=None):
-        response = fetch(url, headers={"Accept": "text/html"}, cookies=cookies)
+    def __init__(self, url):
+        response = fetch(url, headers={"Accept": "text/html"})
         response.raise_for_status()
         self.cookies = response.cookies
         super().__init__(url, response.text)
@@ -155,7 +160,7 @@ class Reader(Visitor):
 
     @property
     def outputs(self):
-        return re.findall(r'"model_id": "(\w+)"', "".join(html for _, html in self.cells))
+        return [it for _, html in self.cells for it in outputs_in(html)]
 
     def fetch_outputs(self, until):
         """Until the run has "paused" after its first panel, or has "finished"."""

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 import pytest
 
 from tests.browser import driving
+from tests.browser.stage import staged
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +50,12 @@ def new_page(browser):
     for page in pages:
         driving.leave(page)
     assert not problems, "\n".join(problems)
+
+
+@pytest.fixture
+def stage(new_page):
+    with staged(new_page()) as stage:
+        yield stage
 
 
 @pytest.fixture

@@ -10,16 +10,9 @@ from playwright.sync_api import expect
 from popwidgets import teaching as ask
 from popwidgets.kit.browser import host
 from popwidgets.kit.keeping import storage
-from tests.browser.stage import staged
 
 # There, the outputs of every notebook are on a page of the same name.
 FRAME = "/index.html"
-
-
-@pytest.fixture
-def stage(new_page):
-    with staged(new_page()) as stage:
-        yield stage
 
 
 @pytest.fixture(params=["VS Code", "Colab"])

@@ -7,16 +7,9 @@ from playwright.sync_api import expect
 import popwidgets as pw
 from popwidgets import teaching as ask
 from popwidgets.teaching.sheets import read_sheet
-from tests.browser.stage import staged
 
 SAMPLES = Path(__file__).parents[1] / "teaching" / "samples"
 ODD_TEXT = '=1+1 </script><img src=x> "θ" 🦌\nsecond line'
-
-
-@pytest.fixture
-def stage(new_page):
-    with staged(new_page()) as stage:
-        yield stage
 
 
 def choice(right="Falls"):

@@ -1,21 +1,13 @@
 """The ID on the answer sheet, and the sample that follows from it."""
 
-import pytest
 from playwright.sync_api import expect
 
 import popwidgets as pw
 from popwidgets import teaching as ask
 from popwidgets.teaching.sheets import load_sheet
-from tests.browser.stage import staged
 from tests.browser.test_questions import SAMPLES, choice, load
 
 ID = "Student ID or e-mail"
-
-
-@pytest.fixture
-def stage(new_page):
-    with staged(new_page()) as stage:
-        yield stage
 
 
 def test_the_sheet_carries_an_id_and_says_when_it_has_none(stage, tmp_path):
