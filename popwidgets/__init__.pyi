@@ -10,13 +10,13 @@ from .core.assessment import assess_counts as assess_counts
 from .core.census import Census as Census
 from .core.errors import PopwidgetsError as PopwidgetsError
 from .core.extinction import Diffusion as Diffusion
-from .core.extinction.risk import risk as risk
 from .core.fitting import Fit as Fit
 from .core.fitting import fit as fit
 from .core.fitting import fit_many as fit_many
 from .core.fitting.comparison import compare_models as compare_models
 from .core.fitting.gully import likelihood_surface as likelihood_surface
 from .core.fitting.trends import trend as trend
+from .core.forecast.risk import risk as risk
 from .core.formula import Formula as Formula
 from .core.matrices import LifeCycle as LifeCycle
 from .core.models import AlleeGompertz as AlleeGompertz

@@ -33,7 +33,7 @@ def markdown(lengths: tuple[int, ...], series: int, seed: int) -> str:
         rows.append([name, medians, *shares[:1], *(shares[1:] if options else ["–", "–"])])
     header = ["Fit", "Median return rate", "Its interval covers", "Bands hold the sizes", "τ is 0"]
     return (
-        f"## Fits with measurement error\n\nThe truth is a Gompertz population with a return rate "
+        f"### Fits with measurement error\n\nThe truth is a Gompertz population with a return rate "
         f"of {_RETURN_RATE} and σ = τ = {_TAU}. The intervals and bands are 95%.\n\n"
         f"{markdown_table(header, rows)}\n"
     )

@@ -29,6 +29,8 @@ def misses(table: pd.DataFrame) -> Iterator[str]:
             targets.append(("regulated", "density dependence is graded good", 0.85, 1))
         if truth.r_m < 0:
             targets.append(("r_m good", "r_m is graded good", 0, 0.2))
+        if row["wrong", "count"] >= _FEW:
+            targets.append(("wrong", "the class of the trend is wrong", 0, 0.05))
         if row["band covers", "count"] >= _FEW:
             targets.append(("band covers", "the risk's band covers", 0.8, 1))
         if row["reassured", "count"] >= _FEW:
@@ -55,7 +57,7 @@ def markdown(table: pd.DataFrame) -> str:
         rows = [
             [name, *(_cell(table.loc[name, key]) for key in columns.values())] for name in names
         ]
-        return f"## {title}\n\n{markdown_table(['Truth', *columns], rows)}"
+        return f"### {title}\n\n{markdown_table(['Truth', *columns], rows)}"
 
     truths = [
         [it.name, it.about, f"{it.sigma:g}", f"{it.tau:g}"] for it in map(_BY_NAME.get, names)
@@ -63,16 +65,22 @@ def markdown(table: pd.DataFrame) -> str:
     risks = {"True risk": "true risk", "Our figure": "risk", "Band's width": "band width"}
     risks |= {"Band covers": "band covers", "Only “under 1%”": "reassured"}
     good = {"Density dependence": "regulated", **{it: f"{key} good" for key, it in _TOPICS.items()}}
+    trends = {"A class is stated": "stated", "It is wrong": "wrong"}
+    trends |= {
+        "A recent one is wrong": "recent wrong",
+        "Underlying trend covered": "underlying covers",
+    }
     missed = "\n".join(f"- {miss}." for miss in misses(table)) or "None."
     parts = [
-        f"## The truths\n\n{markdown_table(['Truth', 'Growth', 'σ', 'τ'], truths)}",
+        f"### The truths\n\n{markdown_table(['Truth', 'Growth', 'σ', 'τ'], truths)}",
         section("Graded good", good),
         section(
             "Cover of the intervals graded good",
             {it: f"{key} covers" for key, it in _TOPICS.items()},
         ),
+        section("The trend", trends),
         section("The risk of a tenfold fall in 50 steps", risks),
-        f"## Targets that are missed\n\n{missed}",
+        f"### Targets that are missed\n\n{missed}",
     ]
     return "\n\n".join(parts) + "\n"
 

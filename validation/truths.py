@@ -21,8 +21,9 @@ Growth = Callable[[Any, Any], Any]
 class Truth:
     """`growth` gives the mean of ln(N′/N) from N and the N before it.
 
-    `r_m`, `theta`, `K` and `trend` are the true values, or NaN where there is none. The rest say
-    how the population or its counts depart from the models that are fitted.
+    `r_m`, `theta`, `K` and the underlying `trend` are the true values, or NaN where there is none.
+    The rest say how the population or its counts depart from the models that are fitted. For the
+    last ten counts and after, growth is changed by `turn`.
     """
 
     name: str
@@ -40,31 +41,45 @@ class Truth:
     poisson: bool = False
     missed: float = 0.0
     reported: bool = False
+    turn: float = 0.0
+    time_unit: str = ""
 
     @property
     def is_limit(self) -> bool:
-        """Whether it has runs of luck or rare crashes, which a short series may not show."""
-        return bool(self.memory or self.crashes)
+        """Whether it has runs of luck, rare crashes or a turn, which counts may not reveal."""
+        return bool(self.memory or self.crashes or self.turn)
 
-    def run(self, N: Any, before: Any, luck: Any, steps: int, rng: np.random.Generator) -> Any:
+    def run(
+        self,
+        N: Any,
+        before: Any,
+        luck: Any,
+        steps: int,
+        rng: np.random.Generator,
+        unturned: int = 0,
+    ) -> Any:
         """The sizes after each step, a column each, and the luck of the last."""
         sizes = []
-        for _ in range(steps):
+        for turn in np.where(np.arange(steps) >= unturned, self.turn, 0):
             fresh = self.sigma * rng.standard_normal(N.shape)
             luck = self.memory * luck + math.sqrt(1 - self.memory**2) * fresh
             # A crash takes 70%, and the other years make up for it on average.
             crash = math.log(0.3) * ((rng.random(N.shape) < self.crashes) - self.crashes)
-            N, before = np.maximum(N * np.exp(self.growth(N, before) + luck + crash), 1e-9), N
+            N, before = (
+                np.maximum(N * np.exp(self.growth(N, before) + turn + luck + crash), 1e-9),
+                N,
+            )
             sizes.append(N)
         return np.column_stack(sizes), luck
 
     def sample(
         self, length: int, rng: np.random.Generator
-    ) -> tuple[pw.Census, Callable[[float], float]]:
-        """A census, and the true chance of falling to a size within the horizon after it."""
+    ) -> tuple[pw.Census, Callable[[float], float], Any]:
+        """A census, the true chance of falling to a size within the horizon, and the true sizes."""
         first, burn_in = np.array([self.start or K]), 0 if self.start else 50
         luck = self.sigma * rng.standard_normal(1)
-        sizes, luck = self.run(first, first, luck, burn_in + length - 1, rng)
+        steps = burn_in + length - 1
+        sizes, luck = self.run(first, first, luck, steps, rng, steps - 10)
         sizes = np.append(first, sizes)[-length:]
         taus = self.tau * (rng.uniform(0.5, 1.5, length) if self.reported else 1)
         counts = np.round(sizes * np.exp(taus * rng.standard_normal(length)))
@@ -79,7 +94,7 @@ class Truth:
                 (self.run(N, before, luck, HORIZON, rng)[0].min(axis=1) <= threshold).mean()
             )
 
-        return pw.Census(counts, standard_errors=errors), risk
+        return pw.Census(counts, standard_errors=errors, time_unit=self.time_unit), risk, sizes
 
 
 def _drift(
@@ -107,6 +122,10 @@ def _allee(name: str, about: str, rate: float, threshold: float, start: float) -
 
 def _cycling(N: Any, before: Any) -> Any:
     return 0.38 * np.log(N / K) - 0.74 * np.log(before / K)
+
+
+def _culture(N: Any, _: Any) -> Any:
+    return 0.5 - np.log1p(math.expm1(0.5) * N / K)
 
 
 TRUTHS = [
@@ -149,4 +168,24 @@ TRUTHS = [
         "concave recovery", "r_m = 0.8, θ = 0.3, from 30", 0.8, 0.05, 0.3, start=30, tau=0.05
     ),
     _allee("low Allee", "0.002 (N − 20)(1 − N/K), from 50", 0.002, 20, 50),
+    Truth(
+        "turn",
+        "Growth of 0.08, then −0.08 from ten counts before the end",
+        lambda N, _: 0.08,
+        0.05,
+        start=K,
+        turn=-0.16,
+    ),
+    Truth(
+        "culture",
+        "Continuous logistic, r = 0.5 a day, from 10",
+        _culture,
+        0.01,
+        0.1,
+        start=10,
+        K=K,
+        r_m=0.5,
+        theta=1,
+        time_unit="day",
+    ),
 ]

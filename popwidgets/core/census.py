@@ -19,7 +19,7 @@ _TIME_HEADINGS = (*_TIME_UNITS, "yr", "date", "time", "t", "step")
 
 
 class Pairs(NamedTuple):
-    """Each transition's starting `time` and size `N`, and its growth rate `r` = ln(N′/N)."""
+    """Each transition's starting `time` and size `N`, and its growth rate `r` = ln(N′/N) a step."""
 
     time: Floats
     N: Floats
@@ -40,11 +40,11 @@ class Census(Summarised, Plotted):
         Dates on the same day of each year stand for their years.
     step
         The time between one census and the next. By default the commonest interval. An interval
-        within a fifth of it is one step too, and counts any other distance apart make no
-        transition.
+        within a fifth of it makes a transition too, with its growth rate scaled to one step.
+        Counts any other distance apart make none.
     standard_errors
         The standard error of each count, in the counts' own unit, or NaN where there is none.
-        `risk` and `assess_counts` use them, and so does a fit with ``measurement_error="given"``.
+        Trends, fits and risks use them, unless they are given another `measurement_error`.
     name, unit, time_unit, source
         Labels for figures and reports, such as "Grizzly bears", "adult females", "year".
     notes
@@ -127,8 +127,8 @@ class Census(Summarised, Plotted):
                 )
         if (uneven := self._nearly_equal()).size:
             notes.append(
-                f"Intervals from {show(uneven.min())} to {show(uneven.max())} were each taken as "
-                f"one step of {self.step:g}."
+                f"Intervals from {show(uneven.min())} to {show(uneven.max())} are nearly equal, "
+                f"and the growth over each is scaled to one step of {self.step:g}."
             )
         if gaps := int((~self._one_step_apart()).sum()):
             notes.append(
@@ -147,7 +147,9 @@ class Census(Summarised, Plotted):
         if self.left_out:
             keep &= ~np.isin(self.times[:-1], self.left_out)
         N, following = self.counts[:-1][keep], self.counts[1:][keep]
-        return Pairs(self.times[:-1][keep], N, np.log(following) - np.log(N))
+        steps = np.diff(self.times)[keep] / self.step
+        steps[np.abs(steps - 1) <= ROUNDING] = 1
+        return Pairs(self.times[:-1][keep], N, (np.log(following) - np.log(N)) / steps)
 
     def transitions(self) -> pd.DataFrame:
         """A row for each pair of successive positive counts: its `time`, `N` and r = ln(N′/N)."""
@@ -180,6 +182,11 @@ class Census(Summarised, Plotted):
         errors = None if self.standard_errors is None else _locked(self.standard_errors[keep])
         left_out = tuple(time for time in self.left_out if times[0] <= time < times[-1])
         return self._changed(counts=counts, times=times, standard_errors=errors, left_out=left_out)
+
+    @property
+    def _has_errors(self) -> bool:
+        errors = self.standard_errors
+        return errors is not None and bool(np.isfinite(errors[self.counts > 0]).any())
 
     def _trimmed(self) -> "Census":
         """From the first count to the last. A row of a wide table has many blanks around them."""

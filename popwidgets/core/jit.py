@@ -42,14 +42,19 @@ OutIntMatrix = Annotated[NDArray[np.int64], types.Array(types.int64, 2, "C")]
 
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_HELPER_OPTIONS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
 _loaders: list[Callable[[], Any]] = []
 _compiling = threading.Lock()
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
     """A compiled function for kernels to call. Python code calls kernels only."""
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
-    return cast(Callable[P, R], njit(**options)(function))
+    return cast(Callable[P, R], njit(**_HELPER_OPTIONS)(function))
+
+
+def inlined(function: Callable[P, R]) -> Callable[P, R]:
+    """A helper that is written out in its caller, so that a loop around it can be vectorised."""
+    return cast(Callable[P, R], njit(forceinline=True, **_HELPER_OPTIONS)(function))
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:

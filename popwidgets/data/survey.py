@@ -12,7 +12,7 @@ from ..core.census import Census
 from ..core.checks import Floats
 from ..core.display import Summarised, percent, show
 from ..core.errors import PopwidgetsError
-from ..core.fitting import fit, fit_many
+from ..core.fitting import exact_fit, fit_many
 from ..core.fitting.solvers.theta_batch import METHODS
 from . import examples, gpdd
 from .collection import Collection, own_table, places_of
@@ -103,7 +103,7 @@ class Survey(Summarised):
 
         It holds `theta` and `r_m`, each with the `_low` and `_high` ends of its 90% interval.
         """
-        best = fit(self._fitted(id))
+        best = exact_fit(self._fitted(id))
         resampled, row = best.bootstrap(resamples, seed), {}
         for name in ("theta", "r_m"):
             low, high = resampled.interval(name, level=0.9)

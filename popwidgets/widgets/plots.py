@@ -13,12 +13,15 @@ from ..core.fitting import Fit
 from ..core.fitting.bootstrap import Bootstrap
 from ..core.fitting.formula_surface import FormulaSurface
 from ..core.fitting.gully import LikelihoodSurface
+from ..core.fitting.logistic_fit import LogisticFit
+from ..core.forecast.result import Risk
 from ..core.ltre import PeriodsLTRE, SequentialLTRE, VarianceLTRE
 from ..kit import DATA, FIT, GUIDE, KINDS, Axis, Chart
 from ..kit.charts.figures import on_axes
 from ..kit.palette import Style
 from .allee.pairs_plot import pairs_plot
 from .counts import census_charts
+from .counts.time_charts import fan_chart, logistic_chart
 from .fitting.surface_charts import formula_surface_chart, surface_chart
 from .ltre.demography import bar_chart, bars, stack_changes, whiskers
 from .ltre.periods import effects_chart
@@ -32,13 +35,14 @@ def plot(result: Any, axes: Any = None) -> Axes:
     if not isinstance(axes, Axes | None):
         raise PopwidgetsError(f"ax must be one matplotlib Axes, but is {checks.brief(axes)}.")
     earlier = len(axes.findobj(lambda it: it.get_gid() == _CURVE)) if axes else 0
-    chart = _fit_chart(result, earlier) if isinstance(result, Fit) else _chart(result)
+    is_curve = isinstance(result, Fit) and not isinstance(result, LogisticFit)
+    chart = _fit_chart(result, earlier) if is_curve else _chart(result)
     if axes is None:
         from matplotlib import pyplot
 
         axes = pyplot.subplots(layout="constrained")[1]
     on_axes(chart, axes)
-    if isinstance(result, Fit):
+    if is_curve:
         axes.lines[-1].set_gid(_CURVE)
     return axes
 
@@ -65,6 +69,8 @@ def _chart(result: Any) -> Chart:
 
 
 _chart.register(Census, census_charts.counts_chart)
+_chart.register(LogisticFit, logistic_chart)
+_chart.register(Risk, fan_chart)
 _chart.register(LikelihoodSurface, surface_chart)
 _chart.register(FormulaSurface, formula_surface_chart)
 

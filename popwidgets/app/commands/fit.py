@@ -18,6 +18,8 @@ from ...core.errors import PopwidgetsError
 
 if TYPE_CHECKING:
     from ...core.census import Census
+    from ...core.fitting import Fit
+    from ...core.fitting.realised import Change
 
 _FORMAT = 1
 _PROFILE_LEVEL, _BOOTSTRAP_LEVEL, _BAND_LEVEL = 0.95, 0.9, 0.9
@@ -41,13 +43,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="theta-logistic",
         metavar="M",
         help="exponential, ricker, gompertz, theta-logistic (the default), weak-allee, "
-        "strong-allee, allee-gompertz or delayed-gompertz",
+        "strong-allee, allee-gompertz, delayed-gompertz, or logistic for a culture",
     )
     parser.add_argument(
         "--measurement-error",
         metavar="SD",
         help="allow for errors in counting: the SD of ln(count), 'estimate', or 'given' for the "
-        "file's standard errors",
+        "file's standard errors, which are used by default; 0 takes the counts as exact",
     )
     parser.add_argument("--reml", action="store_true", help="fit by restricted likelihood")
     parser.add_argument(
@@ -85,20 +87,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ...core.fitting import fit
+    from ...core.fitting.logistic_fit import LOGISTIC
 
     if args.bootstrap is not None:
         checks.whole("--bootstrap", args.bootstrap, 1)
     census = _read(args)
     error = _measurement_error(args.measurement_error)
-    result = fit(census, args.model, measurement_error=error or 0, reml=args.reml)
+    result = fit(census, args.model, measurement_error=error, reml=args.reml)
+    timed = result.model_name == LOGISTIC
     found: dict[str, Any] = {
         "format": _FORMAT,
         "series": census.name,
         "first_time": census.times[0],
         "last_time": census.times[-1],
-        "transitions": result._n,
+        "transitions": result._n - timed,
         # The census's own notes are on what a regression skips.
-        "notes": census._given_notes if error or args.reml else census.notes,
+        "notes": census._given_notes if math.isnan(result.rss) or timed else census.notes,
         "model": result.model_name,
         "params": result.params,
         "level": _PROFILE_LEVEL,
@@ -122,11 +126,7 @@ def run(args: argparse.Namespace) -> int:
             "intervals": {n: resampled.interval(n, _BOOTSTRAP_LEVEL) for n in result.params},
             "statuses": resampled.statuses,
         }
-    text = (
-        json.dumps(_finite(found), indent=2)
-        if args.json
-        else _text(found, sentences, census._span())
-    )
+    text = json.dumps(_finite(found), indent=2) if args.json else _text(found, sentences, result)
     # A Windows pipe, or an ASCII locale, has no θ.
     encoding = sys.stdout.encoding or "utf-8"
     print(_spelled_out(text, encoding).encode(encoding, "backslashreplace").decode(encoding))
@@ -150,24 +150,29 @@ def _outlook(
     census: "Census", error: float | str | None, args: argparse.Namespace
 ) -> tuple[dict[str, Any], list[str]]:
     """The trend and the risk, as JSON and as sentences. Either may be lacking."""
-    from ...core.assessment.history import what_happened
-    from ...core.extinction.risk import LONGEST
-    from ...core.extinction.risk import risk as risk_of
+    from ...core.assessment.history import story
+    from ...core.fitting.logistic_fit import culture
     from ...core.fitting.trends import trend
+    from ...core.forecast.risk import LONGEST
+    from ...core.forecast.risk import risk as risk_of
 
     checks.whole("--horizon", args.horizon, 1, LONGEST)
     if args.threshold is not None:
         checks.positive("--threshold", args.threshold)
     found: dict[str, Any] = {"trend": None, "risk": None}
-    sentences = [what_happened(census)]
+    slope = None
     with suppress(PopwidgetsError):
-        slope = trend(census, error or 0)
+        slope = trend(census, error)
+    sentences = [story(census, slope, curve := culture(census))]
+    if slope is not None:
         found["trend"] = {
             "rate": slope.rate,
             "time_unit": census.time_unit,
             "interval": slope.interval(_PROFILE_LEVEL),
+            "realised": _change(slope.realised),
+            "recent": slope.recent and _change(slope.recent),
         }
-        sentences.append(f"The trend is {slope._in_words()}.")
+        sentences += [f"The underlying trend is {slope._in_words()}."] * (curve is None)
     rng = checks.generator(args.seed)
     try:
         risk = risk_of(census, args.threshold, args.horizon, rng, measurement_error=error)
@@ -175,7 +180,7 @@ def _outlook(
         return found | {"no_risk": str(problem)}, [*sentences, f"No risk is given. {problem}"]
     found["risk"] = {
         name: getattr(risk, name)
-        for name in ("probability", "start", "threshold", "horizon", "notes")
+        for name in ("probability", "counted", "start", "threshold", "horizon", "notes")
     }
     found["risk"] |= {
         "level": _BAND_LEVEL,
@@ -183,6 +188,11 @@ def _outlook(
         "seed": args.seed,
     }
     return found | {"no_risk": None}, [*sentences, risk._in_words(), *risk.notes]
+
+
+def _change(change: "Change") -> dict[str, Any]:
+    found = {name: getattr(change, name) for name in ("first", "last", "rate", "category")}
+    return found | {"interval": (change.low, change.high)}
 
 
 def _read(args: argparse.Namespace) -> "Census":
@@ -208,14 +218,14 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _text(found: dict[str, Any], sentences: list[str], step: str) -> str:
+def _text(found: dict[str, Any], sentences: list[str], result: "Fit") -> str:
     spans = {f"{_PROFILE_LEVEL:.0%} profile interval": found["intervals"]}
     if bootstrap := found["bootstrap"]:
         spans[f"{_BOOTSTRAP_LEVEL:.0%} bootstrap interval"] = bootstrap["intervals"]
     rows = [["", "estimate", *spans]]
     for name, value in found["params"].items():
         ranges = [" to ".join(map(show, intervals[name])) for intervals in spans.values()]
-        rows.append([symbol(name), show(value, 6), *ranges])
+        rows.append([symbol(name), show(value, 6) + result._unit_of(name), *ranges])
     error = [("τ", "measurement_error")] * bool(found["measurement_error"])
     for label, key in (
         ("σ", "sigma"),
@@ -233,7 +243,8 @@ def _text(found: dict[str, Any], sentences: list[str], step: str) -> str:
     ]
     remarks = [f"Warning: {text}" for text in found["warnings"]]
     remarks += [f"Note: {text}" for text in found["notes"]]
-    remarks.append(f"Note: The rates in the table are for {step}.")
+    if result.census is not None and not any(map(result._unit_of, result.params)):
+        remarks.append(f"Note: The rates in the table are for {result.census._span()}.")
     if bootstrap:
         tally = ", ".join(f"{status} {n:,}" for status, n in bootstrap["statuses"].items() if n)
         remarks.append(f"Bootstrap: {bootstrap['resamples']:,} resamples ({tally}).")

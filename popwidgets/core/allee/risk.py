@@ -49,8 +49,9 @@ def resampled_risks(
     fit: Fit, like: Diffusion, resamples: int, seed: checks.Seed
 ) -> Iterator[Diffusion]:
     """`like`, with the curve and noise of each bootstrap fit that has a curve."""
+    sigma = max(fit._for_a_risk()[1], 1e-100)
     for row in fit.bootstrap(resamples, seed).samples.to_dict("records"):
-        variance = getattr(like, fit.error_model) * (row["sigma"] / max(fit.sigma, 1e-100)) ** 2
+        variance = getattr(like, fit.error_model) * (row["sigma"] / sigma) ** 2
         try:
             model = fit._prototype._with(**{name: row[name] for name in fit.params})
             yield replace(like, model=model, **{fit.error_model: variance})

@@ -1,7 +1,7 @@
 """The four findings on the growth curve: its K, its shape, its r_m, and an Allee effect.
 
-Each is first judged with the counts taken as exact. One that passes is judged again with
-measurement error allowed for, and its interval spans both fits.
+Each is first judged by the default fit, which takes the counts as exact unless they have standard
+errors. One that passes is judged again with error allowed for, and its interval spans both fits.
 """
 
 import math
@@ -10,14 +10,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..display import counted, percent, show
+from ..display import percent, show
 from ..errors import PopwidgetsError
-from ..extinction.plausible import Evidence
 from ..fitting import fit
 from ..fitting.likelihood import allowed_loss, small_sample_loss
 from ..fitting.result import Fit
 from ..fitting.solvers.theta_search import THETA_RANGE
 from ..fitting.state_space.curved import CurvedSurface
+from ..fitting.state_space.series import LogCounts
+from ..fitting.state_space.surface import Peak
 from ..models import checked_model
 from .findings import SPARSE, Finding, capacity
 from .replicas import CONCAVE, CONVEX, MOST_TRANSITIONS, Recovery
@@ -32,17 +33,57 @@ _RARE = 0.1
 # An interval is given only for series that passed a test, and those look surer than they are. To
 # cover about 95% of them, it is worked out at this level.
 _AFTER_PASSING = 0.99
+_WIDENED = f"{percent(_AFTER_PASSING)} interval"
 # One series in twenty leaves θ = 1 out of its 95% interval by chance, so a firm shape needs more.
 _FIRM = 0.999
 
 
 @dataclass(frozen=True, eq=False)
+class WithError:
+    """The state-space θ-logistic of a series, which is fitted only if it is asked about."""
+
+    series: LogCounts
+
+    @cached_property
+    def peaks(self) -> list[Peak]:
+        """None, if there are too few counts."""
+        return CurvedSurface(self.series, _MODEL).peaks({}) if self._spare > 2 else []
+
+    def interval(self, name: str) -> tuple[float, float]:
+        """At the level for a series that has passed a test; everything, if there is no fit."""
+        if not self.peaks or np.isnan(self.peaks[0].values[name]):
+            return THETA_RANGE if name == "theta" else (0.0 if name == "K" else -math.inf, math.inf)
+        surface, loss = CurvedSurface(self.series, _MODEL), self._loss(_AFTER_PASSING)
+        return surface.interval(name, {}, self.peaks, loss, thorough=False)
+
+    def bends(self, level: float) -> bool:
+        """Whether θ = 1 is rejected."""
+        return bool(self.peaks) and self._gain > self._loss(level)
+
+    @cached_property
+    def _gain(self) -> float:
+        straight = CurvedSurface(self.series, "ricker").peaks({})[0]
+        return self.peaks[0].log_likelihood - straight.log_likelihood
+
+    @property
+    def _spare(self) -> int:
+        return self.series.intervals[0].size - 3 - math.isnan(self.series.error)
+
+    def _loss(self, level: float) -> float:
+        return small_sample_loss(level, self.series.intervals[0].size, self._spare)
+
+
+@dataclass(frozen=True, eq=False)
 class Curve:
-    """The θ-logistic as `best` has it, without error, and as the `evidence` has it, with error."""
+    """The θ-logistic as the default fit, `best`, has it, and as it is `with_error`."""
 
     best: Fit
-    evidence: Evidence | None
+    with_error: WithError
+    regulated: bool
     recovered: Recovery | None
+
+    def findings(self) -> list[Finding]:
+        return [self.capacity(), self.shape(), self.maximum_rate(), self.allee]
 
     def capacity(self) -> Finding:
         if (K := capacity(self.best)) is None:
@@ -50,7 +91,7 @@ class Curve:
                 "The best curve does not fall through zero growth within the range of the counts."
             )
             return Finding(CAPACITY, "poor", "Unknown", reason)
-        regulated = self.evidence is not None and self.evidence.regulation.shown
+        regulated = self.regulated
         low, high, reason = self._interval("K", widen=regulated)
         if not (low > 0 and high < 10 * low):
             return Finding(
@@ -69,7 +110,7 @@ class Curve:
         if recovered is None:
             reason = "No curve that levels off fits these counts, so there is no shape to estimate."
             return Finding(SHAPE, "poor", "Cannot tell", reason)
-        low, high = self._exact_interval("theta")
+        low, high = self._first_interval("theta")
         side = "concave" if high < 1 else "convex" if low > 1 else ""
         if not side and not (low > CONCAVE and high < CONVEX and recovered.tells_shape):
             return Finding(SHAPE, "poor", "Cannot tell", self._shape_reason(low, high))
@@ -91,7 +132,7 @@ class Curve:
             answer = f"{side.capitalize()} only if the counts are exact"
             return Finding(SHAPE, "poor", answer, f"{self._shape_reason(low, high)} {reason}")
         low, high = self._widened("theta")
-        reason = self._shape_reason(low, high, ", allowing for errors in counting,")
+        reason = self._shape_reason(low, high, widened=True)
         if low <= 1 <= high:
             if low > CONCAVE and high < CONVEX:
                 reason += f" Now and then a θ near {CONCAVE:g} passes for this."
@@ -169,36 +210,32 @@ class Curve:
 
     def _interval(self, name: str, widen: bool = True) -> tuple[float, float, str]:
         """Its ends and its words. One that is too wide already is not widened further."""
-        low, high = self._exact_interval(name)
+        low, high = self._first_interval(name)
         if not (widen and low > 0 and high < 10 * low):
-            return low, high, f"If the counts are exact, the 95% interval is {between(low, high)}"
+            given = self.with_error.series.errors_given
+            basis = "With your standard errors" if given else "If the counts are exact"
+            return low, high, f"{basis}, the 95% interval is {between(low, high)}"
         low, high = self._widened(name)
-        return (
-            low,
-            high,
-            f"Allowing for errors in counting, the 95% interval is {between(low, high)}",
-        )
+        return low, high, f"Allowing for errors in counting, the {_WIDENED} is {between(low, high)}"
 
-    def _exact_interval(self, name: str, level: float = 0.95) -> tuple[float, float]:
-        return self.best.interval(name, math.erf(math.sqrt(self._exact_loss(level))))
+    def _first_interval(self, name: str, level: float = 0.95) -> tuple[float, float]:
+        return self.best.interval(name, math.erf(math.sqrt(self._first_loss(level))))
 
-    def _exact_loss(self, level: float) -> float:
+    def _first_loss(self, level: float) -> float:
         return small_sample_loss(level, self.best._n, self.best._n - 3)
 
     def _widened(self, name: str) -> tuple[float, float]:
-        low, high = self._exact_interval(name, _AFTER_PASSING)
-        other = interval_with_error(self.evidence, name)
+        low, high = self._first_interval(name, _AFTER_PASSING)
+        other = self.with_error.interval(name)
         return min(low, other[0]), max(high, other[1])
 
     def _bends(self, level: float) -> bool:
         """Whether θ = 1 is rejected, both with and without measurement error."""
-        if self.evidence is None or _MODEL not in self.evidence.peaks:
-            return False
-        curved, straight = (self.evidence.peaks[it][0].log_likelihood for it in (_MODEL, "ricker"))
-        exact = self.best.log_likelihood - fit(self.best.census, "ricker").log_likelihood
-        return exact > self._exact_loss(level) and curved - straight > _loss(self.evidence, level)
+        gain = self.best.log_likelihood - fit(self.best.census, "ricker").log_likelihood
+        return gain > self._first_loss(level) and self.with_error.bends(level)
 
-    def _shape_reason(self, low: float, high: float, how: str = "") -> str:
+    def _shape_reason(self, low: float, high: float, widened: bool = False) -> str:
+        which = f"{_WIDENED}, allowing for errors in counting," if widened else "95% interval"
         assert self.recovered is not None
         right = [percent(self.recovered.table.at[name, name]) for name in ("concave", "convex")]
         open_ended = low <= THETA_RANGE[0] or high >= THETA_RANGE[1]
@@ -206,8 +243,7 @@ class Curve:
             f" (in its first {MOST_TRANSITIONS} steps)" if self.best._n > MOST_TRANSITIONS else ""
         )
         return (
-            f"The best θ is {show(self.best.params['theta'])}, and the 95% interval{how} is "
-            f"{show(low)} to "
+            f"The best θ is {show(self.best.params['theta'])}, and the {which} is {show(low)} to "
             f"{show(high)}{', which reaches the end of the search' if open_ended else ''}. "
             f"Simulated series like yours{long} were rightly called concave {right[0]} of the "
             f"time when θ was {CONCAVE:g}, and convex {right[1]} of the time when it was "
@@ -215,48 +251,26 @@ class Curve:
         )
 
 
-def without_pairs(evidence: Evidence | None, rates: int) -> list[Finding]:
-    """The four findings, for surveys that are seldom one step apart."""
-    reason = (
-        f"That takes counts one step apart, and these give only {counted(rates, 'growth rate')}."
-    )
+def without_curve(with_error: WithError, reason: str) -> list[Finding]:
+    """The four findings, if the counts give too few growth rates to fit a curve to."""
     findings = [
         Finding(it, "poor", "Cannot tell", reason) for it in (CAPACITY, SHAPE, MAXIMUM_RATE, ALLEE)
     ]
-    low, high = interval_with_error(evidence, "K")
-    if evidence is not None and low > 0 and high < 10 * low:
-        K = evidence.peaks[_MODEL][0].values["K"]
+    low, high = with_error.interval("K")
+    if low > 0 and high < 10 * low:
+        K = with_error.peaks[0].values["K"]
         reason = (
-            f"Following the population across the gaps, the 95% interval is {between(low, high)}. "
+            f"Following the population across the gaps, the {_WIDENED} is {between(low, high)}. "
             "That assumes a θ-logistic curve that levels off."
         )
         findings[0] = Finding(CAPACITY, "caution", f"Perhaps {show(K)}", reason, (low, high))
     return findings
 
 
-def interval_with_error(evidence: Evidence | None, name: str) -> tuple[float, float]:
-    """The 95% interval from the state-space θ-logistic; everything, if there is no such fit."""
-    if (
-        evidence is None
-        or _MODEL not in evidence.peaks
-        or np.isnan(evidence.peaks[_MODEL][0].values[name])
-    ):
-        return THETA_RANGE if name == "theta" else (0.0 if name == "K" else -math.inf, math.inf)
-    surface = CurvedSurface(evidence.series, _MODEL)
-    return surface.interval(
-        name, {}, evidence.peaks[_MODEL], _loss(evidence, _AFTER_PASSING), thorough=False
-    )
-
-
 def between(low: float, high: float) -> str:
     if not math.isfinite(high):
         return f"any value above {show(low)}" if low > 0 else "any value"
     return f"{show(low)} to {show(high)}" if math.isfinite(low) else f"any value below {show(high)}"
-
-
-def _loss(evidence: Evidence, level: float) -> float:
-    terms = evidence.series.intervals[0].size
-    return small_sample_loss(level, terms, terms - 3 - math.isnan(evidence.series.error))
 
 
 def _deciding_time(best: Fit) -> float | None:

@@ -7,7 +7,8 @@ import numpy as np
 from ..census import Census, are_whole
 from ..checks import Floats
 from ..display import counted, percent, show
-from ..fitting.diagnosis import count_warnings
+from ..fitting.diagnosis import NEAR, count_warnings
+from ..fitting.logistic_fit import LogisticFit
 from ..fitting.result import Fit
 
 # Clark et al. (2010) kept series with at least 19 transitions.
@@ -35,18 +36,23 @@ def check_counts(census: Census, best: Fit | None = None) -> tuple[Finding, ...]
     time, N, r = census.pairs
     found = [_length(census, r.size), _gaps(census), _zeros(census)]
     if r.size:
-        found += [_size(N, r), _jumps(time, N, r), _filled_in(census), _reach(N, capacity(best))]
-    if best is not None and best.model is not None:
+        found += [
+            _size(N, r),
+            _jumps(census, time, N, r),
+            _filled_in(census),
+            _reach(N, capacity(best)),
+        ]
+    if best is not None and best.model is not None and not isinstance(best, LogisticFit):
         found.append(_memory(census, time, r - best.model.growth(N)))
     return tuple(found)
 
 
 def capacity(fit: Fit | None) -> float | None:
     """The fit's K, if its curve falls through zero growth among the counts or just beyond them."""
-    if fit is None or not fit.params["r_m"] > 0:
+    if fit is None or fit.model is None or not fit.return_rate > 0:
         return None
     N, K = fit.pairs.N, fit.params["K"]
-    return K if N.min() / 1.1 <= K <= 1.1 * N.max() else None
+    return K if N.min() / NEAR <= K <= NEAR * N.max() else None
 
 
 def interpolated(census: Census) -> int:
@@ -98,8 +104,8 @@ def _zeros(census: Census) -> Finding:
     if when.size == 0:
         return Finding("Zeros", "good", "None", "Every count is above zero.")
     reason = (
-        f"The count is zero at {_some(when)}. No growth rate leads to or from a zero, so the fit "
-        "misses the worst declines. If a zero means “not counted”, mark it as missing."
+        f"The count is zero at {_some(when)}. The trend and the risk take it as a count below one, "
+        "but it gives no growth rate. If a zero means “not counted”, mark it as missing."
     )
     grade = "poor" if when.size > np.isfinite(census.counts).sum() / 5 else "caution"
     return Finding("Zeros", grade, counted(when.size, "zero"), reason)
@@ -119,9 +125,9 @@ def _size(N: Floats, r: Floats) -> Finding:
     return Finding("Small counts", "caution", "Unknown", reason)
 
 
-def _jumps(time: Floats, N: Floats, r: Floats) -> Finding:
+def _jumps(census: Census, time: Floats, N: Floats, r: Floats) -> Finding:
     worst = int(np.abs(r).argmax())
-    after = show(_after(N[worst], r[worst]))
+    after = show(census.counts[np.searchsorted(census.times, time[worst]) + 1])
     change = f"from {show(N[worst])} at {time[worst]:.10g} to {after} a step later"
     # Fivefold, and far beyond the usual change: a slipped digit looks like this.
     if abs(r[worst]) > max(np.log(5), 6 * np.median(np.abs(r))):
@@ -157,15 +163,11 @@ def _memory(census: Census, time: Floats, residuals: Floats) -> Finding:
     return Finding(question, "caution", "Present", reason)
 
 
-def _after(N: float, r: float) -> float:
-    return float(np.exp(np.log(N) + r))
-
-
 def _reach(N: Floats, K: float | None) -> Finding:
     question = "Reach from K"
     if K is None:
         reason = (
-            f"Growth was measured from {show(N.min())} to {show(N.max())}, and the best θ-logistic "
+            f"Growth was measured from {show(N.min())} to {show(N.max())}, and the best "
             "curve does not level off within that range."
         )
         return Finding(question, "poor", "No K in sight", reason)

@@ -1,16 +1,21 @@
-"""What the counts did: the opening of the headline, and the finding on the trend."""
+"""What the population did: the headline's opening, and the findings on its past and future."""
 
 import numpy as np
 
 from ..census import Census
-from ..display import counted, show
-from ..extinction.last_count import last_zeros
-from ..fitting.trends import Trend, change
-from .findings import USUAL_LENGTH, Finding
+from ..display import show
+from ..fitting.logistic_fit import LogisticFit
+from ..fitting.realised import STABLE, UNCERTAIN, Change
+from ..fitting.trends import Trend
+from ..forecast.last_count import last_zeros
+from ..forecast.result import Risk, chance
+from .findings import Finding
 
-QUESTION = "Is it rising or falling?"
-# Half the width of an interval that still says something, in ln N a step.
-_USEFUL_REACH = 0.1
+PAST, FUTURE = "What happened while it was counted?", "Will it go on?"
+STEPS_AHEAD = 10
+# A direction is called likely from this chance on, and a size steady within this factor.
+_LIKELY, _STEADY = 0.7, 1.5
+_GOING = {"decline": "falling", "increase": "rising", STABLE: STABLE}
 
 
 def what_happened(census: Census) -> str:
@@ -39,47 +44,90 @@ def what_happened(census: Census) -> str:
     return f"{text}."
 
 
-def trend_finding(census: Census, trend: Trend | None, has_runs: bool) -> Finding:
-    """The grade follows how sure the interval is, and not whether it happens to leave out 0."""
+def story(census: Census, trend: Trend | None, curve: LogisticFit | None) -> str:
+    """What the counts did, and what that shows of the population."""
+    facts = what_happened(census)
+    if trend is None or last_zeros(census):
+        return facts
+    if curve is not None:
+        return f"{facts} They follow a logistic curve, with {curve._in_words()}."
+    whole, turn = trend.realised, trend._turn
+    if whole.category == UNCERTAIN:
+        text = f"They scatter too much to show a direction: {whole._in_words()}."
+    elif whole.category == STABLE:
+        text = f"Overall the population was stable, at {whole._in_words()}."
+    else:
+        text = f"Overall that is a {whole.category}, of {whole._in_words()}."
+    if turn is not None:
+        text += f" But it is now {_GOING[turn._direction]}: {_lately(turn)}."
+    return f"{facts} {text}"
+
+
+def past(census: Census, trend: Trend | None, curve: LogisticFit | None) -> Finding:
+    """The class of the change that took place."""
     if zeros := last_zeros(census):
         reason = f"{zeros}, and no rate describes a fall to nothing."
-        if trend is not None:
-            reason += f" Until then the trend was {trend._in_words()}."
-        return Finding(QUESTION, "caution", "Down to zero", reason)
+        return Finding(PAST, "caution", "Down to zero", reason)
     if trend is None:
-        return Finding(QUESTION, "poor", "Cannot tell", "A trend takes three counts above zero.")
-    low, high = trend.interval()
-    answer = "Rising" if low > 0 else "Falling" if high < 0 else ""
-    answer = answer or f"Somewhere from {change(low)} to {change(high)} {census._per_time}"
-    reason = (
-        f"The trend is {trend._in_words()}, or r = {show(trend.rate, 2)}, from "
-        f"{counted(trend.intervals, 'interval')}."
+        return Finding(PAST, "poor", "Cannot tell", "A trend takes three counts above zero.")
+    whole, turn = trend.realised, trend._turn
+    if curve is not None:
+        answer = "Rose, and levelled off" if curve._has_levelled else "Still rising"
+        reason = f"The logistic curve through the counts has {curve._in_words()}."
+        return Finding(PAST, "good", answer, reason, (whole.low, whole.high))
+    answer, grade = whole.category.capitalize(), "poor" if whole.category == UNCERTAIN else "good"
+    reason = f"Allowing for errors in counting, the population changed by {whole._in_words()}"
+    if turn is not None:
+        answer += f", but now {_GOING[turn._direction]}"
+        grade = "caution" if grade == "poor" else grade
+        reason += f", and by {_lately(turn)}"
+    reason += (
+        ". Part of that may be luck. The underlying trend, once good and bad spells even out, is "
+        f"{trend._in_words()}."
     )
-    doubts = []
-    if trend.intervals < USUAL_LENGTH:
-        doubts.append("A series this short may have missed the rare bad spells.")
-    if has_runs:
-        doubts.append("Good and bad spells come in runs, so the interval may be too narrow.")
-    if (census.counts == 0).any():
-        doubts.append("The zeros are left out.")
-    wide = (high - low) / 2 * census.step > _USEFUL_REACH
-    if wide and low < 0 < high:
-        reason += " That allows both a fast decline and a fast rise."
-        return Finding(QUESTION, "poor", "Cannot tell", reason)
-    grade = "caution" if doubts or wide else "good"
-    doubts = doubts or [
-        "The interval is too narrow if luck comes in runs, or the counts missed a rare disaster."
-    ]
-    return Finding(QUESTION, grade, answer, " ".join([reason, *doubts]), (low, high))
+    return Finding(PAST, grade, answer, reason, (whole.low, whole.high))
 
 
-def has_runs(trend: Trend | None) -> bool:
-    """Whether each change tends to be like the one before it."""
-    if trend is None:
-        return False
-    changes, lengths = trend._surface.series.intervals
-    misses = (changes - trend.rate * trend.census.step * lengths) / np.sqrt(lengths)
-    return bool(misses[1:] @ misses[:-1] > (misses @ misses) / np.sqrt(misses.size))
+def future(risk: Risk, curve: LogisticFit | None) -> tuple[Finding, str]:
+    """Where the forecast goes next: the finding, and a sentence for the headline."""
+    ahead, lower = risk.census._span(STEPS_AHEAD), risk._lower_after(STEPS_AHEAD)
+    now, (low, high) = (
+        risk._sizes_at(shares, slice(step, step + 1))[:, 0]
+        for shares, step in (([0.5], 0), ([0.05, 0.95], STEPS_AHEAD))
+    )
+    reach = f"from {_roughly(low)} to {_roughly(high)}"
+    reason = (
+        f"In {ahead}, nine in ten of the simulated futures lie {reach}. The chance of being lower "
+        f"then than now is {chance(lower)}."
+    )
+    if curve is not None:
+        if curve._has_levelled:
+            answer = "No: it has stopped growing"
+        else:
+            answer = "Until it nears K" if curve._has_K else "For a while"
+        reason = "A culture grows until its food or its room runs short, and may then decline."
+        return Finding(FUTURE, "caution", answer, reason), ""
+    if max(lower, 1 - lower) >= _LIKELY:
+        way, side = ("fall", "lower") if lower > 0.5 else ("rise", "higher")
+        odds = chance(max(lower, 1 - lower))
+        sentence = f"The chance of being {side} in {ahead} is {odds}."
+        return Finding(FUTURE, "caution", f"Likely to {way}", reason), sentence
+    if now[0] / _STEADY < low and high < now[0] * _STEADY:
+        sentence = f"It is likely to stay about level for the next {ahead}."
+        return Finding(FUTURE, "caution", "Likely to stay level", reason), sentence
+    sentence = f"In {ahead} it could be anywhere {reach}."
+    return Finding(FUTURE, "poor", "Could go either way", reason), sentence
+
+
+def _lately(turn: Change) -> str:
+    census = turn.census
+    return (
+        f"{turn._in_words()} over the last {census._span((turn.last - turn.first) / census.step)}"
+    )
+
+
+def _roughly(size: float) -> str:
+    return show(float(f"{size:.2g}"))
 
 
 def _when(census: Census, time: float) -> str:

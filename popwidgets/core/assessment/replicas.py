@@ -13,7 +13,7 @@ from ..census import Census, as_census
 from ..checks import Floats
 from ..display import Summarised, percent, show
 from ..errors import PopwidgetsError
-from ..fitting import fit, fit_many
+from ..fitting import exact_fit, fit_many
 from ..fitting.result import Fit
 from ..fitting.solvers.theta_search import THETA_RANGE
 from ..models import GrowthModel
@@ -80,7 +80,7 @@ def recovery(census: Any, replicates: int = 500, seed: checks.Seed = None) -> Re
     """
     census, rng = as_census(census), checks.generator(seed)
     replicates = checks.whole("replicates", replicates, 1, 20_000)
-    best = fit(census)
+    best = exact_fit(census)
     if not _is_regulated(best):
         raise PopwidgetsError(
             "The best curve does not fall through zero growth as the population rises, so there "
@@ -115,7 +115,7 @@ def _held_at(theta: float, best: Fit) -> Fit:
     for also in ((), ("K",), ("K", "r_m")):
         held = {"theta": theta, **{name: best.params[name] for name in also}}
         try:
-            result = fit(best.census, fixed=held)
+            result = exact_fit(best.census, fixed=held)
         except PopwidgetsError:
             continue
         if _is_regulated(result):

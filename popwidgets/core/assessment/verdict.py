@@ -1,26 +1,29 @@
-"""The verdict in plain words: the trend, and six questions that people ask of counts."""
+"""The verdict in plain words: what happened, whether it will go on, and six more questions."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .. import checks
 from ..census import Census, as_census
-from ..display import Summarised, percent
+from ..display import Summarised, counted, html_table, listed
 from ..errors import PopwidgetsError
-from ..extinction.last_count import last_zeros
-from ..extinction.plausible import Evidence
-from ..extinction.result import Risk
-from ..extinction.risk import Futures
-from ..fitting import fit, regulation, trends
+from ..fitting import fit, logistic_fit, trends
 from ..fitting.comparison import compare_models
+from ..fitting.diagnosis import constant_series
+from ..fitting.logistic_fit import LogisticFit
+from ..fitting.regulation import Regulation, regulation, shown_if_exact
 from ..fitting.result import Fit
-from ..fitting.state_space.series import GIVEN, usual_error
+from ..fitting.state_space.series import recent
+from ..forecast.last_count import last_zeros
+from ..forecast.result import Risk
+from ..forecast.risk import risk as risk_of
 from . import history
-from .curve import Curve, without_pairs
+from .culture import Culture
+from .curve import Curve, WithError, without_curve
 from .findings import Finding, check_counts, interpolated
 from .replicas import Recovery, recovery
 
@@ -29,14 +32,12 @@ LEAST_TRANSITIONS = 6
 _LEAST_FOR_GOOD = 12
 _REGULATION, _RISK = "Does growth slow with crowding?", "How likely is it to die out?"
 _TOPICS = (
-    "the trend",
     "density dependence",
     "the carrying capacity",
     "the shape of the curve",
     "the maximum growth rate",
-    "growth at low numbers",
-    "the risk of extinction",
 )
+_OTHER_CAUSES = "Growth that stopped for another reason, such as a lost habitat, can look the same."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -48,17 +49,21 @@ class CountsAssessment(Summarised):
     census
         The counts that were assessed.
     headline
-        What the counts did, and then the verdict in a sentence or two.
+        What is known, in a few sentences.
     checks, verdict
         Findings about the data, and six about what they support. Each has a `question`, a `grade`
         ("good", "caution" or "poor"), an `answer` and a `reason`.
-    fit, models, recovery
-        The θ-logistic fit, the table of `compare_models`, and what series like this one made of a
-        known θ. Each is None if the counts do not allow it.
+    fit, recovery
+        The θ-logistic fit, and what series like this one made of a known θ. Each is None if the
+        counts do not allow it.
     trend, risk
         The results of `trend` and `risk` behind the findings, or None.
     findings
-        The finding on the trend, and then those of `verdict`.
+        The finding on what happened, and then those of `verdict`.
+    outlook
+        The finding on whether that will go on, or None if there is no forecast.
+    culture
+        The logistic fit behind the findings if the counts are those of a growing culture, or None.
     """
 
     census: Census
@@ -66,15 +71,31 @@ class CountsAssessment(Summarised):
     checks: tuple[Finding, ...]
     verdict: tuple[Finding, ...] = ()
     fit: Fit | None = None
-    models: pd.DataFrame | None = None
     recovery: Recovery | None = None
     trend: trends.Trend | None = None
     risk: Risk | None = None
     findings: tuple[Finding, ...] = ()
+    outlook: Finding | None = None
+    culture: LogisticFit | None = None
+
+    @cached_property
+    def models(self) -> pd.DataFrame | None:
+        """The table of `compare_models`, or None if the counts do not allow it."""
+        return None if self.fit is None else compare_models(self.census)
+
+    @property
+    def _in_order(self) -> list[Finding]:
+        """Every finding but the checks, as they are shown."""
+        return [*self.findings[:1], *filter(None, [self.outlook]), *self.verdict]
 
     def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
-        remarks = [f"{f.question} {f.answer}. {f.reason}" for f in self.findings]
-        return self.headline, [(f.question, f.answer) for f in self.checks], remarks
+        rows = [(it.question, f"{it.answer} ({it.grade})") for it in self._in_order]
+        doubts = [it for it in self.checks if it.grade != "good"]
+        return self.headline, rows, [f"{it.question}: {it.answer}. {it.reason}" for it in doubts]
+
+    def _repr_html_(self) -> str:
+        reasons = html_table((it.question, it.reason) for it in self._in_order)
+        return f"{super()._repr_html_()}<details><summary>The reasons</summary>{reasons}</details>"
 
 
 def assess_counts(census: Any, seed: checks.Seed = None) -> CountsAssessment:
@@ -83,92 +104,105 @@ def assess_counts(census: Any, seed: checks.Seed = None) -> CountsAssessment:
     A series too short or too flat to fit gets its checks, its trend, and a headline to say so.
     """
     census, rng = as_census(census), checks.generator(seed)
-    rates, trend = census.pairs.time.size, None
+    trend, curve = None, logistic_fit.culture(census)
     with suppress(PopwidgetsError):
-        trend = trends.trend(census, GIVEN if usual_error(census) == GIVEN else 0)
-    intervals = trend.intervals if trend else rates
-    on_trend = history.trend_finding(census, trend, history.has_runs(trend))
-
-    def without_verdict(why: str) -> CountsAssessment:
-        headline = f"{history.what_happened(census)} {why}"
-        return CountsAssessment(
-            census, headline, check_counts(census), trend=trend, findings=(on_trend,)
-        )
-
-    if intervals < LEAST_TRANSITIONS:
-        return without_verdict(
-            f"Too short to judge: comparing growth curves takes at least {LEAST_TRANSITIONS} "
-            f"intervals between counts above zero, and these give {intervals}."
-        )
-    best = models = recovered = None
-    if rates >= LEAST_TRANSITIONS:
-        try:
-            best, models = fit(census), compare_models(census)
-        except PopwidgetsError as error:
-            return without_verdict(str(error))
+        trend = trends.trend(census)
+    story, past = history.story(census, trend, curve), history.past(census, trend, curve)
+    intervals = max(int((census.counts > 0).sum()) - 1, 0)
+    if why := _why_no_verdict(census, intervals, curve):
+        headline, found = f"{story} {why}", check_counts(census)
+        return CountsAssessment(census, headline, found, trend=trend, findings=(past,))
     # The risk draws first, so that the same seed gives the same figure wherever it is asked for.
-    evidence, risk, on_risk = _outlook(census, rng)
-    if best is None:
-        on_curve = without_pairs(evidence, rates)
-    else:
+    risk, on_risk = _risk(census, rng)
+    outlook, ahead = history.future(risk, curve) if risk else (None, "")
+    tested, with_error = regulation(census), WithError(recent(census, None))
+    best, why = _best_fit(census)
+    recovered = None
+    if best is not None:
         with suppress(PopwidgetsError):
             recovered = recovery(census, seed=rng)
-        curve = Curve(best, evidence, recovered)
-        on_curve = [curve.capacity(), curve.shape(), curve.maximum_rate(), curve.allee]
-    if evidence is not None and evidence.regulation.has_delay:
-        why = "Growth also follows the size a step earlier, which this curve leaves out."
-        on_curve = [_doubted(finding, why) for finding in on_curve]
-    findings = [on_trend, _regulation(census, evidence, rng), *on_curve, on_risk]
-    for applies, why in (
-        (last_zeros(census), "This describes the counts before the zeros."),
-        (interpolated(census), "Filled-in counts make this look surer than it is."),
-        (intervals < _LEAST_FOR_GOOD, "A series this short can look this clear by chance."),
+    culture = None if curve is None else Culture(curve)
+    if culture is not None:
+        on_curve = culture.findings()
+    elif best is None:
+        on_curve = without_curve(with_error, why)
+    else:
+        on_curve = Curve(best, with_error, tested.shown, recovered).findings()
+        if tested.has_delay:
+            why = "Growth also follows the size a step earlier, which this curve leaves out."
+            on_curve = [_doubted(finding, why) for finding in on_curve]
+    verdict = [_regulation(census, tested, culture), *on_curve, on_risk]
+    filled_in = "Filled-in counts make this look surer than it is." * bool(interpolated(census))
+    for why in (
+        "This describes the counts before the zeros." * bool(last_zeros(census)),
+        filled_in,
+        "A series this short can look this clear by chance." * (intervals < _LEAST_FOR_GOOD),
     ):
-        if applies:
-            findings = [_doubted(finding, why) for finding in findings]
-    headline = f"{history.what_happened(census)} {_headline(findings)}"
-    fits = best, models, recovered, trend, risk
+        verdict = [_doubted(finding, why) for finding in verdict]
     return CountsAssessment(
-        census, headline, check_counts(census, best), tuple(findings[1:]), *fits, tuple(findings)
+        census,
+        " ".join(filter(None, [story, ahead, _settled(verdict)])),
+        check_counts(census, curve or best),
+        tuple(verdict),
+        *(best, recovered, trend, risk),
+        findings=(_doubted(past, filled_in), *verdict),
+        outlook=outlook,
+        culture=curve,
     )
 
 
+def _why_no_verdict(census: Census, intervals: int, curve: LogisticFit | None) -> str:
+    if intervals < LEAST_TRANSITIONS and curve is None:
+        return (
+            f"Too short to judge more: comparing growth curves takes at least {LEAST_TRANSITIONS} "
+            f"intervals between counts above zero, and these give {intervals}."
+        )
+    known = census.counts[census.counts >= 0]
+    return str(constant_series(known[0])) if (known == known[0]).all() else ""
+
+
+def _best_fit(census: Census) -> tuple[Fit | None, str]:
+    """The θ-logistic, or else why there is none."""
+    if (rates := census.pairs.time.size) < LEAST_TRANSITIONS:
+        return None, (
+            "That takes counts above zero and one step apart, and these give only "
+            f"{counted(rates, 'growth rate')}."
+        )
+    try:
+        return fit(census), ""
+    except PopwidgetsError as error:
+        return None, str(error)
+
+
 def _doubted(finding: Finding, why: str) -> Finding:
-    if finding.grade != "good":
+    if finding.grade != "good" or not why:
         return finding
     return replace(finding, grade="caution", reason=f"{finding.reason} {why}")
 
 
-def _headline(findings: list[Finding]) -> str:
-    def topics(grade: str, last: str) -> str:
-        names = [name for name, it in zip(_TOPICS, findings, strict=True) if it.grade == grade]
-        return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-    parts = [
-        ("can tell you about", topics("good", "and")),
-        ("give only a rough idea of", topics("caution", "and")),
-        ("cannot settle", topics("poor", "or")),
-    ]
-    said = [f"{verb} {names}." for verb, names in parts if names]
-    return "These counts " + " They ".join(said)
+def _settled(verdict: list[Finding]) -> str:
+    """What else the counts show, for the headline."""
+    for grade, verb in (("good", "tell you about"), ("caution", "give a rough idea of")):
+        found = zip(_TOPICS, verdict, strict=False)
+        known = [topic for topic, it in found if it.grade == grade]
+        if known and (grade == "good" or verdict[0].grade != "poor"):
+            return f"The counts also {verb} {listed(known)}."
+    return "The counts do not settle whether, or how, crowding slows growth."
 
 
-def _regulation(census: Census, evidence: Evidence | None, rng: np.random.Generator) -> Finding:
-    if evidence is None:
-        return Finding(_REGULATION, "poor", "Not shown", "These counts cannot be tested for it.")
-    tested, series = evidence.regulation, evidence.regulation.series
-    given = usual_error(census) == GIVEN
+def _regulation(census: Census, tested: Regulation, culture: Culture | None) -> Finding:
+    series = tested.series
     cut = series.times[0] > census.times[census.counts > 0][0]
-    reason = (
-        "Of simulated populations with no density dependence, counted with "
-        f"{'your standard errors' if given else 'errors like these'}, {percent(tested.p)} slowed "
-        f"this clearly by chance{f' (judged from {series.times[0]:.10g} on)' if cut else ''}."
-    )
+    reason = f"{tested._in_words()}{f' (judged from {series.times[0]:.10g} on)' * bool(cut)}."
     if tested.shown:
-        reason += " Standard errors that are too small would overstate this." * given
-        answer = "Yes, after a delay" if tested.has_delay else "Yes"
-        return Finding(_REGULATION, "good", answer, reason)
-    if regulation.shown_if_exact(series, rng):
+        reason += " Standard errors that are too small would overstate this." * series.errors_given
+        if tested.has_delay:
+            return Finding(_REGULATION, "good", "Yes, after a delay", reason)
+        return Finding(_REGULATION, "good", "Yes", f"{reason} {_OTHER_CAUSES}")
+    if culture is not None and culture.has_slowed:
+        reason = f"Growth slowed along the logistic curve. {reason} {_OTHER_CAUSES}"
+        return Finding(_REGULATION, "caution", "Probably", reason)
+    if shown_if_exact(series):
         reason += (
             " Exact counts like these would show it, but errors in counting make the same pattern."
         )
@@ -176,28 +210,20 @@ def _regulation(census: Census, evidence: Evidence | None, rng: np.random.Genera
     return Finding(_REGULATION, "poor", "Not shown", f"{reason} That does not show it is absent.")
 
 
-def _outlook(
-    census: Census, rng: np.random.Generator
-) -> tuple[Evidence | None, Risk | None, Finding]:
+def _risk(census: Census, seed: checks.Seed) -> tuple[Risk | None, Finding]:
     try:
-        futures = Futures.of(census, rng)
+        risk = risk_of(census, seed=seed)
     except PopwidgetsError as error:
-        evidence = None
-        if ended := last_zeros(census):
-            with suppress(PopwidgetsError):
-                evidence = Evidence.of(census, None, rng)
-        answer = "It may be gone already" if ended else "Cannot tell"
-        return evidence, None, Finding(_RISK, "poor", answer, str(error))
-    risk = futures.risk()
+        answer = "It may be gone already" if last_zeros(census) else "Cannot tell"
+        return None, Finding(_RISK, "poor", answer, str(error))
     low, high = risk.interval()
-    reason = " ".join([risk._in_words(), *risk.notes])
-    if low >= 0.5:
-        grade, answer = "caution", "is likely"
-    elif high <= 0.1:
-        grade, answer = "caution", "looks unlikely"
+    if risk.probability >= 0.25:
+        answer = "is likely" if risk.probability >= 0.7 else "is a real danger"
     else:
-        grade = "poor"
-        answer = "is a real danger" if risk.probability >= 0.25 else "cannot be ruled out"
+        answer = "cannot be ruled out" if risk.probability >= 0.1 else "looks unlikely"
     # A count of a few cannot fall tenfold.
     fall = "A tenfold fall" if risk.start > 5 * risk.threshold else "A fall"
-    return futures.evidence, risk, Finding(_RISK, grade, f"{fall} {answer}", reason)
+    reason = " ".join([risk._in_words(), *risk.notes])
+    return risk, Finding(
+        _RISK, "caution" if high - low < 0.5 else "poor", f"{fall} {answer}", reason
+    )

@@ -12,7 +12,7 @@ from .. import checks
 from ..checks import Floats
 from ..display import Summarised, percent, show
 from ..errors import PopwidgetsError
-from ..fitting import fit
+from ..fitting import exact_fit
 from ..jit import Matrix, OutMatrix, Vector, kernel
 from ..models import Gompertz, GrowthModel, Ricker, ThetaLogistic, checked_model, growth_rate
 
@@ -142,10 +142,10 @@ def harvests_along_gully(
     The last four are NaN for a curve that has no sustainable yield.
     """
     _capacity(truth)
-    best, rows = fit(census).log_likelihood, {}
+    best, rows = exact_fit(census).log_likelihood, {}
     years = seed if isinstance(seed, int) else int(checks.generator(seed).integers(2**31))
     for theta in checks.floats("thetas", thetas).ravel().tolist():
-        held = fit(census, fixed={"theta": theta})
+        held = exact_fit(census, fixed={"theta": theta})
         row = rows[theta] = [held.params["r_m"], held.params["K"], best - held.log_likelihood]
         try:
             believed = checked_model(held.model)

@@ -34,6 +34,14 @@ class Paths(Summarised):
     extinction_times: Floats
     steps: int
 
+    @classmethod
+    def _of_steps(cls, sizes: Floats, threshold: float) -> "Paths":
+        """From sizes with a row a path and a column a step."""
+        times = np.arange(sizes.shape[1], dtype=np.float64)
+        gone = np.logical_or.accumulate((sizes <= threshold) & (times > 0), axis=1)
+        deaths = np.where(gone[:, -1], gone.argmax(axis=1), math.inf)
+        return cls(times, np.where(gone, 0.0, np.minimum(sizes, _ESCAPED)), deaths, sizes.size)
+
     def extinct_by(self) -> Floats:
         """The share of paths that are extinct at each of `times`."""
         return (self.sizes == 0).mean(axis=0)

@@ -69,23 +69,14 @@ class Diffusion(Summarised):
         """The fitted curve with the noise that its fit assumed.
 
         σ² is demographic for the Allee models, whose fits are weighted by N, and environmental
-        for the others.
+        for the others. If a fit with measurement error found no K, the curve is the exponential.
         """
         if not isinstance(fit, Fit):
             raise PopwidgetsError(f"fit must come from pw.fit, but is {checks.brief(fit)}.")
-        if fit.model is None:
-            raise PopwidgetsError(
-                "This fit found no growth curve, so it says nothing about extinction. Try a "
-                "simpler model."
-            )
-        if fit.measurement_error and fit.sigma == 0:
-            raise PopwidgetsError(
-                "This fit puts every wobble down to counting, which leaves no noise for a risk. "
-                "Take the risk from every plausible model."
-            )
+        model, sigma = fit._for_a_risk()
         if fit.error_model == "demographic":
-            return cls(fit.model, fit.sigma**2, 0.0, threshold)
-        return cls(fit.model, 0.0, fit.sigma**2, threshold, log_growth=True)
+            return cls(model, sigma**2, 0.0, threshold)
+        return cls(model, 0.0, sigma**2, threshold, log_growth=True)
 
     def hit_probability(self, n0: Any, upper: float) -> Any:
         """The chance of falling from `n0` to the threshold before rising to `upper` (§3.7)."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,12 +29,26 @@ class Bootstrap(Summarised, Plotted):
     samples
         A row a resample: the model's parameters, `sigma` and `status`. None is left out.
     draws
-        How often each transition was drawn: a row a resample, a column a transition.
+        How often each transition was drawn: a row a resample, a column a transition. A fit
+        with measurement error refits simulated counts instead, and these are then all 1.
     """
 
     samples: pd.DataFrame
     draws: NDArray[np.uint8]
     _estimates: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of_simulations(
+        cls,
+        rows: list[dict[str, Any]],
+        estimates: Mapping[str, float],
+        fixed: Mapping[str, float],
+        transitions: int,
+    ) -> "Bootstrap":
+        """From fits to simulated counts, each with its `status`."""
+        samples = pd.DataFrame(rows).astype({"status": _STATUS_TYPE})
+        draws = np.broadcast_to(np.uint8(1), (len(rows), transitions))
+        return cls(samples, draws, {k: v for k, v in estimates.items() if k not in fixed})
 
     @property
     def statuses(self) -> dict[str, int]:

@@ -1,7 +1,7 @@
 """Whether to trust a fit, in words."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -23,6 +23,30 @@ SHAPE_NOT_TOLD = (
     "These counts do not tell concave from convex: the straight line (θ = 1) fits them about as "
     "well."
 )
+# How far beyond the counts a K may lie, if they pin it down.
+NEAR = 1.1
+
+
+def unused_errors(census: Census | None) -> list[str]:
+    """What a method that takes counts as exact says first, if they have standard errors."""
+    if census is None or not census._has_errors:
+        return []
+    return [
+        "These counts have standard errors, but this method takes each count as exact, so it may "
+        "mistake their errors for density dependence."
+    ]
+
+
+def is_among(K: float, sizes: Floats, loss_at: Callable[[float], float]) -> bool:
+    """Whether K lies among the sizes, or so little beyond that its 95% interval stays near them.
+
+    `loss_at` gives the log-likelihood that is lost by holding K at a value.
+    """
+    low, high = float(sizes.min()), float(sizes.max())
+    if low <= K <= high:
+        return True
+    edge = high * NEAR if high < K else low / NEAR
+    return low / NEAR < K < high * NEAR and loss_at(edge) > allowed_loss(0.95)
 
 
 def constant_series(size: float) -> PopwidgetsError:
@@ -44,7 +68,7 @@ def doubts(
 ) -> tuple[str, ...]:
     """All the warnings of a fit. `exact` finds the true peak, whatever the method."""
     _, N, r = pairs
-    warnings = list(solution.warnings)
+    warnings = [*unused_errors(census), *solution.warnings]
     if isinstance(prototype, Formula):
         warnings += formula_warnings(prototype, solution, held, pairs, exact)
     elif prototype.name not in (*ALLEE_MODELS, "exponential", DelayedGompertz.name):

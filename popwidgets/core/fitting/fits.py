@@ -1,7 +1,8 @@
 """Fitting growth models to counts: one series with `fit`, or thousands with `fit_many`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -18,13 +19,17 @@ from ..jit import in_blocks
 from ..models import FITTED_MODELS, DelayedGompertz, GrowthModel, checked_model
 from . import delay
 from .bootstrap import status_column
-from .diagnosis import constant_series, doubts
+from .diagnosis import constant_series, doubts, is_among
 from .likelihood import log_likelihood, sibly_rss_ratio
+from .logistic_fit import LOGISTIC, PARAMETERS, LogisticFit, culture
 from .result import Fit
 from .solvers.choice import solver_for
+from .solvers.lines import LineSolver
 from .solvers.nelder_mead import MOST_STEPS
-from .solvers.solution import NO_FIT, STATUSES
+from .solvers.solution import FAILED, LOWER_LIMIT, NO_FIT, OK, STATUSES, UPPER_LIMIT, Solution
 from .solvers.theta_batch import COLUMNS, METHODS, STEPS, fit_rows, holding
+from .solvers.theta_search import THETA_RANGE
+from .state_space.series import ESTIMATE, GIVEN, checked_error, usual_error
 
 ModelKind = str | GrowthModel | type[GrowthModel]
 _BLOCK_VALUES = 20_000
@@ -39,7 +44,7 @@ def fit(
     method: str = "exact",
     fixed: Mapping[str, float] | None = None,
     *,
-    measurement_error: float | str = 0,
+    measurement_error: float | str | None = None,
     reml: bool = False,
 ) -> Fit:
     """Fit a growth model to the growth rates r = ln(N′/N) of a series, by maximum likelihood.
@@ -52,7 +57,7 @@ def fit(
     model
         exponential, ricker, gompertz, theta-logistic, weak-allee, strong-allee, allee-gompertz or
         delayed-gompertz. The Allee models weight each pair by N. A model's class, or a `Formula`,
-        will do as well.
+        will do as well. "logistic" is the continuous curve through N against time, for a culture.
     method
         How to search for θ in the θ-logistic. "exact" finds the global maximum for θ from 0.001 to
         100. "nelder-mead" is the search of Clark et al. (2010), and "sibly" the grid of Sibly et
@@ -62,20 +67,25 @@ def fit(
     measurement_error
         The SD of ln(count) about ln(true size), "estimate", or "given" for the census's own
         standard errors. Any but 0 fits a state-space model, which also spans gaps. It is for the
-        first four models.
+        first four models. By default it is "given" where that is possible, and else 0.
     reml
         Use restricted likelihood, which is less biased, in a state-space fit of the exponential
         or Gompertz model.
     """
+    source, pairs = pairs_of(census)
+    error = None if measurement_error is None else checked_error(measurement_error)
+    if isinstance(model, str) and model == LOGISTIC:
+        return _logistic(source, method, fixed, error, reml)
     prototype = prototype_of(model)
     solver = solver_for(prototype, checks.one_of("method", method, METHODS))
     held, name = _checked_fixed(prototype, fixed), prototype.name
-    source, pairs = pairs_of(census)
-    if reml or not (type(measurement_error) is int and measurement_error == 0):
+    if error is None:
+        is_plain = method == "exact" and held.get("theta", 1) > 0
+        error = default_error(source, [prototype]) if is_plain else 0
+    if reml or error:
         from .state_space import fits
 
-        if reml or fits.checked_error(measurement_error):
-            return fits.fit(source, pairs, prototype, method, held, measurement_error, reml)
+        return fits.fit(source, pairs, prototype, method, held, error, reml)
     if isinstance(prototype, DelayedGompertz):
         pairs, before = delay.with_earlier_counts(source)
         solver = delay.DelaySolver(before)
@@ -83,8 +93,10 @@ def fit(
     solution = solver.solve(pairs.N, pairs.r, held)
     if solution.status == NO_FIT or not math.isfinite(solution.rss):
         cause = " ".join(solution.warnings) or "Its curve overflows at these counts."
-        advice = "Hold other values, or none." if held else "Try a simpler model."
-        raise PopwidgetsError(f"The {name} model cannot be fitted. {cause} {advice}")
+        advice = " Hold other values, or none." * bool(held)
+        raise PopwidgetsError(f"The {name} model cannot be fitted. {cause}{advice}")
+    if solution.status == FAILED and isinstance(solver, LineSolver) and method == "exact":
+        solution = _reconsidered(solution, solver, pairs, held)
     exact = solver if method == "exact" else solver_for(prototype, "exact")
     return (delay.DelayedFit if isinstance(prototype, DelayedGompertz) else Fit)(
         name,
@@ -98,7 +110,76 @@ def fit(
         _prototype=prototype,
         _solver=solver,
         _exact_solver=exact,
-        _doubts=partial(doubts, prototype, solution, method, held, pairs, exact, source),
+        _doubts=partial(_doubts, prototype, solution, method, held, pairs, exact, source),
+    )
+
+
+def exact_fit(
+    census: Any,
+    model: ModelKind = "theta-logistic",
+    method: str = "exact",
+    fixed: Mapping[str, float] | None = None,
+) -> Fit:
+    """As the papers fit: a regression that takes each count as exact, whatever its error."""
+    return fit(census, model, method, fixed, measurement_error=0)
+
+
+def default_error(census: Census | None, prototypes: Iterable[GrowthModel]) -> float | str:
+    """The census's standard errors, if it has some and all these models can use them."""
+    if census is None or not census._has_errors:
+        return 0
+    from .state_space.fits import takes_errors
+
+    return GIVEN if all(map(takes_errors, prototypes)) else 0
+
+
+def _logistic(
+    census: Census | None, method: str, fixed: Any, error: float | str | None, reml: bool
+) -> Fit:
+    if census is None:
+        raise PopwidgetsError("The logistic curve is fitted to counts and their times, not pairs.")
+    if method != "exact" or reml or (error and not isinstance(error, str)):
+        raise PopwidgetsError(
+            "The logistic curve is fitted by least squares, and finds the size of the errors in "
+            "counting itself. Leave out the method, REML and any number for the error."
+        )
+    held = {
+        checks.one_of("A parameter held in the logistic model", name, PARAMETERS): checks.positive(
+            name, value
+        )
+        for name, value in _checked_mapping(fixed).items()
+    }
+    return LogisticFit.of(census, held, usual_error(census) if error in (None, GIVEN) else ESTIMATE)
+
+
+def _reconsidered(
+    solution: Solution, solver: LineSolver, pairs: Pairs, held: dict[str, float]
+) -> Solution:
+    """A rise that is levelling off has its K just beyond the counts, and has not failed."""
+    params, (_, N, r) = solution.params, pairs
+
+    def loss_at(K: float) -> float:
+        other = solver.solve(N, r, {**held, "K": K}).rss
+        return float(log_likelihood(solution.rss, r.size) - log_likelihood(other, r.size))
+
+    falls = params.get("r_m", params.get("return_rate", 0)) > 0 and params.get("theta", 1) > 0
+    if not (falls and "K" not in held and is_among(params["K"], N, loss_at)):
+        return solution
+    theta = 1 if "theta" in held else params.get("theta", 1)
+    low, high = THETA_RANGE
+    return replace(
+        solution, status=LOWER_LIMIT if theta <= low else UPPER_LIMIT if theta >= high else OK
+    )
+
+
+def _doubts(prototype: GrowthModel, *rest: Any) -> tuple[str, ...]:
+    found, census = doubts(prototype, *rest), rest[-1]
+    if census is None or "r_m" not in prototype.params or not (curve := culture(census)):
+        return found
+    return (
+        *found,
+        "These counts look like a culture's, which grows between counts, and a model of whole "
+        f"steps distorts that. The logistic curve has {curve._in_words()}.",
     )
 
 
@@ -112,7 +193,12 @@ def prototype_of(model: Any) -> GrowthModel:
                 "model must be a name such as 'ricker', a class such as pw.Ricker, or a "
                 f"pw.Formula(…), but is {checks.brief(model)}."
             )
-        return _PROTOTYPES[checks.one_of("model", model, FITTED_MODELS)]
+        if checks.one_of("model", model, [*FITTED_MODELS, LOGISTIC]) == LOGISTIC:
+            raise PopwidgetsError(
+                "The logistic curve is fitted to N against time, and this takes a model of growth "
+                "rates. The Ricker model is the logistic in whole steps."
+            )
+        return _PROTOTYPES[model]
     if type(model) is DelayedGompertz:
         return _PROTOTYPES[model.name]
     return model if isinstance(checked_model(model), Formula) else _PROTOTYPES[model.name]
@@ -216,13 +302,17 @@ def pairs_of(data: Any) -> tuple[Census | None, Pairs]:
     return None, Pairs(time, N, r)
 
 
-def _checked_fixed(model: GrowthModel, fixed: Mapping[str, float] | None) -> dict[str, float]:
-    if fixed is None:
-        return {}
-    if not isinstance(fixed, Mapping):
+def _checked_mapping(fixed: Any) -> Mapping[str, float]:
+    if not isinstance(fixed, Mapping | None):
         raise PopwidgetsError(
             f"fixed must be a dict such as {{'K': 100}}, but is {checks.brief(fixed)}."
         )
+    return fixed or {}
+
+
+def _checked_fixed(model: GrowthModel, fixed: Mapping[str, float] | None) -> dict[str, float]:
+    if not (fixed := _checked_mapping(fixed)):
+        return {}
     names = model.parameter_names()
     for name in fixed:
         checks.one_of(f"A parameter held in the {model.name} model", name, names)
@@ -237,7 +327,7 @@ def _check_enough(N: Floats, r: Floats, model: str, free: int, census: Census | 
         raise PopwidgetsError(
             f"Too few transitions: the {model} model needs at least {free + 1} to estimate "
             f"{counted(free, 'parameter')} and σ, and there {'is' if N.size == 1 else 'are'} "
-            f"{N.size}. Add counts or choose a simpler model. {notes}".strip()
+            f"{N.size}. {notes}".strip()
         )
     sizes = np.unique(np.log(N)).size
     if sizes == 1 and not r.any():
@@ -245,5 +335,5 @@ def _check_enough(N: Floats, r: Floats, model: str, free: int, census: Census | 
     if sizes < free:
         raise PopwidgetsError(
             f"Growth was measured from only {counted(sizes, 'population size')}, and the {model} "
-            f"model needs at least {free} different ones. Choose a simpler model."
+            f"model needs at least {free} different ones."
         )

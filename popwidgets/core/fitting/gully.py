@@ -17,7 +17,7 @@ from ..display import Plotted, Summarised, show
 from ..errors import PopwidgetsError
 from ..formula import Formula
 from ..jit import OutMatrix, Vector, kernel
-from .fits import Fit, fit, prototype_of
+from .fits import Fit, exact_fit, prototype_of
 from .formula_surface import FormulaSurface, formula_surface, spanned
 from .likelihood import allowed_loss, log_likelihood, rss_ratio
 from .solvers.theta_line import fill_powers
@@ -118,7 +118,7 @@ def likelihood_surface(
             "The built-in surface is the θ-logistic's, over θ and r_m. For any other, write the "
             "model as a pw.Formula, and pass that as model."
         )
-    best = fit(census)
+    best = exact_fit(census)
     _, N, r = best.pairs
     thetas = _grid("theta", theta, np.geomspace(*THETA_RANGE, 301))
     rates = _grid("r_m", r_m, np.geomspace(1e-3, 1e3, 301))

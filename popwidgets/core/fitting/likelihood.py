@@ -13,6 +13,12 @@ def log_likelihood(rss: Any, n: Any) -> Any:
         return -n / 2 * (np.log(2 * math.pi * np.maximum(rss, 1e-300) / n) + 1)
 
 
+def aicc(height: float, parameters: int, terms: int) -> float:
+    """Akaike's criterion for small samples, from a log-likelihood; infinite for too few terms."""
+    spare = terms - parameters - 1
+    return -2 * height + 2 * parameters * terms / spare if spare > 0 else math.inf
+
+
 def allowed_loss(level: float, parameters: int = 1) -> float:
     """The loss of log-likelihood at the edge of a confidence region for 1 or 2 parameters."""
     if parameters == 2:

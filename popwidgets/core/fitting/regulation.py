@@ -2,32 +2,35 @@
 
 A random walk tends to fall after its highest values, and a count that is too high is followed by
 an apparent fall. So the gain in likelihood from density dependence is compared with the gains in
-random walks that are as noisy as the series, and counted as badly.
+random walks that are as noisy as the series, and counted as badly. Their luck is fixed, so a series
+has one p-value. Their noise and drift are rounded to a few values, so many series can share them.
 """
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from ..census import Census
 from ..checks import Floats
+from ..display import percent
 from .delay import DelaySolver, with_earlier_counts
 from .likelihood import rss_ratio, sibly_rss_ratio
 from .solvers.lines import LineSolver
 from .state_space import kalman
-from .state_space.linear import LinearSurface
-from .state_space.series import LogCounts, usual_error
-from .state_space.surface import ERROR, SIGMA
+from .state_space.series import LogCounts, recent
+from .state_space.walk import Walk
 
 LEVEL = 0.05
-# Longer series are judged by their end, so that the time taken has a bound.
-MOST_STEPS = 500
 LEAST_INTERVALS = 6
 REPLICATES = 999
 # The values of c that are tried. Overshooting has no meaning between uneven times.
 _CARRIED, _OVERSHOT = (0.0, 0.2, 0.35, 0.5, 0.6, 0.7, 0.78, 0.85, 0.9, 0.94, 0.98), (-0.6, -0.3)
-_NOISES = 9
+# How the noise is shared between σ and τ: as the cosine and sine of these, or as τ times these.
+_ANGLES, _RATIOS = np.linspace(0, 1.55, 9), 2.0 ** np.arange(-3, 12, 0.5)
+# The spacing of the drifts, in the inverse sinh of their standard errors.
+_DRIFT_SPACING = 0.75
 _DELAY_LEVEL, _DELAY_GAIN, _LEAST_FOR_DELAY = 0.01, 2.0, 10
 
 
@@ -53,64 +56,121 @@ class Regulation:
     def shown(self) -> bool:
         return self.p <= LEVEL
 
+    def _in_words(self) -> str:
+        errors = "your standard errors" if self.series.errors_given else "errors like these"
+        return (
+            f"Of simulated populations with no density dependence, counted with {errors}, "
+            f"{percent(self.p)} slowed this clearly by chance"
+        )
 
-def regulation(
-    census: Census, measurement_error: float | str | None, rng: np.random.Generator
-) -> Regulation:
+
+def regulation(census: Census, measurement_error: float | str | None = None) -> Regulation:
     """Test a census. By default its error is given by its standard errors, or else estimated."""
-    series = recent(census, measurement_error)
-    if series.intervals[0].size < LEAST_INTERVALS:
-        return Regulation(1.0, False, series)
-    p = min(1.0, 2 * min(_direct_tests(series, rng)))
-    delayed = _delayed_test(census, series, rng)
+    # A dip to nothing and back would pass for regulation, so zeros are skipped.
+    skipping = census._changed(counts=np.where(census.counts > 0, census.counts, math.nan))
+    series = recent(skipping, measurement_error)
+    p = float(p_values(series, series.logs[:, None])[0])
+    delayed = _delayed_test(census, series)
     if delayed is None:
         return Regulation(p, False, series)
     return Regulation(min(p, 2 * delayed), True, series)
 
 
-def recent(census: Census, measurement_error: float | str | None) -> LogCounts:
-    """As much of the end of a census as is judged."""
-    error = usual_error(census) if measurement_error is None else measurement_error
-    return LogCounts.of(census, error).without_long_gaps().last(MOST_STEPS)
-
-
-def shown_if_exact(series: LogCounts, rng: np.random.Generator) -> bool:
+def shown_if_exact(series: LogCounts) -> bool:
     """Whether the test would find density dependence if it took the counts to have no error."""
-    return shown_directly(replace(series, error=0.0), rng)
+    return bool(p_values(replace(series, error=0.0), series.logs[:, None])[0] <= LEVEL)
 
 
-def shown_directly(series: LogCounts, rng: np.random.Generator) -> bool:
-    """Whether the test finds density dependence, without looking for a delay."""
+def p_values(series: LogCounts, logs: Floats) -> Floats:
+    """The test without its look for a delay, for each column of `logs`, counted like `series`."""
     if series.intervals[0].size < LEAST_INTERVALS:
-        return False
-    return 2 * min(_direct_tests(series, rng)) <= LEVEL
+        return np.ones(logs.shape[1])
+    if known := series.error > 0:
+        logs, series = logs / series.error, replace(series, error=1.0)
+        noises = [(ratio, 1.0) for ratio in _RATIOS.tolist()]
+    else:
+        angles = _ANGLES[::2] if math.isnan(series.error) else _ANGLES[:1]
+        noises = [(math.cos(it), math.sin(it)) for it in angles]
+    walk = Walk(series)
+    fits = [walk.fit(logs, *it) for it in noises]
+    best = np.argmax([it.log_likelihood for it in fits], axis=0)
+    precisions = [float(it.precision[0, 0]) for it in fits]
+    drifts = np.array([it.drifts[0] for it in fits])[best, np.arange(best.size)]
+    # The simulated series have noise of size 1, so each of ours is brought to that size too.
+    sizes = np.sqrt([it.scale for it in fits])[best, np.arange(best.size)]
+    errors = np.abs(drifts) / sizes * np.sqrt(precisions)[best]
+    rungs = (np.arcsinh(errors) / _DRIFT_SPACING).round()
+    rows = np.array([0 * series.logs, series.steps, series.shares])
+    found, centred = np.empty(best.size), np.nan_to_num(logs - np.nanmean(logs, axis=0)) / sizes
+    gains = None if known else _gains(rows, centred, series.error)
+    for place, rung in set(zip(best.tolist(), rungs.tolist(), strict=True)):
+        drift = math.sinh(rung * _DRIFT_SPACING) / math.sqrt(precisions[place])
+        sigma, error = noises[place]
+        null = _Null(rows.tobytes(), sigma, error, drift, known, math.isnan(series.error))
+        mine = (best == place) & (rungs == rung)
+        ours = null.gains_of(centred[:, mine]) if gains is None else gains[:, mine]
+        lower = [np.searchsorted(a, b - 1e-9) for a, b in zip(_by_chance(null), ours, strict=True)]
+        # A stationary start is blind to a recovery, and a free one is weak near K: try both.
+        found[mine] = 2 * (1 - np.max(lower, axis=0) / (REPLICATES + 1))
+    return np.minimum(found, 1.0)
 
 
-def _direct_tests(series: LogCounts, rng: np.random.Generator) -> tuple[float, float]:
-    """A stationary start is blind to a recovery, and a free one is weak near K: try both."""
-    walk = LinearSurface(series, "exponential", reml=True).fitted({})[0].values
-    lengths = np.where(np.isinf(series.steps), 0.0, series.steps)[:, None]
-    shocks, errors = rng.standard_normal((2, lengths.size, REPLICATES))
-    logs = np.cumsum(walk["r"] * lengths + walk[SIGMA] * np.sqrt(lengths) * shocks, axis=0)
-    logs += walk[ERROR] * np.sqrt(np.nan_to_num(series.shares))[:, None] * errors
-    logs = np.column_stack([np.nan_to_num(series.logs), logs - logs.mean(axis=0)])
-    if math.isnan(series.error):
-        shares = np.sin(np.linspace(0, 1.55, _NOISES)) ** 2
-        noises = np.column_stack([1 - shares, shares])
-    elif series.error:
-        sigmas = series.spread * np.geomspace(0.03, 1.5, 2 * _NOISES)
-        noises = np.column_stack([sigmas**2, np.full(sigmas.size, series.error**2)])
+@dataclass(frozen=True)
+class _Null:
+    """A random walk, and how it is counted and tested."""
+
+    design: bytes
+    sigma: float
+    error: float
+    drift: float
+    is_known: bool
+    is_estimated: bool
+
+    @property
+    def rows(self) -> Floats:
+        return np.frombuffer(self.design).reshape(3, -1)
+
+    def gains_of(self, logs: Floats) -> Floats:
+        if not self.is_known:
+            return _gains(self.rows, logs, math.nan if self.is_estimated else 0.0)
+        return _gains(self.rows, logs, 1.0, math.sqrt(self.sigma**2 + 2 + self.drift**2))
+
+
+@lru_cache(maxsize=256)
+def _by_chance(null: _Null) -> Floats:
+    """The sorted gains of its simulated series."""
+    _, steps, shares = null.rows
+    lengths = np.where(np.isinf(steps), 0.0, steps)[:, None]
+    shocks, errors = _luck(lengths.size)
+    logs = np.cumsum(null.drift * lengths + null.sigma * np.sqrt(lengths) * shocks, axis=0)
+    logs += null.error * np.sqrt(np.nan_to_num(shares))[:, None] * errors
+    return np.sort(null.gains_of(logs - logs.mean(axis=0)))
+
+
+@lru_cache(maxsize=2)
+def _luck(length: int) -> Floats:
+    return np.random.default_rng(length).standard_normal((2, length, REPLICATES))
+
+
+def _gains(rows: Floats, logs: Floats, error: float, spread: float = 1.0) -> Floats:
+    """What density dependence adds to the log-likelihood, with a stationary and a free start."""
+    if math.isnan(error):
+        noises = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) ** 2
+    elif error:
+        sigmas = spread * np.geomspace(0.03, 1.5, 2 * _ANGLES.size)
+        noises = np.column_stack([sigmas**2, np.full(sigmas.size, error**2)])
     else:
         noises = np.array([[1.0, 0.0]])
+    logs = np.ascontiguousarray(logs)
 
     def best(slopes: tuple[float, ...], stationary: bool) -> Floats:
         grid = np.column_stack([np.repeat(slopes, len(noises)), np.tile(noises, (len(slopes), 1))])
         heights = np.empty(logs.shape[1])
-        kalman.best_of_grid(series.rows, logs, grid, not series.error > 0, stationary, heights)
+        kalman.best_of_grid(rows, logs, grid, not error > 0, stationary, heights)
         return heights
 
-    none, slopes = best((1.0,), False), _CARRIED + _OVERSHOT * series.is_even
-    return _share_as_high(best(slopes, True) - none), _share_as_high(best(slopes, False) - none)
+    slopes = _CARRIED + _OVERSHOT * bool((rows[1] == rows[1].round()).all())
+    return np.array([best(slopes, True), best(slopes, False)]) - best((1.0,), False)
 
 
 def _share_as_high(statistics: Floats) -> float:
@@ -118,7 +178,7 @@ def _share_as_high(statistics: Floats) -> float:
     return float((~(statistics < statistics[0] - 1e-9)).mean())
 
 
-def _delayed_test(census: Census, series: LogCounts, rng: np.random.Generator) -> float | None:
+def _delayed_test(census: Census, series: LogCounts) -> float | None:
     """None if there is no sign of a delay; or else the p-value of density dependence, given it.
 
     Runs of good and bad years also make one growth rate like the last. So the statistic is the t
@@ -137,7 +197,7 @@ def _delayed_test(census: Census, series: LogCounts, rng: np.random.Generator) -
     carry = float(np.clip(np.corrcoef(last, r)[0, 1], 0, 0.95))
     places = np.searchsorted(series.times, time[late])
     places = series.places[places] - series.places[places[0]] + 1
-    rates = rng.standard_normal((places[-1] + 1, REPLICATES))
+    rates = _luck(int(places[-1]) + 1)[0].copy()
     rates[0] /= math.sqrt(1 - carry**2)
     for step in range(1, len(rates)):
         rates[step] += carry * rates[step - 1]

@@ -15,10 +15,10 @@ from ..checks import Floats
 from ..display import Plotted, Summarised, show, symbol
 from ..errors import PopwidgetsError
 from ..formula import Formula
-from ..models import ALLEE_MODELS, MODELS, GrowthModel, return_rate_of
+from ..models import ALLEE_MODELS, FITTED_MODELS, MODELS, GrowthModel, return_rate_of
 from .bootstrap import Bootstrap, resample
 from .identification import slopes_of
-from .likelihood import allowed_loss, log_likelihood, rss_ratio, sibly_rss_ratio
+from .likelihood import aicc, allowed_loss, log_likelihood, rss_ratio, sibly_rss_ratio
 from .solvers.solution import Solver
 
 
@@ -107,10 +107,7 @@ class Fit(Summarised, Plotted):
     @property
     def aicc(self) -> float:
         """Akaike's criterion for small samples, counting σ; infinite for too few transitions."""
-        k = len(self._free) + 1
-        if self._n <= k + 1:
-            return math.inf
-        return -2 * self.log_likelihood + 2 * k * self._n / (self._n - k - 1)
+        return aicc(*self._score())
 
     @property
     def return_rate(self) -> float:
@@ -199,6 +196,31 @@ class Fit(Summarised, Plotted):
         """The arguments with which `fit` makes this fit again."""
         return {"method": self.method, "fixed": self.fixed}
 
+    def _score(self) -> tuple[float, int, int]:
+        """What ranks it among other models: a log-likelihood, its parameters, and its terms."""
+        return self.log_likelihood, len(self._free) + 1, self._n
+
+    def _for_a_risk(self) -> tuple[GrowthModel, float]:
+        """The curve and the σ from which a risk follows."""
+        if self.model is None:
+            raise PopwidgetsError(
+                "This fit found no growth curve, so it says nothing about extinction. Try a "
+                "simpler model."
+            )
+        return self.model, self.sigma
+
+    def _unit_of(self, name: str) -> str:
+        """What follows a parameter's value: " a year" for a rate, and else nothing."""
+        is_rate = self._prototype.name in FITTED_MODELS and self.model_name not in ALLEE_MODELS
+        is_rate &= name in ("r", "r_m", "return_rate")
+        return f" {self.census._per_step}" if is_rate and self.census is not None else ""
+
+    def _estimate_rows(self) -> list[tuple[str, str]]:
+        return [
+            (symbol(name), show(value, 6) + self._unit_of(name) + " (held)" * (name in self.fixed))
+            for name, value in self.params.items()
+        ]
+
     def _slope(self, model: GrowthModel, name: str) -> Floats:
         return _slope(model, name, self.pairs.N)
 
@@ -224,16 +246,15 @@ class Fit(Summarised, Plotted):
         return self._n - len(self._free) if self.error_model == "demographic" else self._n
 
     def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
-        rows = [
-            (symbol(name), show(value, 6) + (" (held)" if name in self.fixed else ""))
-            for name, value in self.params.items()
-        ]
+        rows = self._estimate_rows()
         rows += [
             ("σ", show(self.sigma, 5)),
             ("log-likelihood", show(self.log_likelihood, 7)),
             ("AICc", show(self.aicc, 5)),
             ("status", self.status),
         ]
+        if self.census is not None and not any(map(self._unit_of, self.params)):
+            rows.append(("rates are for", self.census._span()))
         title = f"{self._prototype.title} fit ({self.method}) to {self._n:,} transitions"
         if self.census is not None and self.census.name:
             title += f" of {self.census.name}"

@@ -9,7 +9,7 @@ import numpy as np
 from ..census import Census
 from ..checks import Floats
 from ..models import Exponential, GrowthModel, Ricker
-from .fits import fit, fit_many
+from .fits import exact_fit, fit_many
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ def score(census: Census, model: GrowthModel, sigma: float | None, peak: float) 
 
 def with_best_capacity(census: Census, r_m: float, theta: float) -> GrowthModel:
     """Where no K is best, the curve does best by staying level."""
-    return fit(census, fixed={"theta": theta, "r_m": r_m}).model or Exponential(r_m)
+    return exact_fit(census, fixed={"theta": theta, "r_m": r_m}).model or Exponential(r_m)
 
 
 def losses_of_truth(truth: Ricker, counts: Floats) -> Floats:

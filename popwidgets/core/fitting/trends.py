@@ -1,18 +1,25 @@
 """How fast counts have risen or fallen, from every interval between them."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from .. import checks
 from ..census import Census, as_census
-from ..display import Summarised, counted, percent, show
+from ..display import Summarised, counted, show
 from ..errors import PopwidgetsError
+from ..intervals import ROUNDING
 from .likelihood import small_sample_loss
+from .realised import UNCERTAIN, Change, rate_in_words, realised
 from .state_space.doubts import noise_warnings, series_warnings
 from .state_space.linear import LinearSurface
-from .state_space.series import LogCounts
+from .state_space.series import LogCounts, usual_error
 from .state_space.surface import ERROR, SIGMA, Peak
+
+_RECENT_STEPS, _LEAST_FOR_RECENT = 10, 5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -22,13 +29,14 @@ class Trend(Summarised):
     Attributes
     ----------
     rate
-        The mean change in ln N in one unit of the census's time, which need not be one step.
+        The underlying trend: the change in ln N to expect, once good and bad years even out. It
+        is for one unit of the census's time, which need not be one step.
     sigma
         The SD of the population's own noise over one unit of time.
     measurement_error
         The SD of ln(count) about ln(true size).
     intervals
-        How many intervals between positive counts it rests on.
+        How many intervals between counts it rests on.
     """
 
     census: Census
@@ -37,6 +45,7 @@ class Trend(Summarised):
     measurement_error: float
     intervals: int
     _: KW_ONLY
+    _series: LogCounts
     _surface: LinearSurface
     _peaks: list[Peak]
 
@@ -59,10 +68,29 @@ class Trend(Summarised):
         noise = noise_warnings(surface, self._peaks, {}, ()) if surface.series.error != 0 else ()
         return (*noise, *series_warnings(surface, self.census))
 
+    @cached_property
+    def realised(self) -> Change:
+        """What the population did while it was counted, its own good and bad years included."""
+        return realised(self.census, self._series)
+
+    @cached_property
+    def recent(self) -> Change | None:
+        """The same for the last ten steps, or None if they are most of the series or too bare."""
+        times = self._series.times[~np.isnan(self._series.logs)]
+        since = times[-1] - (_RECENT_STEPS + ROUNDING) * self.census.step
+        if min((times >= since).sum(), (times < since).sum()) < _LEAST_FOR_RECENT:
+            return None
+        return realised(self.census, self._series, since)
+
+    @property
+    def _turn(self) -> Change | None:
+        """The recent change, if it is a clear one that the whole series' class would hide."""
+        if (recent := self.recent) is None or recent.category == UNCERTAIN:
+            return None
+        return recent if recent._direction != self.realised._direction else None
+
     def _in_words(self) -> str:
-        """As "−8.1% a year (95% interval: −13% to −2.6%)"."""
-        low, high = map(change, self.interval())
-        return f"{change(self.rate)} {self.census._per_time} (95% interval: {low} to {high})"
+        return rate_in_words(self.census, self.rate, self.interval())
 
     def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = [
@@ -71,28 +99,32 @@ class Trend(Summarised):
             ("σ", show(self.sigma)),
             ("τ", show(self.measurement_error)),
         ]
-        return (
-            f"A trend of {self._in_words()}, from {counted(self.intervals, 'interval')}",
-            rows,
-            self.warnings,
-        )
+        rows += [
+            (f"realised, {it.first:.10g} to {it.last:.10g}", f"{it.category}: {it._in_words()}")
+            for it in filter(None, (self.realised, self._turn))
+        ]
+        title = f"An underlying trend of {self._in_words()}"
+        return f"{title}, from {counted(self.intervals, 'interval')}", rows, self.warnings
 
 
-def trend(census: Any, measurement_error: float | str = 0) -> Trend:
-    """The mean growth rate of a series, from all its intervals, however long each is.
+def trend(census: Any, measurement_error: float | str | None = None) -> Trend:
+    """The underlying growth rate of a series, and the change that took place while it was counted.
 
-    It is the exponential model fitted by REML. With no measurement error, the rate is
-    ln(last/first) over the time between them. `measurement_error` is as for `fit`.
+    The rate is that of the exponential model, fitted by REML to all the intervals, however long
+    each is. `measurement_error` is as for `fit`, but by default it is the census's standard errors
+    or else an estimate. With 0, the rate is ln(last/first) over the time between them.
     """
     census = as_census(census)
-    series = LogCounts.of(census, measurement_error, rounded=False)
-    intervals, least = series.intervals[0].size, 2 + math.isnan(series.error)
-    if intervals < least:
+    error = usual_error(census) if measurement_error is None else measurement_error
+    positive = int((census.counts > 0).sum())
+    series = LogCounts.of(census, error, rounded=False) if positive > 2 else None
+    if series is None or (intervals := series.intervals[0].size) < 2:
         raise PopwidgetsError(
-            f"Too few counts: this trend needs at least {least + 1} above zero, and has "
-            f"{intervals + 1}."
+            f"Too few counts: a trend needs at least 3 above zero, and has {min(positive, 2)}."
         )
-    surface = LinearSurface(series, "exponential", reml=True)
+    # Two changes cannot part the two noises, and exact counts give the wider interval.
+    fitted = replace(series, error=0.0) if intervals == 2 and math.isnan(series.error) else series
+    surface = LinearSurface(fitted, "exponential", reml=True)
     peaks = surface.fitted({})
     values = peaks[0].values
     return Trend(
@@ -101,12 +133,7 @@ def trend(census: Any, measurement_error: float | str = 0) -> Trend:
         values[SIGMA] / math.sqrt(census.step),
         values[ERROR],
         intervals,
+        _series=series,
         _surface=surface,
         _peaks=peaks,
     )
-
-
-def change(rate: float) -> str:
-    """A rate of change in ln N, as a signed percentage of N."""
-    share = round(math.expm1(min(rate, 700)), 12)
-    return percent(share) if -1 <= share < -0.995 else f"{'+' * (share > 0)}{show(100 * share, 2)}%"

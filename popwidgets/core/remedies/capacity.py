@@ -13,6 +13,7 @@ from ..checks import Floats
 from ..display import Summarised, counted, show
 from ..errors import PopwidgetsError
 from ..fitting import Fit, fit
+from ..fitting.diagnosis import unused_errors
 from ..fitting.likelihood import allowed_loss, rss_ratio
 from ..fitting.solvers.theta_batch import RSS, fit_rows, holding
 
@@ -151,7 +152,7 @@ def varying_k(census: Any, covariate: Any = None, model: str = "ricker") -> Vary
     with np.errstate(over="ignore"):
         capacity = adjusted.params["K"] * np.exp(effect * (values - x.mean()))
 
-    warnings = list(adjusted.warnings)
+    warnings = [*unused_errors(census), *adjusted.warnings]
     if missing:
         warnings.append(f"{counted(missing, 'transition')} left out for want of a covariate.")
     if abs(effect) >= 0.999 * profile.limit:

@@ -11,6 +11,7 @@ from ..census import as_census
 from ..checks import Floats
 from ..display import Summarised, percent, show
 from ..errors import PopwidgetsError
+from ..fitting.diagnosis import unused_errors
 from ..jit import OutMatrix, Vector, helper, kernel
 
 # The prior on θ is even in log θ between these, so concave and convex start equally likely.
@@ -142,7 +143,8 @@ def posterior(
     rates = _distribution(log_rates, mass)
     others = {"r_m": rates, "return_rate": _distribution(log_rates + np.log(theta)[:, None], mass)}
     log_rate = float(np.interp(0.5, rates[1], rates[0]))
-    return Posterior(theta, density, _doubts(density, log_rate, centre, spread), others)
+    warnings = (*unused_errors(census), *_doubts(density, log_rate, centre, spread))
+    return Posterior(theta, density, warnings, others)
 
 
 def _distribution(values: Floats, mass: Floats) -> tuple[Floats, Floats]:

@@ -98,6 +98,7 @@ class AlleeFitPanel(CensusPanel):
     """
 
     title = "Fit an Allee model"
+    _takes_counts_as_exact = True
     chart_names = {
         "curve": "The growth rates, and the Allee curve fitted to them.",
         "counts": "The counts through time, and the transitions left out.",

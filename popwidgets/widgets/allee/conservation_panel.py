@@ -88,6 +88,7 @@ class ConservationPanel(CensusPanel):
     """
 
     title = "The conservation scheme"
+    _takes_counts_as_exact = True
     chart_names = {
         "curve": "The weak Allee fit, and the size at which it grows fastest.",
         "stability": "The return rate in bootstrap resamples; above 2, K is unstable.",

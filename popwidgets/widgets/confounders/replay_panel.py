@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.census import Census
 from ...core.confounders import Replay, replay
 from ...core.display import counted, show
-from ...core.fitting import Fit, fit
+from ...core.fitting import Fit, exact_fit
 from ...kit import DATA, FIT, WARNING, YOURS, Axis, Chart, Choice, Number, Picture, Progress, Seed
 from ...papers.getz import XYLENA_ID
 from ..counts import census_charts as charts
@@ -54,6 +54,7 @@ class ReplayPanel(CensusPanel):
     """
 
     title = "Replaying the best fit"
+    _takes_counts_as_exact = True
     chart_names = {
         "runs": "The counts through time, and the fitted model run from the first of them.",
         "curve": "The growth rates, and the curve fitted to them.",
@@ -155,7 +156,7 @@ class ReplayPanel(CensusPanel):
 
 
 def _fit(census: Census, method: str) -> Fit:
-    return fit(census, method=method)
+    return exact_fit(census, method=method)
 
 
 def _rhythm(runs: Replay) -> str:

@@ -68,7 +68,8 @@ def rates_chart(
     spread = most - least or 0.1 * most
     across = (max(least - 0.12 * spread, 0), most + 0.12 * spread) if zoom else (0, 1.15 * most)
     up = (-1.3 * reach, 1.3 * reach) if zoom else (-1.4 * reach, 2.2 * reach + min(reach, 0.2))
-    per = f" per {census.time_unit}" if census.time_unit and census.step == 1 else ""
+    per = f" per {census.time_unit}" * bool(census.time_unit)
+    per = per if census.step == 1 else f" per {census._span()}"
     x, y = Axis(abundance_label(census), *across), Axis(f"Growth rate r{per}", *up)
     chart = Chart(title, x, y, **options)
     sides = (-np.inf, most), (least, np.inf), -np.inf, np.inf

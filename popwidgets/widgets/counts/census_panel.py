@@ -10,6 +10,7 @@ import traitlets
 
 from ...core.census import Census, as_census
 from ...core.errors import PopwidgetsError
+from ...core.fitting.diagnosis import unused_errors
 from ...core.models import GrowthModel
 from ...kit import Panel, Picture
 from ...kit.panels.export import Source, call
@@ -30,6 +31,7 @@ class CensusPanel(Panel):
     """
 
     default_data: ClassVar[Mapping[str, Any]] = {}
+    _takes_counts_as_exact: ClassVar[bool] = False
     census = _Counts()
     _header_names = ("census", *(f"census.{name}" for name in DataPicker._known_settings()))
 
@@ -80,6 +82,9 @@ class CensusPanel(Panel):
 
     def _drawn(self, result: Any) -> Picture:
         picture = super()._drawn(result)
+        if self._takes_counts_as_exact and (first := unused_errors(self.census)):
+            notes = [note.replace(first[0], "").strip() for note in picture.notes]
+            picture = replace(picture, notes=[*first, *filter(None, notes)])
         if self.picker is None or not self.picker.standing_in or self._offers("census"):
             return picture
         # The picker would have said so.

@@ -18,7 +18,7 @@ from ...core.experiments import (
     sustainable_yield,
 )
 from ...core.experiments.harvesting import COLLAPSE
-from ...core.fitting import Fit, fit
+from ...core.fitting import Fit, exact_fit
 from ...core.models import GrowthModel, Ricker, ThetaLogistic
 from ...kit import (
     COMPARISON,
@@ -102,6 +102,7 @@ class HarvestPanel(CensusPanel):
     """
 
     title = "Setting a harvest"
+    _takes_counts_as_exact = True
     chart_names = {
         "curve": "The counts, the curve that the manager believes, and the true one.",
         "runs": "The true population under the harvest that the believed curve advises.",
@@ -123,12 +124,12 @@ class HarvestPanel(CensusPanel):
 
     def _compute(self) -> Generator[Progress, None, HarvestView]:
         census = self.census
-        held = fit(census, fixed={"theta": self.theta})
+        held = exact_fit(census, fixed={"theta": self.theta})
         believed = _curve(held)
         if _knows_truth(self) and self.picker and self.truth:
             truth, sigma = self.truth, self.picker.sigma
         else:
-            supposed = fit(census, fixed={"theta": self.true_theta})
+            supposed = exact_fit(census, fixed={"theta": self.true_theta})
             truth, sigma = _curve(supposed), min(supposed.sigma, 5)
         options: dict[str, Any] = {"sigma": sigma, "replicates": _RUNS}
         options |= {name: getattr(self, name) for name in ("policy", "effort", "steps", "seed")}
@@ -240,7 +241,7 @@ def _curve(result: Fit) -> GrowthModel:
 
 
 def _best(census: Census) -> tuple[float, tuple[float, float]]:
-    best = fit(census)
+    best = exact_fit(census)
     return best.log_likelihood, best.interval("theta")
 
 

@@ -40,7 +40,7 @@ def _in_proportion(dead: Any) -> Any:
 
 def paths_chart(outlook: Outlook, log: bool, history: Census | None) -> Chart:
     threshold, top, paths = outlook.risk.threshold, _top(outlook), outlook.paths
-    if outlook.spans and paths is not None:
+    if not outlook._is_diffusion and paths is not None:
         top = min(round_up(max(2 * outlook.start, np.quantile(paths.sizes, 0.95))), 1e50)
     size = Axis("N (log scale)", threshold / 1.5, 3 * top, log=True)
     size = size if log else Axis("Abundance N", -0.03 * top, top)
@@ -69,16 +69,18 @@ def time_chart(outlook: Outlook) -> Chart:
     chance = Axis("Chance of being extinct", -0.02, 1.02, percent=True)
     chart = Chart("Extinct by then", _time_axis(outlook), chance, height=_HEIGHT)
     chart.hline(0.5, GUIDE, "half")
-    if (paths := outlook.paths) is not None and not outlook.spans:
+    if (paths := outlook.paths) is not None and outlook._is_diffusion:
         times, share, count = paths.times[::8], paths.extinct_by()[::8], len(paths.sizes)
         reach = 2 * np.sqrt(share * (1 - share) / count)
         chart.line(times[:, None], np.column_stack([share - reach, share + reach]), DATA)
         chart.points(times, share, DATA, f"{count} paths, ± 2 SE", size=5)
-    chart.line(outlook.times, outlook.chances, FIT, "best estimate" if outlook.spans else "theory")
+    chart.line(
+        outlook.times, outlook.chances, FIT, "theory" if outlook._is_diffusion else "best estimate"
+    )
     if (band := outlook.band) is not None:
-        label = "90% band, over the plausible models" if outlook.spans else "90% of bootstrap fits"
+        label = "90% band" if outlook.spans else "90% of bootstrap fits"
         chart.band(band.index, band["low"], band["high"], FIT, label)
-    if not outlook.spans and outlook.chance >= 0.5:
+    if outlook._is_diffusion and outlook.chance >= 0.5:
         _mark_typical_times(chart, outlook)
     return chart
 

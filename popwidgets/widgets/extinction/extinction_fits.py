@@ -7,9 +7,9 @@ from ...core.census import Census
 from ...core.display import show
 from ...core.errors import PopwidgetsError
 from ...core.extinction import Diffusion
-from ...core.extinction.result import Risk
-from ...core.extinction.risk import LONGEST, Futures
 from ...core.fitting import Fit, fit
+from ...core.forecast.result import Risk
+from ...core.forecast.risk import LONGEST, Futures
 from .extinction_settings import (
     ExtinctionSettings,
     has_theta,
@@ -27,7 +27,7 @@ class ExtinctionFits(ExtinctionSettings):
         options, given, model = dict[str, Any](fixed={}), self._fit, one_model(self.model)
         name = self._formula.name if self._formula else model
         if given is not None and given.census is self.census and given.model_name == name:
-            options = given._options()
+            options |= given._options()
         data = self.census.without(*self.left_out) if self.left_out and self.census else self._data
         free = fit(data, model, **options)
         if self.hold_theta and has_theta(self):
@@ -44,14 +44,16 @@ class ExtinctionFits(ExtinctionSettings):
 
     def _forecast(self) -> Risk:
         """The risk of `pw.risk`, for the question that the panel asks."""
-        futures = self._futures()
+        start = None if self.start == self._sizes[-1] else self.start
+        return self._futures().risk(self.threshold, self._whole_steps(), start)
+
+    def _whole_steps(self) -> int:
         if self.horizon > LONGEST:
             raise PopwidgetsError(
                 f"Counts can be followed at most {LONGEST:,} steps ahead, and not "
                 f"{show(self.horizon)}."
             )
-        start = None if self.start == self._sizes[-1] else self.start
-        return futures.risk(self.threshold, max(round(self.horizon), 1), start)
+        return max(round(self.horizon), 1)
 
     def _time_unit(self) -> str:
         if self.census is None or not self.census.time_unit:

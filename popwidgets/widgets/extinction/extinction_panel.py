@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ...core import checks
+from ...core.census import Census
 from ...core.display import show
 from ...core.errors import PopwidgetsError
 from ...core.extinction import Diffusion
-from ...core.extinction.risk import LONGEST, stepped_chance
 from ...core.fitting import Fit
+from ...core.forecast.last_count import tenfold_fall
+from ...core.forecast.risk import HORIZON
 from ...core.formula import Formula
 from ...core.models import (
     MODELS,
@@ -35,7 +37,7 @@ from .extinction_settings import (
     rounded,
     settings_of,
 )
-from .outlook import Outlook, spanning, with_band, with_paths
+from .outlook import Outlook, spanning, stepped, with_band, with_paths
 
 _OF_ONE_CURVE = ("hold_theta", "demographic", "environmental")
 
@@ -61,9 +63,12 @@ class ExtinctionPanel(ExtinctionFits):
     environmental
         The variance from good and bad years. A fit of any other model supplies it.
     threshold
-        The size that counts as extinct.
+        The size that counts as extinct. With a fit to counts, it starts at a tenth of the last.
     horizon
-        How many steps to look ahead.
+        How many steps to look ahead. With a fit to counts, it starts at 50.
+    continuous
+        Run a fitted curve as a diffusion, and not in the whole steps in which it was fitted. An
+        Allee model, and a curve that is set by hand, are always run so.
     hold_theta
         Refit the counts with θ held at `held_theta`.
     held_theta
@@ -133,6 +138,7 @@ class ExtinctionPanel(ExtinctionFits):
             ):
                 name = one_model(name)
             given |= {"model": model or name, "fitted": True, "demographic": 0, "environmental": 0}
+            given["horizon"] = HORIZON
         elif model is not None:
             given["model"] = model
         self._fit, self._starts_fitted = fit, given.get("fitted", False)
@@ -178,7 +184,7 @@ class ExtinctionPanel(ExtinctionFits):
     def _from_counts(self, before: dict[str, Any]) -> dict[str, Any]:
         if not (sizes := self._sizes).size:
             return {}
-        threshold = 1.0 if sizes.min() >= 1 and sizes[-1] > 1 else rounded(sizes.min() / 2)
+        threshold = tenfold_fall(self.census or Census(sizes))[1]
         kept = () if "census" in before else self.left_out
         return {"start": sizes[-1], "threshold": threshold, "left_out": kept}
 
@@ -254,13 +260,14 @@ class ExtinctionPanel(ExtinctionFits):
         )
         if not over_time(self):
             return outlook
-        outlook = yield from with_paths(outlook, seed)
+        if used is not None and used.error_model == "environmental" and not self.continuous:
+            outlook = stepped(outlook, self._whole_steps(), seed)
+        else:
+            outlook = yield from with_paths(outlook, seed)
         outlook = yield from with_band(outlook, resamples, seed)
-        if used is not None and 1 <= self.horizon <= LONGEST:
+        if used is not None:
             yield Progress(0.95, outlook)
             with suppress(PopwidgetsError):
-                stepped = stepped_chance(used, start, self.threshold, round(self.horizon), seed)
-                outlook = replace(outlook, stepped=stepped)
                 outlook = replace(outlook, forecast=self._forecast())
         return outlook
 
@@ -281,10 +288,10 @@ class ExtinctionPanel(ExtinctionFits):
         )
         clauses = {
             "paths risk": lambda: words.within(outlook),
-            "start": lambda: words.of_leading_curve(outlook, words.before_recovery(outlook)),
-            "sizes": lambda: words.of_leading_curve(outlook, density()[1]),
-            "time_spent" if outlook.spans else "risk time_spent": lambda: words.of_leading_curve(
-                outlook, words.how_long(outlook)
+            "start": lambda: words.of_diffusion(outlook, words.before_recovery(outlook)),
+            "sizes": lambda: words.of_diffusion(outlook, density()[1]),
+            "risk time_spent" if outlook._is_diffusion else "time_spent": lambda: (
+                words.of_diffusion(outlook, words.how_long(outlook))
             ),
         }
         if words.is_understated(outlook):
@@ -303,7 +310,7 @@ class ExtinctionPanel(ExtinctionFits):
         if self.view != "time":
             return super()._numbers(outlook)
         table = pd.DataFrame({"extinct_by": outlook.chances}, pd.Index(outlook.times, name="time"))
-        if outlook.paths is not None and not outlook.spans:
+        if outlook.paths is not None and outlook._is_diffusion:
             table["share_of_paths"] = outlook.paths.extinct_by()
         return table if outlook.band is None else table.join(outlook.band)
 

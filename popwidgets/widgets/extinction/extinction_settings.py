@@ -108,6 +108,10 @@ class ExtinctionSettings(TakesFormula):
     resamples = Whole(
         100, 0, 500, "Resamples in the band", group=_MORE, when=lambda p: p.fitted and not p._spans
     )
+    continuous = Switch(
+        False, "Run it in continuous time", group=_MORE,
+        when=lambda p: p.fitted and not p._spans and p.model not in ALLEE_MODELS,
+    )  # fmt: skip
     seed = Seed(button="New paths", group=_MORE)
     log_growth = Switch(False, None)
     time_unit = Text("step", None, longest=40)

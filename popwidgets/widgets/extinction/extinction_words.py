@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from ...core.display import counted, percent, show, symbol
 from ...core.errors import PopwidgetsError
-from ...core.extinction.last_count import last_zeros
-from ...core.extinction.result import chance
+from ...core.forecast.last_count import last_zeros
+from ...core.forecast.result import chance
 from ...core.models import return_rate_of
 from .outlook import Outlook
 
@@ -20,12 +20,13 @@ def _chance(share: float) -> str:
 def within(outlook: Outlook) -> str:
     if outlook.spans and outlook.forecast is not None:
         return outlook.forecast._in_words()
+    words = chance if outlook.stepped else _chance
     text = (
         f"The chance of falling from {show(outlook.start)} to {show(outlook.risk.threshold)} "
-        f"within {show(outlook.times[-1])} {outlook.time_unit}s is {_chance(outlook.chance)}"
+        f"within {show(outlook.times[-1])} {outlook.time_unit}s is {words(outlook.chance)}"
     )
     if outlook.band is not None:
-        low, high = (_chance(outlook.band[end].iloc[-1]) for end in ("low", "high"))
+        low, high = (words(outlook.band[end].iloc[-1]) for end in ("low", "high"))
         spread = low if low == high else f"from {low} to {high}"
         text += f" (90% of bootstrap fits: {spread})"
     if outlook.fit is not None and "theta" in outlook.fit.fixed and outlook.loss > 0:
@@ -36,11 +37,6 @@ def within(outlook: Outlook) -> str:
     census = outlook.fit.census if outlook.fit else None
     if census and (zeros := last_zeros(census)) and outlook.start == outlook.counts[-1]:
         return f"{zeros}, so this is no forecast for the population that was counted. {text}."
-    if outlook.stepped > 1.25 * outlook.chance + 0.03:
-        text += (
-            f". In whole {outlook.time_unit}s the same curve can overshoot and crash, and gives "
-            f"{chance(outlook.stepped)}"
-        )
     return f"{text}."
 
 
@@ -57,11 +53,12 @@ def broader(outlook: Outlook) -> str:
     )
 
 
-def of_leading_curve(outlook: Outlook, sentence: str) -> str:
-    """A figure from one curve, with no band, must not pass for that of every plausible model."""
-    if not outlook.spans:
+def of_diffusion(outlook: Outlook, sentence: str) -> str:
+    """A figure from the diffusion must not pass for one from the futures that are drawn."""
+    if outlook._is_diffusion:
         return sentence
-    return f"If the leading curve were exactly right: {sentence[0].lower()}{sentence[1:]}"
+    basis = "If the leading curve were exactly right" if outlook.spans else "In continuous time"
+    return f"{basis}: {sentence[0].lower()}{sentence[1:]}"
 
 
 def how_long(outlook: Outlook) -> str:
@@ -104,7 +101,7 @@ def cautions(outlook: Outlook, with_paths: bool, by_size: bool) -> list[str]:
         )
         return [*outlook.forecast.notes, *[one] * by_size]
     if outlook.fit is not None:
-        noise = f"{outlook.fit.error_model} variance {show(outlook.fit.sigma**2)}"
+        noise = f"{outlook.fit.error_model} variance {show(getattr(risk, outlook.fit.error_model))}"
         notes += [f"The curve is the {risk.model.title} fit: {values}, with {noise}."]
         notes += outlook.fit.warnings
     if outlook.forecast is not None and not is_understated(outlook):
@@ -116,6 +113,9 @@ def cautions(outlook: Outlook, with_paths: bool, by_size: bool) -> list[str]:
         )
     if with_paths and outlook.paths is None:
         notes.append("No paths are drawn: they would take too long. Look less far ahead for them.")
+    if outlook.stepped:
+        one = "The charts by size follow the same curve in continuous time, where it cannot crash."
+        return [*notes, *[one] * by_size]
     with suppress(PopwidgetsError, KeyError):
         if return_rate_of(risk.model) >= 2:
             notes.append(

@@ -13,11 +13,14 @@ from ...core.allee.risk import band_of, resampled_risks
 from ...core.checks import Floats
 from ...core.errors import PopwidgetsError
 from ...core.extinction import Diffusion, Paths
-from ...core.extinction.result import Risk
+from ...core.extinction.steps import in_steps
 from ...core.fitting import Fit
+from ...core.forecast.result import Risk
 from ...kit import Progress
 
 _PATHS, _PILOT = 400, 8
+# Futures in whole steps: of the best fit, and of each bootstrap fit.
+_STEPPED, _RESAMPLED = 4000, 200
 # Steps of simulation: how many are taken while a slider waits, and how many at most.
 _QUICK_STEPS, _MOST_STEPS = 2e5, 1.5e6
 
@@ -56,7 +59,7 @@ class Outlook:
     spans
         Whether `chances`, `band` and `paths` are those of `forecast`.
     stepped
-        The chance by the fitted curve in whole steps, which can overshoot; NaN if there is none.
+        Whether they are those of the fitted curve in whole steps, which can overshoot and crash.
     """
 
     risk: Diffusion
@@ -72,12 +75,17 @@ class Outlook:
     lost: int = 0
     forecast: Risk | None = None
     spans: bool = False
-    stepped: float = math.nan
+    stepped: bool = False
 
     @property
     def chance(self) -> float:
         """The chance of extinction within the time ahead."""
         return float(self.chances[-1])
+
+    @property
+    def _is_diffusion(self) -> bool:
+        """Whether the chances over time are those of `risk` itself."""
+        return not (self.spans or self.stepped)
 
     @cached_property
     def upper(self) -> float:
@@ -109,17 +117,23 @@ class Outlook:
 def spanning(forecast: Risk, leading: Diffusion, fit: Fit | None, time_unit: str) -> Outlook:
     """The outlook under every plausible model."""
     table, census = forecast.by_step().rename_axis("time"), forecast.census
-    times, sizes = table.index.to_numpy(float), forecast._paths
-    gone = np.logical_or.accumulate((sizes <= forecast.threshold) & (times > 0), axis=1)
-    deaths = np.where(gone[:, -1], gone.argmax(axis=1), math.inf)
+    times = table.index.to_numpy(float)
     return Outlook(
         *(leading, forecast.start, times, table["probability"].to_numpy(), fit, 0.0),
         counts=census.counts[census.counts > 0],
         time_unit=time_unit,
-        paths=Paths(times, np.where(gone, 0.0, sizes), deaths, sizes.size),
+        paths=Paths._of_steps(forecast._paths(_PATHS), forecast.threshold),
         band=table[["low", "high"]].set_axis(pd.Index(times, name="time")),
         forecast=forecast,
         spans=True,
+    )
+
+
+def stepped(outlook: Outlook, steps: int, seed: int) -> Outlook:
+    """With the chances and the futures of its curve in whole steps."""
+    paths = in_steps(outlook.risk, outlook.start, steps, _STEPPED, seed)
+    return replace(
+        outlook, times=paths.times, chances=paths.extinct_by(), paths=paths, stepped=True
     )
 
 
@@ -137,12 +151,16 @@ def with_paths(outlook: Outlook, seed: int) -> Generator[Progress, None, Outlook
 
 def with_band(outlook: Outlook, resamples: int, seed: int) -> Generator[Progress, None, Outlook]:
     """With the spread of the risk over bootstrap fits, if the curve was fitted."""
-    if outlook.fit is None or not resamples or math.isnan(outlook.fit.rss):
+    if outlook.fit is None or outlook.fit.model is None or not resamples:
         return outlook
     yield Progress(0.1, outlook)
-    chances, times = [], outlook.times[::4]
+    chances, times = [], outlook.times[:: 1 if outlook.stepped else 4]
     for each in resampled_risks(outlook.fit, outlook.risk, resamples, seed):
-        chances.append(each.extinct_by(outlook.start, times))
+        chances.append(
+            in_steps(each, outlook.start, times.size - 1, _RESAMPLED, seed).extinct_by()
+            if outlook.stepped
+            else each.extinct_by(outlook.start, times)
+        )
         if len(chances) % 10 == 0:
             yield Progress(0.1 + 0.9 * len(chances) / resamples)
     band = band_of(chances, times, 0.9) if chances else None

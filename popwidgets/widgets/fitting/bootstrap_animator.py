@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.census import Census
 from ...core.checks import Floats
 from ...core.display import counted, percent, show
-from ...core.fitting import Fit, fit
+from ...core.fitting import Fit, exact_fit
 from ...core.fitting.bootstrap import Bootstrap, central_interval
 from ...core.fitting.solvers.theta_search import THETA_RANGE
 from ...core.models import Ricker, ThetaLogistic, theta_curves
@@ -99,6 +99,7 @@ class BootstrapAnimator(CensusPanel):
     """
 
     title = "The bootstrap, one resample at a time"
+    _takes_counts_as_exact = True
     chart_names = {
         "resample": "One resample of the transitions, and the curve fitted to it.",
         "histogram": "The θ of every resample so far.",
@@ -206,7 +207,7 @@ class BootstrapAnimator(CensusPanel):
 
 
 def _film(census: Census, method: str, resamples: int, seed: int) -> _Reel:
-    best = fit(census, method=method)
+    best = exact_fit(census, method=method)
     bootstrap = best.bootstrap(min(resamples, _MOST_DRAWS // best._n), seed)
     samples = bootstrap.samples
     across = charts.sizes_across(charts.rates_chart(census), 30)

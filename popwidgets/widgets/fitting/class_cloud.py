@@ -7,7 +7,7 @@ from ...core.census import Census
 from ...core.checks import Floats
 from ...core.display import counted, show
 from ...core.errors import PopwidgetsError
-from ...core.fitting import fit
+from ...core.fitting import exact_fit
 from ...core.fitting.solvers.theta_search import THETA_RANGE
 from ...core.models import GrowthModel, Ricker, ThetaLogistic
 from ...kit import FIT, GUIDE, TRUTH, WARNING, Axis, Chart, Picture
@@ -19,7 +19,7 @@ _RATES = (1e-3, 1e4)
 def estimate_from(census: Census) -> list[float]:
     """The best θ and r_m; or nothing, if no falling curve fits."""
     try:
-        best = fit(census)
+        best = exact_fit(census)
     except PopwidgetsError:
         return []
     return [float(best.params[it]) for it in ("theta", "r_m")] if on_surface(best.model) else []

@@ -12,7 +12,7 @@ from ...core.census import Census
 from ...core.checks import Floats
 from ...core.display import listed, show, symbol
 from ...core.errors import PopwidgetsError
-from ...core.fitting import Fit, fit
+from ...core.fitting import Fit, exact_fit
 from ...core.fitting.fits import ModelKind
 from ...core.formula import Formula
 from ...core.models import (
@@ -88,6 +88,7 @@ class GrowthCurve(GrowthSettings, TakesFormula):
     """
 
     title = "A growth curve over the counts"
+    _takes_counts_as_exact = True
     chart_names = {
         "curve": "Your growth curve over the observed growth rates.",
         "population": "The counts, and the population that your curve would give.",
@@ -109,7 +110,7 @@ class GrowthCurve(GrowthSettings, TakesFormula):
     @action("Fit")
     def fit(self) -> None:
         """Move the sliders to the best fit."""
-        best = self._remember(fit, self.census, self.model)
+        best = self._remember(exact_fit, self.census, self.model)
         if best.model is None or (best._has_r_m and best.params["r_m"] <= 0):
             raise PopwidgetsError(
                 f"The sliders cannot show the best fit. {' '.join(best.warnings)}"
@@ -257,7 +258,7 @@ class GrowthCurve(GrowthSettings, TakesFormula):
 
 def _fit_if_possible(census: Census, model: ModelKind, fixed: Any = None) -> Fit | None:
     try:
-        return fit(census, model, fixed=fixed)
+        return exact_fit(census, model, fixed=fixed)
     except PopwidgetsError:
         return None
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.census import Census
 from ...core.display import show
 from ...core.errors import PopwidgetsError
-from ...core.fitting import fit
+from ...core.fitting import exact_fit
 from ...core.fitting.fits import nelder_mead_path, prototype_of
 from ...core.fitting.gully import LikelihoodSurface, likelihood_surface
 from ...core.fitting.solvers.theta_search import THETA_RANGE
@@ -117,7 +117,7 @@ class GullyExplorer(GullyPanel):
     def _compute(self) -> GullyPoint:
         gully = self._gully()
         try:
-            here = fit(self._fitted_census(), fixed={"theta": self.theta, "r_m": self.r_m})
+            here = exact_fit(self._fitted_census(), fixed={"theta": self.theta, "r_m": self.r_m})
             model, loss = here.model, max(gully.surface.peak - here.log_likelihood, 0.0)
         except PopwidgetsError:
             model, loss = None, math.inf

@@ -38,6 +38,7 @@ class GullyPanel(TakesFormula):
     """A point on a likelihood surface, and its curve. A subclass draws the surface."""
 
     title = "The likelihood gully"
+    _takes_counts_as_exact = True
     chart_names = {
         "surface": "The likelihood of each θ and r_m, or of a formula's two parameters.",
         "curve": "The growth curve at your point, beside the best fit.",

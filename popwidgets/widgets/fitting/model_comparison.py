@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core import checks
 from ...core.census import Census
 from ...core.display import decimals, listed, percent, show, symbol
 from ...core.fitting import Fit
 from ...core.fitting.comparison import compare_models
-from ...core.fitting.regulation import regulation
+from ...core.fitting.regulation import LEVEL
 from ...core.models import ALLEE_MODELS, FITTED_MODELS, MODELS, DelayedGompertz
 from ...kit import KINDS, TRUTH, Axis, Chart, Choice, Picture, Progress, Switch, Table
 from ...kit.palette import Style
@@ -107,10 +106,10 @@ class ModelComparison(CensusPanel):
                 names = _ALLEE_PARTS
                 verdict = f"Among the Allee models, {verdict[0].lower()}{verdict[1:]}"
             elif self._shows(*names[1:]):
-                verdict += self._remember(_warning, self.census, group.index[0])
+                verdict += _tested(group)
             makers[names[0]] = partial(self._curves, group)
             makers[names[1]] = partial(_weights, group)
-            makers[names[2]] = partial(_ranking, group, _CAPTIONS[str(errors)])
+            makers[names[2]] = partial(_ranking, group, _CAPTIONS[str(errors)], self.census)
             clauses[" ".join(names[1:])] = verdict
         if self._shows(*_ALLEE_PARTS[1:]):
             notes.append(
@@ -145,9 +144,9 @@ class ModelComparison(CensusPanel):
         return table.drop(columns="fit").join(params)
 
 
-def _warning(census: Census, best: str) -> str:
+def _tested(group: pd.DataFrame) -> str:
     """AICc prefers density dependence for most random walks, so the verdict's test has a say."""
-    if best == "exponential" or regulation(census, None, checks.generator(1)).shown:
+    if not group["regulation_p"].iloc[0] > LEVEL:
         return ""
     return (
         " That does not show density dependence: AICc also prefers it for most random walks, and "
@@ -183,8 +182,13 @@ def _weights(group: pd.DataFrame) -> Chart:
     return chart
 
 
-def _ranking(group: pd.DataFrame, caption: str) -> Table:
-    header = ["Model (parameters)", "ΔAICc", "Return rate (95%)", "Log-likelihood"]
+def _ranking(group: pd.DataFrame, caption: str, census: Census) -> Table:
+    header = [
+        "Model (parameters)",
+        "ΔAICc",
+        f"Return rate {census._per_step} (95%)",
+        "Log-likelihood",
+    ]
     rows = [list(_cells(name, row)) for name, row in group.iterrows()]
     if group["return_rate"].isna().all():
         for row in (header, *rows):
@@ -203,9 +207,8 @@ def _cells(name: Any, row: pd.Series) -> Iterator[str]:
 def _estimates(result: Fit) -> Table:
     values = {**result.params, "sigma": result.sigma}
     caption = f"Estimates of the {_TITLES[result.model_name]} model"
-    return Table(
-        [("Estimate", *map(show, values.values()))], ["Parameter", *map(symbol, values)], caption
-    )
+    cells = [show(value) + result._unit_of(name) for name, value in values.items()]
+    return Table([("Estimate", *cells)], ["Parameter", *map(symbol, values)], caption)
 
 
 def _verdict(group: pd.DataFrame) -> str:

@@ -11,7 +11,7 @@ from ...core import checks
 from ...core.census import Census, as_census
 from ...core.display import show
 from ...core.errors import PopwidgetsError
-from ...core.fitting import Fit, fit
+from ...core.fitting import Fit, exact_fit, fit
 from ...core.fitting.state_space.ridge import ridge
 from ...core.fitting.state_space.series import GIVEN, usual_error
 from ...core.models import Gompertz, Ricker
@@ -125,7 +125,8 @@ class StateSpacePanel(Panel):
 
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self._given = None if census is None else as_census(census)
-        super().__init__(**settings)
+        given = {"known": True} if self._given is not None and self._given._has_errors else {}
+        super().__init__(**{**given, **settings})
 
     def _arguments(self) -> Mapping[str, Any]:
         return {} if self._given is None else {"census": self._given}
@@ -151,7 +152,7 @@ class StateSpacePanel(Panel):
         told = GIVEN if truth is None else max(self.measurement_error, 1e-9)
         error = self.guessed_error if self.guess else told if self.known else "estimate"
         allowing = fit(census, "gompertz", measurement_error=error, reml=self.reml)
-        result = HiddenSizes(census, truth, sizes, fit(census, "gompertz"), allowing)
+        result = HiddenSizes(census, truth, sizes, exact_fit(census, "gompertz"), allowing)
         if self._shows("shape"):
             result = replace(result, shapes=(yield from _shapes(census, error)))
         if not self._shows("ridge"):

@@ -1,9 +1,5 @@
 """False alarms and missed regulation, when populations are counted with error."""
 
-from collections.abc import Generator
-from dataclasses import replace
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 
@@ -21,7 +17,6 @@ from ...kit import (
     Number,
     Panel,
     Picture,
-    Progress,
     Seed,
     Whole,
 )
@@ -87,28 +82,13 @@ class DetectionPanel(Panel):
         noises = self.sigma, self.measurement_error
         return Monitoring(self.return_rate, *noises, self.years, self.visits == "twice")
 
-    def _compute(self) -> Generator[Progress, None, pd.Series]:
-        monitoring, replicates, seed = self._monitoring, self.replicates, self.seed
+    def _compute(self) -> pd.Series:
         names = [it for it in ANALYSES if self.tests in ("all", it) and self._shows("found")]
-        shares = pd.Series(np.nan, pd.Index(names, name="analysis"), name="found")
-        for done, name in enumerate(names):
-            # The true sizes are the same however they are counted.
-            study = replace(monitoring, error=0, twice=False) if name == "sizes" else monitoring
-            known = _share_found(study, name, replicates, seed)
-            if not known:
-                found = 0
-                for count, finding in enumerate(study.findings(name, replicates, seed)):
-                    if count % 50 == 0:
-                        yield Progress((done + count / replicates) / len(names), shares.copy())
-                    found += finding
-                known.append(found / replicates)
-            shares[name] = known[0]
-        return shares
+        shares = [self._monitoring.share_found(it, self.replicates, self.seed) for it in names]
+        return pd.Series(shares, pd.Index(names, name="analysis"), float, "found")
 
     def _draw(self, shares: pd.Series) -> Picture:
         parts = self._parts(counts=self._counts_chart, found=lambda: self._bars(shares))
-        if shares.isna().any():
-            return Picture(f"Testing {self.replicates:,} populations…", parts)
         truth = "have density dependence" if self.return_rate else "have no density dependence"
         told = [f"{_LOOKS[str(k)][0]}: found in {percent(v)}." for k, v in shares.items()]
         error = percent(0.5 / self.replicates**0.5, 1)
@@ -119,7 +99,7 @@ class DetectionPanel(Panel):
         return Picture(self._says({"found": sentence}), parts)
 
     def _counts_chart(self) -> Chart:
-        sizes, counts = self._monitoring.simulate(self.seed, 0)
+        sizes, counts = (it[..., 0] for it in self._monitoring.simulate(self.seed, self.replicates))
         years, top = np.arange(1, self.years + 1), max(250, 1.1 * counts.max())
         axes = Axis("Year", 0, self.years + 1, whole=True), Axis("Abundance N", 0, top)
         chart = Chart(f"One of the {self.replicates:,} populations", *axes)
@@ -134,16 +114,10 @@ class DetectionPanel(Panel):
         chart.vline(0.05, GUIDE, "5%: the false alarms allowed", dash="dashed", width=1.5)
         for place, (name, share) in enumerate(shares[::-1].items()):
             label, style = _LOOKS[str(name)]
-            chart.boxes(0, np.nan_to_num(share), place - 0.25, place + 0.15, style)
-            words = f"{label}: {'…' if np.isnan(share) else percent(share)}"
+            chart.boxes(0, share, place - 0.25, place + 0.15, style)
+            words = f"{label}: {percent(share)}"
             chart.text(0.05, place + 0.32, words, align="start", offset=(6, 0))
         return chart
 
     def _numbers(self, shares: pd.Series) -> pd.DataFrame:
         return shares.to_frame()
-
-
-@lru_cache(maxsize=256)
-def _share_found(study: Monitoring, analysis: str, replicates: int, seed: int) -> list[float]:
-    """Empty until a run has finished, so that a slider can return to a value at no cost."""
-    return []

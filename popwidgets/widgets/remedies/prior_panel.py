@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.census import Census
 from ...core.checks import Floats
 from ...core.display import percent, show
-from ...core.fitting import Fit, fit
+from ...core.fitting import Fit, exact_fit
 from ...core.fitting.gully import likelihood_surface
 from ...core.fitting.likelihood import allowed_loss
 from ...core.models import Ricker, ThetaLogistic
@@ -57,7 +57,7 @@ class _CountsAlone:
 
     @cached_property
     def rows(self) -> list[tuple[str, ...]]:
-        ricker = fit(self.fit.census, fixed={"theta": 1.0})
+        ricker = exact_fit(self.fit.census, fixed={"theta": 1.0})
         return [("Counts alone", *_cells(self.fit)), ("Ricker", *_cells(ricker))]
 
 
@@ -77,6 +77,7 @@ class PriorPanel(CensusPanel):
     """
 
     title = "Bringing in life history"
+    _takes_counts_as_exact = True
     chart_names = {
         "curves": "The curve from the counts alone, and the one informed by life history.",
         "prior": "The prior on r_m, beside its posterior.",
@@ -103,10 +104,10 @@ class PriorPanel(CensusPanel):
     def _compute(self) -> InformedFit:
         free = self._remember(_counts_alone, self.census).fit
         if self.use == "held":
-            held = fit(self.census, fixed={"r_m": self.r_m})
+            held = exact_fit(self.census, fixed={"r_m": self.r_m})
             return InformedFit(free, held, held.interval("theta"), None)
         belief = posterior(self.census, self.r_m, self.factor)
-        middle = fit(self.census, fixed={"r_m": belief.r_m, "theta": belief.median})
+        middle = exact_fit(self.census, fixed={"r_m": belief.r_m, "theta": belief.median})
         return InformedFit(free, middle, belief.interval(), belief)
 
     def _draw(self, result: InformedFit) -> Picture:
@@ -213,7 +214,7 @@ def _leans_on_the_limit(belief: Posterior) -> bool:
 
 
 def _counts_alone(census: Census) -> _CountsAlone:
-    return _CountsAlone(fit(census))
+    return _CountsAlone(exact_fit(census))
 
 
 def _table(result: InformedFit, alone: _CountsAlone) -> Table:

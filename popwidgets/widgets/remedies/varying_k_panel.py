@@ -46,6 +46,7 @@ class VaryingKPanel(CensusPanel):
     """
 
     title = "Letting K vary"
+    _takes_counts_as_exact = True
     chart_names = {
         "counts": "The counts through time, with a constant and a varying K.",
         "constant": "Growth against crowding, if K is constant.",

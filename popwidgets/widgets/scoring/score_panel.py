@@ -11,7 +11,7 @@ from ...core.census import Census
 from ...core.checks import Floats
 from ...core.display import decimals, show
 from ...core.errors import PopwidgetsError
-from ...core.fitting import fit
+from ...core.fitting import exact_fit
 from ...core.fitting.gully import likelihood_surface
 from ...core.fitting.likelihood import allowed_loss
 from ...core.fitting.scoring import Score, score, with_best_capacity
@@ -64,6 +64,7 @@ class ScorePanel(CensusPanel):
     """
 
     title = "Scoring a curve"
+    _takes_counts_as_exact = True
     chart_names = {
         "residuals": "Your curve, and how far it misses each growth rate.",
         "bells": "A bell curve at each point, with its peak on your curve.",
@@ -239,7 +240,7 @@ class ScorePanel(CensusPanel):
 
 def _peak(census: Census, model: str) -> float:
     if model == "ricker":
-        return fit(census, model).log_likelihood
+        return exact_fit(census, model).log_likelihood
     return likelihood_surface(census, 1.0, 1.0).peak
 
 

@@ -7,8 +7,6 @@ from typing import Any
 
 from ...core.census import Census
 from ...core.errors import PopwidgetsError
-from ...core.extinction.last_count import tenfold_fall
-from ...core.extinction.risk import HORIZON
 from ...kit import Panel
 from .life_cycle_tables import Demography
 
@@ -34,11 +32,7 @@ def analysis_of(census: Census, name: str) -> Panel:
     if name == "bootstrap":
         return BootstrapAnimator(census, frame=1000, key=None)
     if name == "extinction":
-        # It opens on the verdict's question, and with its seed, so it gives the same risk.
-        question: dict[str, Any] = {"horizon": HORIZON, "view": "time"}
-        if (census.counts > 0).any():
-            question["threshold"] = tenfold_fall(census)[1]
-        return ExtinctionPanel(census=census, key=None, **question)
+        return ExtinctionPanel(census=census, key=None, view="time")
     kinds = {
         "models": ModelComparison,
         "gully": GullyExplorer,

@@ -4,18 +4,21 @@ METHODS = {
     "counts": (
         "Growth rates",
         "A growth rate is r = ln(N′/N), from a count N to the count N′ one step later. None is "
-        "taken across a gap, or to or from a zero.",
+        "taken across a gap, or to or from a zero. In the trend and the risk, a zero is a count "
+        "below one.",
     ),
     "verdict": (
         "The verdict",
-        "The trend is the change in ln N from the first count to the last, with Student's interval "
-        "from every interval between counts. Density dependence is tested by the gain in "
-        "likelihood of a Gompertz state-space model over an exponential one, against 999 "
-        "simulated random walks with measurement error. The intervals of K, θ and r_m are "
-        "profile-likelihood intervals, widened where the text says so to span a fit with "
-        "measurement error. The chance of a fall comes from futures stepped under each plausible "
-        "model, with parameters drawn from its posterior; its band spans the central 90% under "
-        "every one. The grades are rules of thumb.",
+        "The counts' standard errors are used if they have any, and else the error in counting is "
+        "estimated. What happened is the slope of a straight line through the true ln N, under a "
+        "random walk that is counted with error, in the classes of the Pan-European Common Bird "
+        "Monitoring Scheme. The underlying trend is that walk's drift, by restricted likelihood. "
+        "Density dependence is tested by the gain in likelihood of a Gompertz state-space model "
+        "over an exponential one, against 999 simulated random walks with measurement error. The "
+        "intervals of K, θ and r_m are profile-likelihood intervals, widened where the text says "
+        "so to span a fit with measurement error. The forecast averages six state-space models, "
+        "with priors learned from the Global Population Dynamics Database; its band is the central "
+        "90% of the chance over their parameters. The grades are rules of thumb.",
     ),
     "checks": (
         "Data checks",
@@ -26,8 +29,13 @@ METHODS = {
     "fit": (
         "The fit",
         "The θ-logistic, r = r_m (1 − (N/K)^θ) + ε with normal ε of standard deviation σ, was "
-        "fitted by maximum likelihood, searching all θ from 0.001 to 100. The counts are taken to "
-        "have no error.",
+        "fitted by maximum likelihood, searching all θ from 0.001 to 100. With standard errors it "
+        "is a state-space model, and without them the counts are taken to have no error.",
+    ),
+    "logistic": (
+        "The logistic curve",
+        "dN/dt = r N (1 − N/K) was fitted to ln(count) against time by weighted least squares. The "
+        "verdict on K, the shape, r_m and an Allee effect rests on this curve.",
     ),
     "recovery": (
         "Recovery of θ",
@@ -38,7 +46,7 @@ METHODS = {
     "models": (
         "Model comparison",
         "Models are ranked by Akaike's criterion corrected for small samples (AICc), counting σ "
-        "as a parameter.",
+        "as a parameter. Standard errors are used where every model that is ranked can use them.",
     ),
     "gully": (
         "Likelihood surface",
@@ -58,8 +66,9 @@ METHODS = {
     "extinction": (
         "Extinction",
         "With every plausible model, the risk is that of the verdict. With one model chosen, it "
-        "comes from the diffusion approximation, as in Bhowmick et al. Both assume that the fitted "
-        "curves and their noise hold far below any count that was made.",
+        "comes from that curve in whole steps or, in continuous time, from the diffusion "
+        "approximation of Bhowmick et al. All assume that the fitted curves and their noise hold "
+        "far below any count that was made.",
     ),
     "formula": (
         "Your own model",
@@ -71,7 +80,10 @@ METHODS = {
         "Life table response experiments",
         "The transient LTREs of Koons et al. (2016) split the realised growth rate's variance, and "
         "its changes between steps and between periods, among the vital rates and the stage "
-        "structure. They are first-order approximations, so each is given with its residual.",
+        "structure. Those of the variance and of each step are first-order approximations, so "
+        "each is given with its residual. Between periods, the sensitivities are integrated along "
+        "the path from one period to the other, so the effects of the rates and of the starting "
+        "structure add up to the whole difference.",
     ),
 }
 REFERENCES = {

@@ -2,6 +2,7 @@
 
 import base64
 import datetime
+import math
 import platform
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,12 +12,14 @@ from pathlib import Path
 
 from ... import __version__
 from ...core.assessment import CountsAssessment
-from ...core.display import show
+from ...core.display import show, symbol
 from ...core.errors import PopwidgetsError
+from ...core.fitting import Fit
 from ...kit import Chart, Markup, Panel, Picture, Table
 from ...kit.charts.picture import subscripted
 from ...kit.palette import css_variables
 from ..counts.census_charts import counts_chart
+from ..counts.time_charts import draw_logistic
 from .methods import METHODS, REFERENCES
 from .tabs import STYLE
 from .verdict import answers_table, picture_of
@@ -56,7 +59,7 @@ def of_counts(
     """One page that stands alone, and then what it rests on, with each panel as it was left."""
 
     def part(heading: str, name: str) -> Section:
-        return Section(heading, _picture(picture_of(assessment, name)), name)
+        return Section(heading, _picture(picture_of(assessment, name, folded=False)), name)
 
     counts = Section("The counts", _picture(reader.picture) + _listing(assessment), "counts")
     if not assessment.verdict:
@@ -68,10 +71,12 @@ def of_counts(
         []
         if assessment.fit is None
         else [
-            Section("The fit", _estimates(assessment), "fit"),
+            Section("The fit", _estimates(assessment.fit), "fit"),
             part("Could a series like this recover θ?", "recovery"),
         ]
     )
+    if assessment.culture is not None:
+        curve.insert(0, Section("The logistic curve", _estimates(assessment.culture), "logistic"))
     return [
         Section("In brief", _first_page(assessment)),
         part("The verdict, with its reasons", "verdict"),
@@ -85,6 +90,8 @@ def of_counts(
 def _first_page(assessment: CountsAssessment) -> str:
     verdict = picture_of(assessment, "verdict")
     chart = counts_chart(assessment.census, "The counts", height=200, wide=True)
+    if assessment.culture is not None:
+        draw_logistic(chart, assessment.culture)
     chart.fit_axes(None)
     pieces = [
         _paragraph(verdict.sentence, "lead"),
@@ -196,16 +203,15 @@ def _figure(charts: Sequence[Chart], description: str) -> str:
     return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{svg}">'
 
 
-def _estimates(assessment: CountsAssessment) -> str:
-    fit = assessment.fit
-    assert fit is not None
-    names = {"r_m": "r_m", "theta": "θ", "K": "K"}
+def _estimates(fit: Fit) -> str:
+    values = {**fit.params, "sigma": fit.sigma, "measurement_error": fit.measurement_error}
     rows = [
-        [label, "none" if fit.model is None and name == "K" else show(fit.params[name], 6)]
-        for name, label in names.items()
+        [symbol(name), show(value, 6) + fit._unit_of(name) if math.isfinite(value) else "none"]
+        for name, value in values.items()
+        if value or name in fit.params
     ]
-    rows += [["σ", show(fit.sigma, 6)], ["log-likelihood", show(fit.log_likelihood, 6)]]
-    return Table(rows, ["θ-logistic", "Estimate"]).html + _bullets(fit.warnings)
+    rows.append(["log-likelihood", show(fit.log_likelihood, 6)])
+    return Table(rows, [fit._prototype.title, "Estimate"]).html + _bullets(fit.warnings)
 
 
 def _listing(assessment: CountsAssessment) -> str:

@@ -1,6 +1,7 @@
 """The verdict on a series, its data checks, and whether a series like it could recover θ."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from html import escape
 
 import numpy as np
@@ -11,11 +12,12 @@ from ...core.display import percent, show
 from ...core.fitting.solvers.theta_search import THETA_RANGE
 from ...kit import FIT, TRUTH, Axis, Chart, Markup, Picture, Table
 from ...kit.charts.picture import subscripted
+from ..counts.time_charts import logistic_chart
 
 PARTS = {"verdict": "Verdict", "checks": "Data checks", "recovery": "Could it recover θ?"}
 _COLUMNS = ("question", "grade", "answer", "reason")
 _TOPICS = (
-    "Trend",
+    "What happened",
     "Crowding slows it",
     "Capacity K",
     "Shape θ",
@@ -26,8 +28,8 @@ _TOPICS = (
 _SIGNS = {"good": ("✓", "Sound"), "caution": ("!", "Take care"), "poor": ("✕", "Weak")}
 
 
-def picture_of(result: CountsAssessment, part: str) -> Picture:
-    """One of the `PARTS` of an assessment."""
+def picture_of(result: CountsAssessment, part: str, folded: bool = True) -> Picture:
+    """One of the `PARTS` of an assessment. The verdict's reasons may be `folded` away."""
     if not result.verdict:
         shown = result.checks if part == "checks" else (*result.findings, *result.checks)
         return Picture(result.headline, [_listed(shown, part)])
@@ -37,9 +39,10 @@ def picture_of(result: CountsAssessment, part: str) -> Picture:
         sentence = checked if doubts else "The counts pass every check."
         return Picture(sentence, [_listed(result.checks, part)])
     if part != "recovery":
-        return Picture(
-            result.headline, [_listed(result.findings, "verdict")], [checked] if doubts else []
-        )
+        parts: list[Chart | Markup] = [_listed(result._in_order, "verdict", folded)]
+        if result.culture is not None:
+            parts.append(replace(logistic_chart(result.culture), name="verdict", wide=True))
+        return Picture(result.headline, parts, [checked] if doubts else [])
     if result.fit is None:
         return Picture(
             "No. Too few of these counts are one step apart to fit a θ to their growth rates."
@@ -54,21 +57,20 @@ def picture_of(result: CountsAssessment, part: str) -> Picture:
 
 def answers_table(result: CountsAssessment) -> Table:
     """The verdict at a glance, without its reasons."""
-    rows = [
-        (topic, f"{_SIGNS[it.grade][0]}\u00a0{it.answer}")
-        for topic, it in zip(_TOPICS, result.findings, strict=False)
-    ]
+    named = list(zip(_TOPICS, result.findings, strict=False))
+    named[1:1] = [("Will it go on?", result.outlook)] if result.outlook else []
+    rows = [(topic, f"{_SIGNS[it.grade][0]}\u00a0{it.answer}") for topic, it in named]
     return Table(rows, caption="The evidence: ✓ sound, ! take care, ✕ weak", wide=False)
 
 
 def numbers_of(result: CountsAssessment, part: str) -> pd.DataFrame:
     if part == "recovery" and result.recovery is not None:
         return result.recovery.table.rename_axis("truth")
-    findings = (*result.checks, *result.verdict, *result.findings[:1])
+    findings = (*result.checks, *result.verdict, *result._in_order[: 1 + bool(result.outlook)])
     return pd.DataFrame([{name: getattr(it, name) for name in _COLUMNS} for it in findings])
 
 
-def _listed(findings: Sequence[Finding], name: str) -> Markup:
+def _listed(findings: Sequence[Finding], name: str, folded: bool = False) -> Markup:
     items = []
     for finding in findings:
         sign, meaning = _SIGNS[finding.grade]
@@ -76,7 +78,9 @@ def _listed(findings: Sequence[Finding], name: str) -> Markup:
         question, answer, reason = (
             subscripted(escape(text)) for text in (finding.question, finding.answer, finding.reason)
         )
-        items.append(f"<div><dt>{question}</dt><dd><b>{mark}{answer}</b>{reason}</dd></div>")
+        told = f"<b>{mark}{answer}</b>"
+        told = f"<details><summary>{told}</summary>{reason}</details>" if folded else told + reason
+        items.append(f"<div><dt>{question}</dt><dd>{told}</dd></div>")
     rows = [(it.question, f"{_SIGNS[it.grade][1]}: {it.answer}", it.reason) for it in findings]
     html = f'<dl class="pw-findings">{"".join(items)}</dl>'
     return Markup(html, name=name, printed=lambda: Table(rows))

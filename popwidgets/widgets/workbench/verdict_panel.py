@@ -13,6 +13,7 @@ from ...kit import FIT, GUIDE, WARNING, Chart, Picture, Pointer, Progress, Times
 from ...kit.controls.settings import toggled
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel
+from ..counts.time_charts import draw_logistic
 from .report import SEED
 from .verdict import answers_table, numbers_of, picture_of
 
@@ -38,7 +39,7 @@ class VerdictPanel(CensusPanel):
 
     title = "What the verdict rests on"
     chart_names = {
-        "counts": "The counts through time, and those that are dropped.",
+        "counts": "The counts through time, those that are dropped, and a culture's curve.",
         "rates": "The growth rates, and the θ-logistic curve fitted to them.",
         "answers": "The verdict's answer to each question.",
         "recovery": "Whether series like this one give back a known θ.",
@@ -79,7 +80,7 @@ class VerdictPanel(CensusPanel):
     def _draw(self, result: CountsAssessment) -> Picture:
         recovery = picture_of(result, "recovery") if self._shows("recovery") else Picture("")
         parts = self._parts(
-            counts=lambda: self._counts_chart(result.census),
+            counts=lambda: self._counts_chart(result),
             rates=lambda: self._rates_chart(result),
             answers=lambda: answers_table(result),
             recovery=lambda: next(iter(recovery.charts), None),
@@ -89,10 +90,12 @@ class VerdictPanel(CensusPanel):
             clauses["recovery"] = f"Could it recover θ? {recovery.sentence}"
         return Picture(self._says(clauses) or result.headline, parts)
 
-    def _counts_chart(self, used: Census) -> Chart:
-        typed = self._typed
+    def _counts_chart(self, result: CountsAssessment) -> Chart:
+        typed, used = self._typed, result.census
         chart, every = charts.counts_chart(used), charts.counts_chart(typed)
         chart.x, chart.y = every.x, every.y
+        if result.culture is not None:
+            draw_logistic(chart, result.culture)
         if (gone := ~np.isin(typed.times, used.times)).any():
             chart.points(typed.times[gone], typed.counts[gone], GUIDE, "dropped", marker="ring")
         if 0 < self.slip <= len(typed):

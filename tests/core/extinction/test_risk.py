@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from popwidgets.core.extinction.stepping import Luck
 
 import popwidgets as pw
-from popwidgets.core.extinction.stepping import Luck
 from validation import scoring, summary, truths
 
 FALLING = pw.simulate(pw.Exponential(-0.04), 30, 0.15, seed=8, start=5000)[0]

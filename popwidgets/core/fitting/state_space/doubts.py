@@ -7,7 +7,8 @@ import numpy as np
 from ...census import Census
 from ...display import counted, listed, show, symbol
 from ..likelihood import allowed_loss
-from .series import LONGEST_GAP
+from .curved import CurvedSurface
+from .series import LONGEST_GAP, individual
 from .surface import ERROR, SIGMA, Held, Peak, Surface
 
 
@@ -59,11 +60,10 @@ def _differs(first: Peak, second: Peak) -> bool:
 def series_warnings(surface: Surface, census: Census) -> Iterator[str]:
     """What the fit made of counts that it could not take as they are."""
     series = surface.series
-    if zeros := int((census.counts == 0).sum()):
+    if zeros := int((census.counts[census.times > series.times[0]] == 0).sum()):
         yield (
-            f"{counted(zeros, 'zero')} {'has' if zeros == 1 else 'have'} no logarithm and "
-            f"{'was' if zeros == 1 else 'were'} taken as missing, so the fit misses the worst "
-            "declines."
+            f"{counted(zeros, 'zero')} {'was' if zeros == 1 else 'were'} taken as a count of "
+            f"{show(individual(census) / 2)}."
         )
     errors = census.standard_errors if series.errors_given else None
     if errors is not None and (lacking := int(np.isnan(errors[census.counts > 0]).sum())):
@@ -71,14 +71,11 @@ def series_warnings(surface: Surface, census: Census) -> Iterator[str]:
             f"{counted(lacking, 'count has', 'counts have')} no standard error, and the median "
             "relative error of the others stands in."
         )
-    curved = surface.model in ("ricker", "theta-logistic")
+    curved = isinstance(surface, CurvedSurface)
     if curved and (np.diff(series.times) > LONGEST_GAP * census.step).any():
         yield f"The fit starts afresh after a gap of over {LONGEST_GAP} steps."
-    logs = series.logs[~np.isnan(series.logs)]
-    later = logs[logs.size // 2 :]
-    if surface.model == "gompertz" and abs(logs[0] - later.mean()) > 5 * later.std():
+    if surface.model == "gompertz" and not curved and series.starts_far:
         yield (
-            "This model takes the first count to be a usual one for the population, and it lies "
-            "far from the later counts. For a recovery or a decline, fit the Ricker or "
-            "θ-logistic model."
+            "REML takes the first count to be a usual one for the population, and it lies far "
+            "from the later counts. For a recovery or a decline, do without REML."
         )

@@ -11,10 +11,8 @@ from ..diagnosis import constant_series
 from .curved import CurvedSurface
 from .linear import LinearSurface
 from .result import StateSpaceFit
-from .series import LogCounts, checked_error
+from .series import LogCounts
 from .surface import Surface
-
-__all__ = ["checked_error", "fit"]
 
 _LINEAR, _CURVED = ("exponential", "gompertz"), ("ricker", "theta-logistic")
 _MOST_STEPS = 5000
@@ -38,20 +36,23 @@ def fit(
             "of time, and not (N, r) pairs."
         )
     series = LogCounts.of(census, measurement_error)
-    if name in _CURVED:
+    # The Gompertz model's exact likelihood has a stationary start, which a recovery belies.
+    is_curved = name in _CURVED or (
+        name == "gompertz" and series.starts_far and not reml and series.places[-1] <= _MOST_STEPS
+    )
+    if is_curved:
         series = series.without_long_gaps()
     free = len(prototype.params) - len(held) + 1 + math.isnan(series.error)
     changes = series.intervals[0]
     if changes.size < free:
         raise PopwidgetsError(
             f"Too few counts: this {name} fit needs at least {free + 1} above zero to estimate "
-            f"{counted(free, 'parameter')}, noise included, and has {changes.size + 1}. Add counts "
-            "or choose a simpler model."
+            f"{counted(free, 'parameter')}, noise included, and has {changes.size + 1}."
         )
     if not changes.any():
         raise constant_series(math.exp(series.centre))
     surface: Surface
-    if name in _LINEAR:
+    if not is_curved:
         surface = LinearSurface(series, name, bool(reml))
         if not 0 < held.get("return_rate", 1) < (2 if series.is_even else 1 + 1e-12):
             raise PopwidgetsError(
@@ -67,14 +68,19 @@ def fit(
         surface = CurvedSurface(series, name)
     peaks = surface.fitted(held)
     if not math.isfinite(peaks[0].log_likelihood):
-        advice = "Hold other values, or none." if held else "Try a simpler model."
-        raise PopwidgetsError(f"The {name} model finds no true sizes behind these counts. {advice}")
+        advice = " Hold other values, or none." * bool(held)
+        raise PopwidgetsError(f"The {name} model finds no true sizes behind these counts.{advice}")
     return StateSpaceFit.of(census, pairs, prototype, held, surface, peaks)
+
+
+def takes_errors(prototype: GrowthModel) -> bool:
+    """Whether a model has a state-space form."""
+    return prototype.name in _LINEAR + _CURVED and type(prototype) is MODELS[prototype.name]
 
 
 def _check_options(prototype: GrowthModel, method: str, held: dict[str, float], reml: Any) -> None:
     name = prototype.name
-    if name not in _LINEAR + _CURVED or type(prototype) is not MODELS[name]:
+    if not takes_errors(prototype):
         raise PopwidgetsError(
             "Measurement error can be allowed for in the exponential, gompertz, ricker and "
             f"theta-logistic models, and this is {name}."

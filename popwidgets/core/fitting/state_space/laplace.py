@@ -154,7 +154,6 @@ def climb(
 def wander(
     nodes: Matrix,
     setup: Vector,
-    wary: bool,
     point: OutVector,
     jumps: Matrix,
     dice: Vector,
@@ -163,8 +162,7 @@ def wander(
     """Random-walk Metropolis from `point`. `trail` gets each point, and its a, b, θ, σ and τ.
 
     The priors are flat on a, on b, on ln θ from 0.1 to 10, and on the logarithm of the noise's size
-    and its angle. A forecast is `wary`: b is not negative, and the weight falls to nothing towards
-    a population with no noise of its own. With a free scale, σ and τ are the best for the point.
+    and its angle. With a free scale, σ and τ are the best for the point.
     """
     problem = nodes, setup, np.empty((6, nodes.shape[1])), 0.01
     trial, here = point.copy(), math.inf
@@ -172,14 +170,11 @@ def wander(
     for i in range(len(jumps)):
         for j in range(4):
             trial[j] = point[j] + (jumps[i, j] if i else 0.0)
-        _, b, theta = _curve(trial, setup)
-        prior = 0.0 if wary and b < 0 else 1.0
+        theta, prior = _curve(trial, setup)[2], 1.0
         if math.isnan(setup[THETA]):
             reach = THETA_REACH * math.sin(trial[2])
             prior *= abs(math.sinh(2 * reach) * math.cos(trial[2])) / theta * (0.1 <= theta <= 10)
-        if math.isnan(setup[ERROR]):
-            prior *= abs(math.cos(trial[3])) if wary else 1.0
-        elif setup[ERROR]:
+        if setup[ERROR] > 0:
             prior *= abs(trial[3]) / (trial[3] ** 2 + (setup[ERROR] / setup[SPREAD]) ** 2)
         if prior > 0:
             found = _at(trial, problem)

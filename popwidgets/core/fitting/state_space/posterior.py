@@ -1,4 +1,4 @@
-"""Sets of parameters in proportion to how well they fit, for intervals and forecasts."""
+"""Sets of parameters in proportion to how well they fit, for the bands of true sizes."""
 
 import math
 
@@ -16,12 +16,7 @@ _THINNING = 12
 
 
 def draws_from(
-    surface: CurvedSurface,
-    start: Peak,
-    held: Held,
-    count: int,
-    rng: np.random.Generator,
-    wary: bool = False,
+    surface: CurvedSurface, start: Peak, held: Held, count: int, rng: np.random.Generator
 ) -> Floats:
     """`count` rows of (a, b, θ, σ, τ), sampled under the priors of `laplace.wander`."""
     if surface.model == "theta-logistic" and "theta" not in held:
@@ -31,14 +26,12 @@ def draws_from(
     point, sizes, setup = surface.point_of(start, held), surface.sizes(held), surface.setup(held)
     # The priors are zero where the population has no noise of its own.
     point[3] = min(point[3], 1.3) if math.isnan(surface.series.error) else max(point[3], 0.1)
-    if wary:
-        point[1] = abs(point[1])
     free = sizes != 0
     root = np.diag(sizes)
     for length in (*_TUNING, count * _THINNING):
         trail, jumps = np.empty((length, 9)), rng.standard_normal((length, 4)) @ root.T
         laplace.wander(
-            surface.series.nodes, setup, wary, point, jumps, rng.exponential(size=length), trail
+            surface.series.nodes, setup, point, jumps, rng.exponential(size=length), trail
         )
         spread = np.cov(trail[:, :4].T) * 4 / max(free.sum(), 1) + 0.02 * root @ root.T
         root = np.zeros((4, 4))

@@ -16,16 +16,18 @@ from ...intervals import ROUNDING
 ESTIMATE, GIVEN = "estimate", "given"
 # A curved model takes a gap a step at a time, and starts afresh after one longer than this.
 LONGEST_GAP = 100
+# Longer series are tested and forecast from their end, so that the time taken has a bound.
+MOST_STEPS = 500
 
 
 @dataclass(frozen=True, eq=False)
 class LogCounts:
-    """A census from its first positive count to its last.
+    """A census from its first positive count on.
 
     Attributes
     ----------
     logs
-        ln(count) less `centre`; NaN for a missing count or a zero.
+        ln(count) less `centre`; NaN for a missing count. A zero is half an individual.
     steps
         The steps since the row before. It is infinite where the series starts, or starts afresh
         after a transition that was left out.
@@ -47,11 +49,12 @@ class LogCounts:
 
     @classmethod
     def of(cls, census: Census, measurement_error: Any, rounded: bool = True) -> "LogCounts":
+        census = _zeros_as_halves(census)
         positive = census.counts > 0
         places = positive.nonzero()[0]
         if places.size < 2:
             raise PopwidgetsError(
-                "A change takes two counts above zero, and there "
+                "A change takes two counts, the first above zero, and there "
                 f"{'is 1' if places.size else 'are none'}."
             )
         rows = slice(places[0], places[-1] + 1)
@@ -121,6 +124,13 @@ class LogCounts:
         lengths = np.where(self.steps > LONGEST_GAP, math.inf, self.steps)
         return np.where(np.isinf(lengths), 1, np.ceil(lengths)).astype(np.int64), lengths
 
+    @property
+    def starts_far(self) -> bool:
+        """Whether the first count is unlike the later ones, as in a recovery or a decline."""
+        logs = self.logs[~np.isnan(self.logs)]
+        later = logs[logs.size // 2 :]
+        return bool(abs(logs[0] - later.mean()) > 5 * later.std())
+
     def without_long_gaps(self) -> "LogCounts":
         """The series as the `nodes` have it, starting afresh after each long gap."""
         steps = self._pieces[1].copy()
@@ -139,6 +149,29 @@ class LogCounts:
         return replace(self, steps=np.append(math.inf, self.steps[first + 1 :]), **parts)
 
 
+def recent(census: Census, measurement_error: float | str | None) -> LogCounts:
+    """As much of the end of a census as is judged."""
+    error = usual_error(census) if measurement_error is None else measurement_error
+    return LogCounts.of(census, error).without_long_gaps().last(MOST_STEPS)
+
+
+def individual(census: Census) -> float:
+    """What one individual adds to a count: 1, unless some count is smaller."""
+    return float(census.counts[census.counts > 0].min(initial=1))
+
+
+def _zeros_as_halves(census: Census) -> Census:
+    """A zero is a count below one. Those before the first sighting are left as they are."""
+    zero = (census.counts == 0) & np.logical_or.accumulate(census.counts > 0)
+    if not zero.any():
+        return census
+    errors = census.standard_errors
+    return census._changed(
+        counts=np.where(zero, individual(census) / 2, census.counts),
+        standard_errors=None if errors is None else np.where(zero, np.nan, errors),
+    )
+
+
 def checked_error(value: Any) -> float | str:
     """A `measurement_error` argument: the SD of ln(count), "estimate" or "given"."""
     if isinstance(value, str):
@@ -153,15 +186,12 @@ def checked_error(value: Any) -> float | str:
 
 def usual_error(census: Census) -> str:
     """The census's own standard errors if it has any, or else an estimate."""
-    errors = census.standard_errors
-    return (
-        GIVEN if errors is not None and np.isfinite(errors[census.counts > 0]).any() else ESTIMATE
-    )
+    return GIVEN if census._has_errors else ESTIMATE
 
 
 def _log_variances(census: Census, positive: Any) -> Floats:
     """The variance of each ln(count), if lognormal. A count without one takes the median."""
-    if census.standard_errors is None or usual_error(census) != GIVEN:
+    if census.standard_errors is None or not census._has_errors:
         raise PopwidgetsError(
             "The measurement error cannot be “given”, since these counts have no standard errors. "
             "Add them, or have the error estimated."

@@ -1,0 +1,1 @@
+"""What a counted population will do next, with all that is unknown about it."""
