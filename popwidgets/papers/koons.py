@@ -36,7 +36,7 @@ def period_ratios(Sj: float, Sa: float, trend: str) -> Floats:
     """Observed over explained difference, in runs of 25 steady steps and then 25 with a trend."""
     history, rng = ltre.LifeHistory(Sj, Sa), np.random.default_rng(2016)
     tables = (history.simulate(trend=it, replicates=_PERIOD_RUNS, seed=rng) for it in (None, trend))
-    samples = ltre.periods(history.cycle, *tables)._samples
+    samples = ltre.periods(history.cycle, *tables, method="koons")._samples
     return samples["observed"] / samples["explained"]
 
 

@@ -114,4 +114,4 @@ def _changes(result: SequentialLTRE) -> Chart:
 
 @_chart.register
 def _periods(result: PeriodsLTRE) -> Chart:
-    return effects_chart(result.contributions, result.residual)
+    return effects_chart(result, result.contributions)

@@ -74,12 +74,13 @@ def test_the_printed_buffering_formula_asks_for_impossible_variances():
     assert np.mean(np.array(asked) > 1 + 1e-9) == pytest.approx(0.74, abs=0.005)
 
 
-def test_figure_4_a_decline_in_adult_survival():
+@pytest.mark.parametrize("method", ["integrated", "koons"])
+def test_figure_4_a_decline_in_adult_survival(method):
     def effects(Sj):
         history = ltre.LifeHistory(Sj, 0.85)
         before = history.simulate(replicates=100, seed=1)
         after = history.simulate(replicates=100, trend="Sa", seed=2)
-        return ltre.periods(CYCLE, before, after).contributions.abs()
+        return ltre.periods(CYCLE, before, after, method=method).contributions.abs()
 
     many_young, long_lived = effects(0.15), effects(0.85)
     assert many_young.stack().idxmax() == ("Sa", "mean, through structure")

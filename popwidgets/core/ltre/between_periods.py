@@ -5,31 +5,40 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Floats
+from ..checks import Floats, one_of
 from ..errors import PopwidgetsError
 from ..matrices import LifeCycle
-from ..matrices.formulas import Formulas
 from ..matrices.life_cycle import formulas_of
-from ..matrices.projection import advance, follow, starting_point
+from ..matrices.projection import follow, starting_point
 from ..matrices.reading import read_rates
 from ..matrices.table import Table, common_draws, shares
+from .path import integrated_effects
+from .real_time import real_time_slopes
 from .record import spread
 from .results import EFFECTS, PeriodsLTRE, balance
 from .through_time import deviations
 
+METHODS = ("integrated", "koons")
+_BROKEN_PATH = (
+    "The contributions do not add up, because growth changes too abruptly between the two periods' "
+    "rates. Look for a formula with a divisor or a difference that comes to zero on the way."
+)
+
 
 def periods(
-    cycle: LifeCycle, rates_a: Any, rates_b: Any, start_a: Any = None, start_b: Any = None
+    cycle: LifeCycle,
+    rates_a: Any,
+    rates_b: Any,
+    start_a: Any = None,
+    start_b: Any = None,
+    *,
+    method: str = "integrated",
 ) -> PeriodsLTRE:
-    """Split ln λ_g(b) − ln λ_g(a) into four effects for each vital rate.
+    """Split ln λ_g(b) − ln λ_g(a) among the vital rates and the starting structure.
 
-    The change in a rate's log mean, and that in its log standard deviation, are each multiplied
-    by two real-time elasticities: one with the structure held as it was, and one through the
-    structure. These come from a reference population with the step-by-step mean of the two
-    periods' rates, projected from the mean of their starting structures.
-
-    A rate that is constant in one period has no log standard deviation, so Δσ over the mean of
-    the two σ stands in for Δ ln σ. The same goes for a mean that is zero or changes sign.
+    The change in a rate's mean, and that in its standard deviation, each act directly and through
+    the structure of later steps. What else differs, chiefly the order of its good and bad steps,
+    is its timing.
 
     Parameters
     ----------
@@ -38,7 +47,12 @@ def periods(
     start_a, start_b
         The abundances at the start of each period. By default a starts at the stable structure of
         its first step, and b where the projection of a ends.
+    method
+        "integrated" sums the sensitivities along the path from a to b, so the parts add up to the
+        whole. "koons" is the approximation of Koons et al. (2016): elasticities midway along that
+        path, times Δ ln μ and Δ ln σ. It leaves the timing and the start in its residual.
     """
+    one_of("method", method, METHODS)
     formulas = formulas_of(cycle)
     a = read_rates(rates_a, formulas.rates, "the rates of period a", formulas.stages)
     b = read_rates(rates_b, formulas.rates, "the rates of period b", formulas.stages)
@@ -59,19 +73,29 @@ def periods(
     second = given[0] if given else structure_a[:, -1]
     log_a, log_b = (np.log(g).mean(axis=1) for g in (growth_a, follow(b, matrices_b, second)[1]))
 
+    def midway(at: tuple[int, ...]) -> str:
+        return f"midway between period b's rates and those {a.place(at)}"
+
     reference = (a.values + b.values) / 2
-    direct, indirect, by_start = _real_time_slopes(formulas, reference, (first + second) / 2, a)
+    direct, indirect, by_start = real_time_slopes(formulas, reference, (first + second) / 2, midway)
     swings, mean = deviations(reference), reference.mean(axis=1)
     slopes = np.stack(
         [part.mean(axis=1) for part in (direct, indirect, swings * direct, swings * indirect)], -1
     )
-    shift, stretch, notes = _changes(a, b)
-    contributions = slopes * np.stack([shift, shift, stretch, stretch], axis=-1) + 0.0
+    if method == "koons":
+        shift, stretch, notes = _changes(a, b)
+        contributions = slopes * np.stack([shift, shift, stretch, stretch], axis=-1) + 0.0
+        start_effect = (by_start * (second - first)).sum(axis=-1)
+        samples = balance(contributions, log_b - log_a, axis=(1, 2))
+    else:
+        contributions, start_effect = integrated_effects(formulas, a, b, first, second)
+        samples = balance(contributions, log_b - log_a, axis=(1, 2), besides=start_effect)
+        notes = [_BROKEN_PATH] if (abs(samples["residual"]) > 1e-6).any() else []
     slopes[..., :2] *= mean[..., np.newaxis]
-    samples = balance(contributions, log_b - log_a, axis=(1, 2))
 
     def table(values: Floats) -> pd.DataFrame:
-        return pd.DataFrame(values.mean(axis=0), list(formulas.rates), list(EFFECTS))
+        effects = list(EFFECTS[: values.shape[-1]])
+        return pd.DataFrame(values.mean(axis=0), list(formulas.rates), effects)
 
     return PeriodsLTRE(
         contributions=table(contributions),
@@ -80,38 +104,11 @@ def periods(
         residual=float(samples["residual"].mean()),
         elasticities=table(slopes),
         mean_growth=(float(np.exp(log_a.mean())), float(np.exp(log_b.mean()))),
-        start_effect=float((by_start * (second - first)).sum(axis=-1).mean()),
+        start_effect=float(start_effect.mean()),
+        method=method,
         notes=(*a.notes, *b.notes, *notes),
-        _samples=samples,
+        _samples={**samples, "start_effect": start_effect},
     )
-
-
-def _real_time_slopes(
-    formulas: Formulas, values: Floats, start: Floats, table: Table
-) -> tuple[Floats, Floats, Floats]:
-    """∂(Σ ln λ)/∂θ_t, directly and through later structures; and ∂(ln λ_g)/∂(start).
-
-    Carrying each perturbation forward costs a recursion for every rate. One backward pass gives
-    the same sums: `worth` is what an individual of each stage adds to the final population.
-    """
-
-    def place(at: tuple[int, ...]) -> str:
-        return f"midway between period b's rates and those {table.place(at)}"
-
-    matrices = formulas.matrices(values, place)
-    structure, growth = advance(matrices, start)
-    backwards = advance(np.swapaxes(matrices[:, ::-1], -1, -2), np.ones_like(start))[0]
-    with np.errstate(all="ignore"):
-        worth = backwards[:, ::-1] / (backwards[:, ::-1] * structure).sum(axis=-1, keepdims=True)
-    if not np.isfinite(worth).all():
-        raise PopwidgetsError(
-            "The reference population, with rates midway between the two periods', dies out. "
-            "The periods are too unlike for this LTRE."
-        )
-    per_growth = structure[:, :-1] / growth[..., np.newaxis]
-    direct = formulas.slopes(values, np.ones_like(per_growth), per_growth, place)
-    indirect = formulas.slopes(values, worth[:, 1:] - 1, per_growth, place)
-    return direct, indirect, worth[:, 0] / values.shape[1]
 
 
 def _changes(a: Table, b: Table) -> tuple[Floats, Floats, list[str]]:

@@ -11,7 +11,13 @@ from ..checks import Floats, confidence, one_of
 from ..display import Plotted, Summarised, percent, show
 from ..errors import PopwidgetsError
 
-EFFECTS = ("mean, direct", "mean, through structure", "sd, direct", "sd, through structure")
+EFFECTS = (
+    "mean, direct",
+    "mean, through structure",
+    "sd, direct",
+    "sd, through structure",
+    "timing",
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -31,7 +37,8 @@ class _Decomposition(Summarised, Plotted):
     def interval(self, name: str = "contributions", level: float = 0.95) -> tuple[Any, Any]:
         """The (low, high) equal-tailed interval over posterior draws, shaped like `name` itself.
 
-        `name` is "contributions", "observed", "explained" or "residual".
+        `name` is "contributions", "observed", "explained" or "residual", or for two periods
+        "start_effect".
         """
         samples = self._samples[one_of("name", name, self._samples)]
         tail = (1 - confidence(level)) / 2
@@ -61,9 +68,11 @@ class _Decomposition(Summarised, Plotted):
         return f" (95%: {show(low)} to {show(high)})"
 
 
-def balance(contributions: Floats, observed: Floats, axis: Any = -1) -> dict[str, Floats]:
-    """The four quantities of every LTRE, for each draw."""
-    explained = contributions.sum(axis=axis)
+def balance(
+    contributions: Floats, observed: Floats, axis: Any = -1, besides: Floats | float = 0.0
+) -> dict[str, Floats]:
+    """The four quantities of every LTRE, for each draw. `besides` is explained as well."""
+    explained = contributions.sum(axis=axis) + besides
     return {
         "contributions": contributions,
         "observed": observed,
@@ -146,23 +155,25 @@ class SequentialLTRE(_Decomposition):
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class PeriodsLTRE(_Decomposition):
-    """The difference in ln λ_g between two periods, split four ways for each vital rate.
+    """The difference in ln λ_g between two periods, split among its causes.
 
     Attributes
     ----------
     contributions
         A row a rate. The columns are the effects of the change in its mean and in its standard
-        deviation, each direct and through structure.
+        deviation, each direct and through structure. The integrated method adds "timing".
     observed, explained, residual
-        ln λ_g of period b less that of a, the sum of the contributions, and the first less the
-        second.
+        ln λ_g of period b less that of a, the sum of the effects, and the first less the second.
     elasticities
-        The real-time elasticities of the reference population, laid out like `contributions`.
+        The real-time elasticities of the population midway between the periods, laid out like the
+        first four columns of `contributions`.
     mean_growth
         λ_g of periods a and b.
     start_effect
-        The part of the residual that comes from the periods' different starting structures, to
-        first order. None of the four effects covers it.
+        The effect of the periods' different starting structures. The integrated method counts it
+        as explained. With "koons" it is a first-order estimate of part of the residual.
+    method
+        "integrated" or "koons".
     """
 
     contributions: pd.DataFrame
@@ -172,13 +183,20 @@ class PeriodsLTRE(_Decomposition):
     elasticities: pd.DataFrame
     mean_growth: tuple[float, float]
     start_effect: float
+    method: str = "integrated"
 
     def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         rows = []
         for i, (name, effects) in enumerate(self.contributions.iterrows()):
             spread = self._range(self._samples["contributions"][:, i].sum(axis=-1))
-            indirect = show(effects.iloc[1] + effects.iloc[3])
-            rows.append((str(name), f"{show(effects.sum())}{spread}, {indirect} through structure"))
-        rows += self._balance("observed difference")
-        rows.append(("of which, unequal starts", show(self.start_effect)))
+            parts = f"{show(effects.filter(like='structure').sum())} through structure"
+            if "timing" in effects:
+                parts += f", {show(effects['timing'])} from timing"
+            rows.append((str(name), f"{show(effects.sum())}{spread}, {parts}"))
+        start = show(self.start_effect) + self._range(self._samples["start_effect"])
+        explained, observed, residual = self._balance("observed difference")
+        if self.method == "koons":
+            rows += [explained, observed, residual, ("of which, unequal starts", start)]
+        else:
+            rows += [("starting structure", start), explained, observed]
         return "Contributions to the difference in ln λ_g between two periods", rows, self.notes

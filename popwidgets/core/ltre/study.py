@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import whole
+from ..checks import one_of, whole
 from ..display import Summarised, show
 from ..matrices import Asymptotics, LifeCycle
 from ..matrices.asymptotics import dominant_root
@@ -29,7 +29,7 @@ class Study(Summarised):
     def __init__(self, cycle: LifeCycle, rates: Any, abundances: Any = None) -> None:
         self.cycle = cycle
         self._record = line_up(cycle, rates, abundances, 2, "An LTRE")
-        self._periods: dict[int, PeriodsLTRE] = {}
+        self._periods: dict[tuple[int, str], PeriodsLTRE] = {}
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -113,18 +113,19 @@ class Study(Summarised):
         length = min(meet, steps - meet)
         return slice(meet - length, meet), slice(meet, meet + length)
 
-    def periods(self, before: int | None = None) -> PeriodsLTRE:
+    def periods(self, before: int | None = None, *, method: str = "integrated") -> PeriodsLTRE:
         """The LTRE between the `halves`, each projected from the structure that it began with."""
         halves, record = self.halves(before), self._record
-        if halves[1].start not in self._periods:
+        key = halves[1].start, one_of("method", method, between_periods.METHODS)
+        if key not in self._periods:
             rates = replace(record.rates, notes=())
             counts = Table(
                 "the abundances", self.cycle.stages, record.structure, self.times, True, rates.draws
             )
             tables = [table.rows(rows) for table in (rates, counts) for rows in halves]
             # Only the latest is kept: with many draws, each is large.
-            self._periods = {halves[1].start: between_periods.periods(self.cycle, *tables)}
-        return self._periods[halves[1].start]
+            self._periods = {key: between_periods.periods(self.cycle, *tables, method=method)}
+        return self._periods[key]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         """The tables as they were understood, from which the same study can be made."""

@@ -107,6 +107,8 @@ class LTREPanel(Panel):
         are not whole numbers.
     split
         The step of your own tables at which the second period starts, numbered like `year`.
+    method
+        How the difference between two periods is split, as for `ltre.periods`.
     preset
         Sets the mean rates. It reads "custom" if none matches them.
     Sj, Sa, rho, gamma
@@ -155,7 +157,7 @@ class LTREPanel(Panel):
         "step_balance": "That change, against what is explained.",
         "timeline": "The size of the population over the two periods.",
         "contributor": "The rate that contributed most to the difference between the periods.",
-        "periods": "Each rate's four effects on the difference between the periods.",
+        "periods": "The effects of each rate on the difference between the periods.",
         "periods_balance": "That difference, against what is explained.",
     }
     folded = (_RATES, _YEARS, _MORE)
@@ -211,6 +213,13 @@ class LTREPanel(Panel):
         group=_YEARS, when=lambda panel: _simulated(panel) and panel.trend != "none",
         hint="−0.25 is a fall of a quarter.",
     )  # fmt: skip
+    method = Choice(
+        "integrated",
+        {"integrated": "Parts that add up", "koons": "The paper's approximation"},
+        "LTRE of two periods",
+        group=_MORE,
+        when=lambda panel: "periods" in panel._views(),
+    )
     population = Switch(
         True,
         "The population over time",
@@ -293,7 +302,9 @@ class LTREPanel(Panel):
         numbers = numbers_of(study.times)
         second = None if self._given is None else _row(numbers, self.split, 2, 2)
         step = _row(numbers, self.year, 1, 1)
-        return Scene(study, step, second, self._shows, lambda year: self.update(year=year))
+        return Scene(
+            study, step, second, self.method, self._shows, lambda year: self.update(year=year)
+        )
 
     def _draw(self, study: Study) -> Picture:
         scene = self._scene(study)

@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.checks import Floats
 from ...core.display import show
 from ...core.errors import PopwidgetsError
-from ...core.ltre import Study
+from ...core.ltre import PeriodsLTRE, Study
 from ...kit import COMPARISON, DATA, FIT, GUIDE, YOURS, Axis, Chart, Pointer
 from .demography import cause_name, stage_style
 from .life_cycle_graph import life_cycle_graph
@@ -46,15 +46,20 @@ def moved(before: float, after: float) -> str:
 class Scene:
     """A `study`, and the rows of the chosen `step` and of the start of the `second` period.
 
-    `shows` says whether any of some charts is on show.
+    `method` is that of the LTRE of periods. `shows` says whether any of some charts is on show.
     `pick` is given the number of a step that is clicked.
     """
 
     study: Study
     step: int
     second: int | None
+    method: str
     shows: Callable[..., bool]
     pick: Callable[[int], None]
+
+    @property
+    def periods(self) -> PeriodsLTRE:
+        return self.study.periods(self.second, method=self.method)
 
     @cached_property
     def x(self) -> Floats:

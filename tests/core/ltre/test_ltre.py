@@ -1,5 +1,7 @@
 """The LTREs, against slow references that use finite differences and explicit loops."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -116,10 +118,10 @@ def real_time_elasticities(rates, start, i, nudges):
 
 @few
 @given(seeds)
-def test_periods_match_the_forward_recursion_and_finite_differences(seed):
+def test_koons_periods_match_the_forward_recursion_and_finite_differences(seed):
     (a, counts_a), (b, counts_b) = study(seed), study(seed + 1, noise=0.3)
     starts = [counts.iloc[0] / counts.iloc[0].sum() for counts in (counts_a, counts_b)]
-    result = ltre.periods(CYCLE, a, b, counts_a.iloc[0], counts_b.iloc[0])
+    result = ltre.periods(CYCLE, a, b, counts_a.iloc[0], counts_b.iloc[0], method="koons")
     reference, start = ((a + b) / 2).to_numpy(), ((starts[0] + starts[1]) / 2).to_numpy()
     for i, name in enumerate(NAMES):
         mean, expected = reference[:, i].mean(), []
@@ -140,7 +142,7 @@ def test_periods_match_the_forward_recursion_and_finite_differences(seed):
 def test_small_changes_of_mean_spread_and_start_leave_almost_no_residual():
     a, _ = study(3)
     b = a.mean() * [1.01, 0.99, 1.02, 1, 1] + (a - a.mean()) * 1.05
-    result = ltre.periods(CYCLE, a, b, [5, 3, 2], [5, 3, 2.3])
+    result = ltre.periods(CYCLE, a, b, [5, 3, 2], [5, 3, 2.3], method="koons")
     assert abs(result.start_effect) > 1e-4
     assert result.residual == pytest.approx(result.start_effect, rel=0.01)
 
@@ -155,11 +157,12 @@ def test_period_b_carries_on_from_a_by_default():
 @pytest.mark.filterwarnings("error")
 def test_rates_without_a_logarithm_use_plain_differences():
     cycle, swing = LifeCycle([["r + i"]]), 0.01 * np.array([1, -1] * 5)
-    steadied = ltre.periods(cycle, {"r": 1.1 + swing, "i": 0}, {"r": [1.1] * 10, "i": 0})
+    periods = partial(ltre.periods, method="koons")
+    steadied = periods(cycle, {"r": 1.1 + swing, "i": 0}, {"r": [1.1] * 10, "i": 0})
     assert steadied.explained == pytest.approx(steadied.observed, rel=1e-3)
     assert "r is constant in one period" in steadied.notes[0]
     assert (steadied.contributions.loc["i"] == 0).all()
-    opened = ltre.periods(cycle, {"r": 1.1 + swing, "i": 0}, {"r": 1.1 + swing, "i": 0.01})
+    opened = periods(cycle, {"r": 1.1 + swing, "i": 0}, {"r": 1.1 + swing, "i": 0.01})
     assert opened.contributions.loc["i", "mean, direct"] == pytest.approx(opened.observed, rel=1e-3)
     assert "mean of i is zero" in opened.notes[0]
 
@@ -181,6 +184,7 @@ def test_nothing_varies_and_nothing_contributes():
         lambda rates, counts: ltre.asymptotic_variance(CYCLE, rates),
         lambda rates, counts: ltre.periods(CYCLE, rates, study(99)[0], counts),
         lambda rates, counts: ltre.periods(CYCLE, study(99)[0], rates),
+        lambda rates, counts: ltre.periods(CYCLE, study(99)[0], rates, method="koons"),
     ],
 )
 def test_draws_give_the_mean_and_quantiles_of_separate_analyses(analyse):

@@ -108,14 +108,28 @@ def test_a_click_between_two_years_picks_that_change(make):
     assert panel.sentence.startswith("From year 9 to year 10,")
 
 
-def test_the_four_effects_are_those_of_the_chosen_periods(make):
+def test_the_effects_are_those_of_the_chosen_periods(make):
     panel = make(CYCLE, RATES, COUNTS, view="periods", split=2005, population=False)
     result = pw.ltre.periods(CYCLE, RATES[:4], RATES[4:8], COUNTS.loc[2001], COUNTS.loc[2005])
     chart = panel.picture.charts[-1]
-    for label in ("mean, through structure", "SD, direct"):
+    for label in ("mean, through structure", "SD, direct", "timing"):
         drawn = dict(zip(names(chart), bars(chart, label), strict=True))
         assert drawn["adult survival"] == pytest.approx(result.contributions[label.lower()]["Sa"])
     assert "2005 to 2008" in words(panel.picture)
+
+
+@pytest.mark.parametrize(
+    ("method", "last_row"), [("integrated", "starting structure"), ("koons", "residual")]
+)
+def test_the_bars_of_two_periods_add_up_to_the_difference(make, method, last_row):
+    panel = make(CYCLE, RATES, COUNTS, charts=["periods"], method=method)
+    (chart,) = panel.picture.charts
+    result = panel.result.periods(method=method)
+    boxes = [
+        layer.x.reshape(-1, 5) for layer in chart.layers if layer.x.size == 5 * len(names(chart))
+    ]
+    assert sum((it[:, 2] - it[:, 0]).sum() for it in boxes) == pytest.approx(result.observed)
+    assert last_row in names(chart)
 
 
 def many_stages():
@@ -198,8 +212,8 @@ def test_a_residual_that_is_only_rounding_error_reads_as_zero():
 def test_a_total_with_the_wrong_sign_is_pointed_out(make):
     history, said = pw.ltre.LifeHistory(0.15, 0.15), []
     for seed in range(20):
-        panel = make(history.cycle, history.simulate(50, seed=seed), view="periods")
-        result = panel.result.periods()
+        panel = make(history.cycle, history.simulate(50, seed=seed), view="periods", method="koons")
+        result = panel.result.periods(method="koons")
         said.append("wrong sign" in panel.sentence)
         assert said[-1] == (np.sign(result.observed) != np.sign(result.explained))
     assert any(said) and not all(said)
