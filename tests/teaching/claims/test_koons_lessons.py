@@ -71,7 +71,11 @@ def test_the_map_the_trend_and_the_turtles(panels_of):
 
     effects = at("decline").result.periods().contributions
     assert effects.loc["Sa", "mean, through structure"] < effects.loc["Sa", "mean, direct"] < 0
-    assert effects.filter(like="sd").abs().sum().sum() < 0.1 * effects.abs().sum().sum()
+    assert effects.filter(regex="sd|timing").abs().sum().sum() < 0.1 * effects.abs().sum().sum()
+    theirs = [
+        at("decline", variability=it).result.periods(method="koons").residual for it in (0.25, 0.75)
+    ]
+    assert abs(theirs[1]) > abs(theirs[0]) > 0.01
 
     for seed in range(1, 9):
         study = at("beaches", seed=seed).result
