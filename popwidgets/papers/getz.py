@@ -51,9 +51,9 @@ def _sibly(census: Census) -> Fit:
 
 
 @cache
-def _experiment(migrating: bool) -> confounders.Experiment:
+def _experiment(migrating: bool, floor: float) -> confounders.Experiment:
     flows = (0.1, 50) if migrating else (0, 0)
-    return confounders.migration(*flows, replicates=_OUR_REPLICATES, seed=1)
+    return confounders.migration(*flows, floor=floor, replicates=_OUR_REPLICATES, seed=1)
 
 
 def _percent_error(percentage: float, replicates: int) -> float:
@@ -66,9 +66,10 @@ def _share_claim(
     published: float,
     share: Callable[[confounders.Experiment], float],
     reason: str = "",
+    floor: float = 0,
 ) -> Claim:
     def compute() -> Estimate:
-        experiment = _experiment(migrating)
+        experiment = _experiment(migrating, floor)
         ours = 100 * share(experiment)
         return Estimate(ours, _percent_error(ours, experiment.estimates.size))
 
@@ -86,7 +87,7 @@ def _share_claim(
 
 def _median_claim(migrating: bool, published: float) -> Claim:
     def compute() -> Estimate:
-        estimates = _experiment(migrating).estimates
+        estimates = _experiment(migrating, 0).estimates
         # The error of a median is 1/(2 f √n), with the density f taken from the middle fifth.
         low, high = np.quantile(estimates, [0.4, 0.6])
         error = (high - low) / 0.2 / (2 * math.sqrt(estimates.size))
@@ -156,6 +157,16 @@ CLAIMS = [
         reason="Not reproduced. The paper gives no starting size; ours is 500, and other starts "
         "or a burn-in give 46–56%. Without immigrants nine series in ten crash below one "
         "individual, and the paper does not say how it treated those.",
+    ),
+    _share_claim(
+        False,
+        "estimates of θ below 2, with a floor of one animal",
+        FIGURE_2[False][1],
+        lambda run: run.share_below(),
+        reason="The paper's control is unbiased only because its equation goes on with fractions "
+        "of an animal. A floor of one cushions crashes as immigrants do, and lowers the median "
+        "estimate to 1.1. The paper mentions no floor.",
+        floor=1,
     ),
     *_cycle_claims(LYNX, "Canada lynx"),
     *_cycle_claims(HARE, "Snowshoe hare"),

@@ -24,7 +24,7 @@ def test_without_the_gpdd_only_its_own_rows_are_unavailable():
             available.append(claim.topic)
         except DataUnavailableError:
             continue
-    assert available == ["xylena"] * 3 + ["migration"] * 6
+    assert available == ["xylena"] * 3 + ["migration"] * 7
 
 
 def test_xylena_at_exactly_minus_two(with_gpdd):
@@ -46,6 +46,12 @@ def test_no_starting_size_gives_the_published_coverage_without_migration(start):
     assert 0.46 - 3 * error < run.coverage < 0.56 + 3 * error
     assert 0.629 - run.coverage > 3 * math.hypot(error, math.sqrt(0.629 * 0.371 / 1000))
     assert run.extinct / replicates > 0.85
+
+
+def test_a_floor_of_one_animal_biases_the_control():
+    run = pw.confounders.migration(0, 0, floor=1, replicates=4000, seed=2)
+    assert run.median == pytest.approx(1.1) and run.share_below() > 0.9
+    assert run.counts.min() == 1 and not run.extinct
 
 
 def test_migrants_mislead_by_cushioning_crashes_and_not_by_inflating_recoveries():

@@ -25,6 +25,7 @@ def migration(
     r_m: tuple[float, float] = (0.75, 2.75),
     K: tuple[float, float] = (250, 750),
     start: float | None = None,
+    floor: float = 0,
     steps: int = 20,
     replicates: int = 1000,
     seed: checks.Seed = None,
@@ -43,16 +44,20 @@ def migration(
         Each is drawn afresh at every step, uniformly between the two values.
     start
         The first count, which the paper does not give. By default the middle of `K`.
+    floor
+        No later count falls below this. The paper's equation has none, and goes on with fractions
+        of an animal; 1 leaves a survivor of every crash.
     """
     emigration = checks.number("emigration", emigration, 0, 1)
     immigration = checks.number("immigration", immigration, 0, 1e300)
     theta = checks.positive("theta", theta)
     ranges = np.array([_range("r_m", r_m), _range("K", K), (0.8 * immigration, 1.2 * immigration)])
     first = ranges[1].mean() if start is None else checks.positive("start", start)
+    floor = checks.number("floor", floor, 0, 1e300)
     shape = _shape(replicates, steps)
     draws = checks.generator(seed).uniform(ranges[:, 0], ranges[:, 1], (*shape, 3))
     counts = np.empty(shape)
-    _migrate(float(first), theta, 1 - emigration, draws, counts)
+    _migrate(float(first), theta, 1 - emigration, floor, draws, counts)
     return fitted("Migration", theta, counts, draws[:, :, 2].copy())
 
 
@@ -113,7 +118,9 @@ def autocorrelated(
 
 
 @kernel
-def _migrate(start: float, theta: float, staying: float, draws: Cube, out: OutMatrix) -> None:
+def _migrate(
+    start: float, theta: float, staying: float, floor: float, draws: Cube, out: OutMatrix
+) -> None:
     for row in range(out.shape[0]):
         N = start
         for step in range(out.shape[1]):
@@ -122,7 +129,7 @@ def _migrate(start: float, theta: float, staying: float, draws: Cube, out: OutMa
                 r_m, K, arrivals = draws[row, step, 0], draws[row, step, 1], draws[row, step, 2]
                 # In logarithms, since 0 × ∞ is not a number.
                 growth = math.log(N * staying) + r_m * (1.0 - (N / K) ** theta)
-                N = math.exp(growth) + arrivals
+                N = max(math.exp(growth) + arrivals, floor)
 
 
 @kernel

@@ -22,6 +22,7 @@ from ...kit import (
     Pointer,
     Progress,
     Seed,
+    Switch,
     Table,
     Whole,
 )
@@ -56,6 +57,8 @@ class MigrationPanel(Panel):
         How many counts each series has.
     start
         The size that each series starts from.
+    floor
+        Whether one animal survives every crash, with migration and without.
     replicates
         How many series are simulated and fitted.
     seed
@@ -80,6 +83,12 @@ class MigrationPanel(Panel):
     seed = Seed()
     steps = Whole(20, 6, 100, "Counts in a series", most=200, group="More")
     start = Number(_K, 10, 1000, "First count", log=True, least=1, most=1e5, group="More")
+    floor = Switch(
+        False,
+        "Never below one animal",
+        group="More",
+        hint="The paper's equation goes on with fractions of an animal.",
+    )
     replicates = Whole(1000, 100, 5000, "Number of series", log=True, least=1, group="More")
 
     def _follow(self, before: dict[str, object]) -> dict[str, int]:
@@ -90,7 +99,8 @@ class MigrationPanel(Panel):
         super()._changed()
 
     def _compute(self) -> Generator[Progress, None, Controlled]:
-        shared = self.theta, self.r_m, self.start, self.steps, self.replicates, self.seed
+        population = self.theta, self.r_m, self.start, float(self.floor)
+        shared = *population, self.steps, self.replicates, self.seed
         flows = self.emigration, self.immigration
         slow = self.steps * self.replicates > charts.QUICK_COUNTS
         if slow and not self._knows(_experiment, flows, shared):
@@ -158,14 +168,21 @@ class MigrationPanel(Panel):
         return result.numbers()
 
 
-Shared = tuple[float, float, float, int, int, int]
+Shared = tuple[float, float, float, float, int, int, int]
 
 
 def _experiment(flows: tuple[float, float], shared: Shared) -> Experiment:
-    theta, r_m, start, steps, replicates, seed = shared
+    theta, r_m, start, floor, steps, replicates, seed = shared
     rates = r_m * 3 / 7, r_m * 11 / 7
     return migration(
-        *flows, theta=theta, r_m=rates, start=start, steps=steps, replicates=replicates, seed=seed
+        *flows,
+        theta=theta,
+        r_m=rates,
+        start=start,
+        floor=floor,
+        steps=steps,
+        replicates=replicates,
+        seed=seed,
     )
 
 

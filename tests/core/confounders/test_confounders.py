@@ -82,6 +82,13 @@ def test_frequent_censuses_remove_the_bias():
     assert thetas[3] == pytest.approx(one, rel=1e-5)
 
 
+def test_a_floor_changes_nothing_until_a_count_falls_below_it():
+    free, held = (confounders.migration(0, 0, floor=it, replicates=50, seed=1) for it in (0, 5))
+    crashes = np.cumsum(free.counts < 5, axis=1)
+    assert (held.counts[crashes == 0] == free.counts[crashes == 0]).all()
+    assert set(held.counts[(crashes == 1) & (free.counts < 5)]) == {5}
+
+
 def test_migration_follows_the_papers_equation():
     run = confounders.migration(0.2, 30, start=80, steps=8, replicates=3, seed=4)
     draws = np.random.default_rng(4).uniform([0.75, 250, 24], [2.75, 750, 36], (3, 8, 3))
@@ -197,6 +204,7 @@ def test_runs_that_run_away_are_counted():
     ("call", "message"),
     [
         (lambda: confounders.migration(1.5), "emigration must be between 0 and 1"),
+        (lambda: confounders.migration(floor=-1), "floor must be"),
         (lambda: confounders.migration(K=500), r"K must be a pair \(low, high\)"),
         (lambda: confounders.migration(steps=2), "steps must be at least 5"),
         (lambda: confounders.migration(replicates=10**9), "in batches"),

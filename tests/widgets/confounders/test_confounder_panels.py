@@ -39,6 +39,11 @@ def click(panel, chart, x, y):
     chart.on_click(Pointer(x, y, chart))
 
 
+def test_the_floor_holds_with_migration_and_without(make):
+    result = make("MigrationPanel", floor=True, immigration=0, replicates=200).result
+    assert result.experiment.counts.min() == result.control.counts.min() == 1
+
+
 def test_one_moth_overflows_into_a_number_of_digits(make):
     panel = make("TimeStepPanel", start=1)
     panel._use_moth()
