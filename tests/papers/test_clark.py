@@ -104,6 +104,13 @@ def test_more_process_noise_helps_until_populations_crash():
     assert calm["extinct"][10] == 0
 
 
+def test_the_papers_interval_of_K_is_our_interquartile_range():
+    K = clark._baseline(0.0).fits["K"]
+    assert list(K.quantile([0.25, 0.75])) == pytest.approx([97.6, 104.6], abs=0.05)
+    for share, published in ((0.25, 97.7), (0.75, 104.1)):
+        assert_quantile(K, share, published, 0.05, reference_size=1000)
+
+
 def test_a_sinusoidal_K_gives_whatever_its_phase_dictates():
     tables = {
         phase: pw.experiments.concavity(Scenario("sinusoidal", sigma=0.05, phase=phase), seed=1)

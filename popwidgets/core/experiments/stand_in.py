@@ -1,8 +1,7 @@
 """Extinction risk forecast with the true θ, and with the θ that a fit would have supplied.
 
-Fig. 5 of Clark et al. (2010) rests on a RAMAS model of magpie geese that is not available. The
-population here is a stand-in of our own. It shares with theirs only r_m, K, the 20 years and the
-θ-logistic feedback on every matrix element.
+The procedure is that of Clark et al. (2010). The population is our own, and so are the results: it
+shares with their magpie geese only r_m, K, the 20 years and the feedback on every matrix element.
 """
 
 import math

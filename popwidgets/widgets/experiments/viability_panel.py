@@ -63,7 +63,7 @@ class ViabilityView:
 
 
 class ViabilityPanel(Panel):
-    """What a fitted θ does to a forecast of risk; a stand-in for Fig. 5 of Clark et al. (2010).
+    """What a fitted θ does to a forecast of risk, in a goose population of our own making.
 
     Parameters
     ----------
@@ -85,7 +85,7 @@ class ViabilityPanel(Panel):
         Which random numbers are drawn. The same seed gives the same picture.
     """
 
-    title = "Forecasting risk for a stand-in goose population"
+    title = "Forecasting risk for a simulated goose population"
     chart_names = {
         "runs": "Twenty futures of the true population, and those that cross the threshold.",
         "curves": "The growth curve behind each forecast.",
@@ -131,12 +131,12 @@ class ViabilityPanel(Panel):
             runs=lambda: self._runs(result),
             curves=lambda: self._curves(result),
             risks=lambda: self._risks(result),
-            errors=lambda: self._figure_5(view),
+            errors=lambda: self._errors(view),
             table=lambda: self._table(view),
         )
         notes = [
-            "This is our own stand-in, with three age classes. From the paper's goose model it "
-            "takes only K = 42,000, r_m = 0.09, the 20 years and the form of the feedback.",
+            "These geese are our own model, with three age classes and K = 42,000. Their errors "
+            "are not those that Clark et al. (2010) found with theirs.",
             f"{result.tally}{' Extinct runs stay in the forecasts.' * bool(result.tally.extinct)}",
         ]
         return Picture(self._says({"runs risks table": self._sentence(view)}), parts, notes)
@@ -178,7 +178,7 @@ class ViabilityPanel(Panel):
             chart.line(levels, risk, _STYLES[name], name)
         return chart
 
-    def _figure_5(self, view: ViabilityView) -> Chart:
+    def _errors(self, view: ViabilityView) -> Chart:
         across = Axis("True θ (log scale)", 0.09, 11, log=True, ticks=_THETAS)
         up = Axis("Too low … too high", percent=True)
         title = "Error in the expected minimum abundance"

@@ -159,7 +159,7 @@ def test_the_risk_on_show_is_the_share_of_runs_below_the_threshold(make):
     pd.testing.assert_frame_equal(
         view.other_thetas.loc[0.25], view.viability.forecasts, check_names=False
     )
-    assert "stand-in" in panel.title
+    assert "our own model" in panel.picture.notes[0]
     table = next(part for part in panel.picture.parts if isinstance(part, Table))
     assert table.rows[0][-1] == f"{view.risk['true θ']:.1%}"
 
