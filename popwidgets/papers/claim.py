@@ -1,5 +1,6 @@
 """One published number, and how we recompute it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -35,6 +36,8 @@ class Claim:
         Printed after the value, such as "%".
     reason
         Why we differ, as far as is known. Empty for a row that is expected to agree.
+    loosest
+        The widest tolerance at which a match still means something.
     """
 
     topic: str
@@ -45,8 +48,17 @@ class Claim:
     published_error: float = 0.0
     unit: str = ""
     reason: str = ""
+    loosest: float = math.inf
+
+    def tolerance(self, ours: Estimate) -> float:
+        """The rounding, and three standard errors of the difference."""
+        return self.rounding + 3 * math.hypot(ours.error, self.published_error)
+
+    def differs(self, ours: Estimate) -> bool:
+        """Whether the two are further apart than the tolerance."""
+        allowed = self.tolerance(ours) + 1e-12 * abs(self.published)
+        return not abs(ours.value - self.published) <= allowed
 
     def agrees(self, ours: Estimate) -> bool:
-        """Whether the two differ by no more than rounding and three standard errors."""
-        allowed = self.rounding + 3 * (ours.error**2 + self.published_error**2) ** 0.5
-        return abs(ours.value - self.published) <= allowed + 1e-12 * abs(self.published)
+        """Whether the two are within a tolerance that is narrow enough to mean something."""
+        return not self.differs(ours) and self.tolerance(ours) <= self.loosest

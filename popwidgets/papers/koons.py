@@ -4,10 +4,12 @@ The paper gives no number of replicates. Its text describes one run of 25 steps 
 each `published_error` is the standard deviation that we find among such runs.
 """
 
+import math
 from functools import cache, partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..core import ltre
 from ..core.checks import Floats
@@ -21,7 +23,7 @@ _LOG_ERRORS = {
     "asymptotic": [(0.75, 0.017), (0.86, 0.021), (0.95, 0.025)],
 }
 # For Fig. 4's life histories (S_J, S_A), the same for a fall in ρ, in S_J and in S_A. A few runs
-# are wild, so the spread here is half the central 68% of them.
+# are wild, so the spread here is half the central 68% of those that have a log error.
 PERIOD_ERRORS = {
     (0.15, 0.85): [(-0.03, 0.6), (0.09, 0.75), (0.13, 0.35)],
     (0.85, 0.85): [(-0.01, 0.17), (0.03, 0.17), (-0.02, 0.06)],
@@ -30,21 +32,46 @@ PERIOD_ERRORS = {
 }
 TRENDS = {"rho": "ρ", "Sj": "S_J", "Sa": "S_A"}
 _PERIOD_RUNS = 1000
+_LARGEST_ERROR = max(abs(error) for rows in PERIOD_ERRORS.values() for error, _ in rows)
+_TWOFOLD = math.log(2)
+_TOO_LOOSE = (
+    "The paper's figure seems to be from one run, and ours is the median of 1,000. Runs scatter so "
+    "widely that a ratio off twofold or more would still be within the tolerance, so a match is no "
+    "evidence. In up to 19% of them the contributions add up to the wrong sign."
+)
+_TOO_GOOD = (
+    "We find the paper's approximation less accurate than it reports. Twelve independent runs of "
+    "ours would all be this close about once in 5,000 tries, and twelve that share their random "
+    "numbers in 3% of tries. We do not know why, and have not seen its appendices."
+)
 
 
+@cache
 def period_ratios(Sj: float, Sa: float, trend: str) -> Floats:
-    """Observed over explained difference, in runs of 25 steady steps and then 25 with a trend."""
+    """Observed over the paper's explained difference: 25 steady steps, then 25 with a trend."""
     history, rng = ltre.LifeHistory(Sj, Sa), np.random.default_rng(2016)
     tables = (history.simulate(trend=it, replicates=_PERIOD_RUNS, seed=rng) for it in (None, trend))
     samples = ltre.periods(history.cycle, *tables, method="koons")._samples
     return samples["observed"] / samples["explained"]
 
 
+def close_runs() -> NDArray[np.bool_]:
+    """For each scenario and run, whether its log error is no larger than the paper's largest."""
+    ratios = np.array([period_ratios(*it, trend) for it in PERIOD_ERRORS for trend in TRENDS])
+    furthest = math.exp(_LARGEST_ERROR + 0.005)
+    return (ratios >= 1 / furthest) & (ratios <= furthest)
+
+
+def _close_scenarios() -> Estimate:
+    return _mean(pd.Series(close_runs().sum(axis=0)))
+
+
 def _period_error(Sj: float, Sa: float, trend: str) -> Estimate:
-    """A run whose total has the wrong sign has no log error, and is left out."""
-    ratios = period_ratios(Sj, Sa, trend)
-    low, median, high = np.quantile(np.log(ratios[ratios > 0]), [0.16, 0.5, 0.84])
-    return Estimate(float(median), float(1.25 * (high - low) / 2 / np.sqrt((ratios > 0).sum())))
+    """The log of the median ratio, in which runs of the wrong sign count like any other."""
+    step = 0.5 / math.sqrt(_PERIOD_RUNS)
+    ratios = np.quantile(period_ratios(Sj, Sa, trend), [0.5 - step, 0.5, 0.5 + step])
+    below, median, above = np.log(ratios)
+    return Estimate(float(median), float(above - below) / 2)
 
 
 @cache
@@ -105,8 +132,19 @@ CLAIMS = [
             compute=partial(_period_error, Sj, Sa, trend),
             rounding=0.005,
             published_error=spread,
+            reason=_TOO_LOOSE if 3 * spread > _TWOFOLD else "",
+            loosest=_TWOFOLD,
         )
         for (Sj, Sa), rows in PERIOD_ERRORS.items()
         for (trend, label), (published, spread) in zip(TRENDS.items(), rows, strict=True)
+    ),
+    Claim(
+        topic="periods",
+        quantity=f"Of those twelve log errors, how many are within ±{_LARGEST_ERROR}",
+        published=12,
+        compute=_close_scenarios,
+        # The standard deviation of that number, among sets of twelve independent runs.
+        published_error=1.5,
+        reason=_TOO_GOOD,
     ),
 ]

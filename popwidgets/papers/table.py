@@ -19,7 +19,7 @@ PAPERS = {
     "koons": "Koons et al. (2016)",
 }
 HEADER = ("Quantity", "Paper", "Its error", "Ours", "Our error", "Verdict")
-AGREES, DIFFERS, NEEDS_DATA = "agrees", "differs", "needs the GPDD"
+AGREES, DIFFERS, UNCLEAR, NEEDS_DATA = "agrees", "differs", "cannot tell", "needs the GPDD"
 BLANK = "–"
 RULE = (
     "The errors are Monte Carlo standard errors; the paper's is what we estimate for a study of "
@@ -39,12 +39,14 @@ class Row:
     def verdict(self) -> str:
         if self.ours is None:
             return NEEDS_DATA
-        return AGREES if self.claim.agrees(self.ours) else DIFFERS
+        if self.claim.differs(self.ours):
+            return DIFFERS
+        return AGREES if self.claim.agrees(self.ours) else UNCLEAR
 
     @property
     def reason(self) -> str:
-        """Why the two differ, if they do."""
-        if self.verdict != DIFFERS:
+        """Why the two do not agree, if they do not."""
+        if self.verdict in (AGREES, NEEDS_DATA):
             return ""
         return self.claim.reason or "This was expected to agree. Please report it."
 
@@ -77,16 +79,18 @@ def recompute(claim: Claim) -> Row:
 def tally(rows: list[Row]) -> str:
     """A sentence on how many rows agree."""
     verdicts = [row.verdict for row in rows]
-    agree, differ, missing = (verdicts.count(kind) for kind in (AGREES, DIFFERS, NEEDS_DATA))
+    agree, differ, unclear, missing = map(verdicts.count, (AGREES, DIFFERS, UNCLEAR, NEEDS_DATA))
     parts = []
-    if agree > 1 and not differ:
+    if agree > 1 and not differ + unclear:
         parts.append(f"All {agree} of the published values that we recomputed agree with ours.")
-    elif agree or differ:
+    elif agree or differ or unclear:
         parts.append(
-            f"Of {counted(agree + differ, 'published value')} recomputed, {agree} "
+            f"Of {counted(agree + differ + unclear, 'published value')} recomputed, {agree} "
             f"{'agrees' if agree == 1 else 'agree'} with ours and {differ} "
             f"{'differs' if differ == 1 else 'differ'}."
         )
+    if unclear:
+        parts.append(f"For the other {unclear}, chance is too large to tell.")
     if missing:
         parts.append(
             f"{counted(missing, 'value needs', 'values need')} the Global Population Dynamics "

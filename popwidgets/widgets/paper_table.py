@@ -10,7 +10,12 @@ from ..papers import table
 from .counts.gpdd_offer import GpddOffer
 
 _HEADER = ("Quantity", "Paper", "Ours", "Verdict")
-_SIGNS = {table.AGREES: "✓\u00a0", table.DIFFERS: "≠\u00a0", table.NEEDS_DATA: ""}
+_SIGNS = {
+    table.AGREES: "✓\u00a0",
+    table.DIFFERS: "≠\u00a0",
+    table.UNCLEAR: "?\u00a0",
+    table.NEEDS_DATA: "",
+}
 
 
 class PaperTable(Panel):

@@ -18,7 +18,7 @@ def grid(variability=0.5, **options):
 
 @pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.quantity)
 def test_the_published_figures(claim):
-    assert claim.agrees(claim.compute())
+    assert claim.agrees(claim.compute()) == (not claim.reason)
 
 
 @pytest.mark.parametrize(
@@ -48,6 +48,24 @@ def test_the_spread_among_runs_of_the_ltre_of_periods(corner):
         assert spread == pytest.approx((high - low) / 2, rel=0.25)
         wrong = (ratios < 0).mean()
         assert 0.04 < wrong < 0.22 if corner[0] == 0.15 else wrong < 0.08
+
+
+def test_the_papers_twelve_errors_are_smaller_than_runs_of_ours():
+    close = koons.close_runs()
+    chances = close.mean(axis=1)
+    assert 1 / chances.prod() == pytest.approx(5000, rel=0.1)
+    assert close.all(axis=0).mean() == pytest.approx(0.03, abs=0.005)
+    spread = np.sqrt((chances * (1 - chances)).sum())
+    assert CLAIMS[-1].published_error == pytest.approx(spread, abs=0.05)
+
+
+def test_how_often_the_approximation_is_far_out_where_few_juveniles_survive():
+    ratios = np.array(
+        [koons.period_ratios(0.15, Sa, trend) for Sa in (0.15, 0.85) for trend in koons.TRENDS]
+    )
+    far, wrong = ((ratios < 0.5) | (ratios > 2)).mean(axis=1), (ratios < 0).mean(axis=1)
+    ends = [far.min(), far.max(), wrong.min(), wrong.max()]
+    assert ends == pytest.approx([0.18, 0.48, 0.04, 0.19], abs=0.006)
 
 
 def test_structure_matters_most_where_survival_is_low():

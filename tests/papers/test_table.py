@@ -37,6 +37,15 @@ def test_the_papers_own_error_is_shown_since_it_decides_the_verdict():
     assert table.recompute(made).cells()[1:] == ("1.16", "0.05", "1.107", "0.007", "agrees")
 
 
+def test_a_match_within_too_wide_a_tolerance_is_no_agreement():
+    loose = {"published_error": 0.6, "loosest": 0.7, "reason": "Too noisy."}
+    made = [claim(0, 0.1, **loose), claim(0, 2, **loose), claim(0, 0.1, 0.1, loosest=0.7)]
+    rows = list(map(table.recompute, made))
+    verdicts = [cells[-1] for cells in table.noted_cells(rows)]
+    assert verdicts == ["cannot tell (note 1)", "differs (note 1)", "agrees"]
+    assert "1 agrees with ours and 1 differs. For the other 1," in table.tally(rows)
+
+
 def test_an_unknown_paper_or_topic_is_named():
     with pytest.raises(PopwidgetsError, match="Did you mean 'clark'"):
         table.claims("Clarke")
