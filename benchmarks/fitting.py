@@ -4,6 +4,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 
 import lmfit
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 import popwidgets as pw
 from benchmarks import ltre
 from benchmarks.timing import Row, fastest, in_turns
+from popwidgets.widgets.workbench.own_model import OwnModel
 from tests.core.fitting import formulas, references
 
 MODEL = pw.ThetaLogistic(r_m=0.5, theta=1, K=100)
@@ -55,6 +57,10 @@ def scaling() -> Iterator[Row]:
     yield Row.cost("Ten times the replicates", usual, seconds(10_000, 20), 12)
     yield Row.cost("Ten times the series length", usual, seconds(1000, 200), 12)
     yield Row.cost("Ten times the LTRE steps", *ltre.scaling(), 12)
+    times = {counts: _own_model_seconds(counts) for counts in (100, 1000, 10_000, 100_000)}
+    for few, many in pairwise(times):
+        work = f"Ten times the counts in *Your model*, from {few:,}"
+        yield Row.cost(work, times[few], times[many], 12)
     peak = int(_python(MILLION_FITS))
     yield Row("Peak memory of 10⁶ fits", "1 GB", f"{peak / 1e6:.0f} MB", peak / 1e9, 1)
 
@@ -78,6 +84,20 @@ def _formula_row(name: str) -> Row:
         ours.append(fastest(fit, 5))
     work = f"The {name} formula against differential evolution, a fit"
     return Row.speed_up(work, sum(theirs) / len(theirs), sum(ours) / len(ours), 100)
+
+
+def _own_model_seconds(counts: int) -> float:
+    """The whole panel, computed and drawn. Only long series pin down so weak a regulation."""
+    census = pw.Census(pw.simulate(pw.ThetaLogistic(0.1, 0.5, 500), counts, seed=1).ravel())
+
+    def work() -> None:
+        panel = OwnModel(census)
+        panel._show(wait=True)
+        if panel.error or not panel.picture.charts:
+            raise AssertionError(f"Your model was not drawn: {panel.error}")
+        panel.close()
+
+    return fastest(work, 3)
 
 
 def _python(script: str) -> str:

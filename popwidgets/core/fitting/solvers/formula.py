@@ -11,10 +11,16 @@ from ...checks import Floats
 from ...formula import Formula
 from ...jit import in_blocks
 from ...tape import PARAMETER, SIZE
+from .condensing import Series
 from .formula_search import HIGH, LOW, A, B, search
 from .solution import LOWER_LIMIT, NO_FIT, OK, UPPER_LIMIT, Solution, span
 
 _PROFILE_POINTS = 41
+# A search of condensed points stands if the whole series gives its rss to within this share.
+_FAITHFUL = 1e-9
+_ROUNDING = 1e-13
+# So many counts' working values fit in the processor's cache.
+_STRETCH = 2048
 
 
 class FormulaSolver:
@@ -23,9 +29,10 @@ class FormulaSolver:
     def __init__(self, formula: Formula, effort: int = 1) -> None:
         self._names, self._effort = formula.parameter_names(), effort
         self._tape, self._space = _prepared(formula)
+        self._series: Series | None = None
 
     def solve(self, N: Floats, r: Floats, fixed: Mapping[str, float]) -> Solution:
-        *values, rss = self._search(N, r, fixed, np.ones((1, r.size)))[0].tolist()
+        *values, rss = self._best(N, r, fixed, 1)[0].tolist()
         params = dict(zip(self._names, values, strict=True))
         status = self._status(params, fixed, rss)
         causes = ("The formula has no value at some of these counts, for any parameters tried.",)
@@ -60,7 +67,7 @@ class FormulaSolver:
 
         def work(some: slice) -> None:
             values = {name: column[some] for name, column in columns.items()}
-            rows[some] = self._search(N, r, values, np.ones((1, r.size)), some.stop - some.start)
+            rows[some] = self._best(N, r, values, some.stop - some.start)
 
         in_blocks(work, count, block=500)
         return rows
@@ -72,6 +79,34 @@ class FormulaSolver:
         first, last = (_t(end, row[A], row[B]) for end in (low, high))
         rise = np.exp(np.linspace(first, last, count)[1:-1])
         return np.concatenate([[low], row[A] * rise + row[B] / rise, [high]])
+
+    def _best(self, N: Floats, r: Floats, held: Mapping[str, Floats | float], rows: int) -> Floats:
+        """Search a long series in its condensed form, and read it whole only to check the end."""
+        series = self._series
+        if series is None or series.N is not N or series.r is not r:
+            series = self._series = Series(N, r)
+        best, unsettled = np.empty((rows, len(self._names) + 1)), np.arange(rows)
+        for few in series.forms():
+            found = self._search(few.N, few.r, held, few.weights[np.newaxis], unsettled.size)
+            rss = self._rss(N, r, found[:, :-1])
+            best[unsettled] = np.column_stack([found[:, :-1], rss])
+            misled = ~_alike(found[:, -1], rss, float(r @ r))
+            if not misled.any():
+                return best
+            unsettled = unsettled[misled]
+            held = {name: np.broadcast_to(it, misled.shape)[misled] for name, it in held.items()}
+        best[unsettled] = self._search(N, r, held, np.ones((1, r.size)), unsettled.size)
+        return best
+
+    def _rss(self, N: Floats, r: Floats, points: Floats) -> Floats:
+        """The sum of squares at each row of parameters."""
+        out, rss = np.column_stack([points, np.zeros(len(points))]), np.zeros(len(points))
+        none_free, weights = np.empty(0, np.int64), np.ones((1, _STRETCH))
+        for first in range(0, N.size, _STRETCH):
+            some = slice(first, first + _STRETCH)
+            search(self._tape, self._space, none_free, N[some], r[some], weights, 1, out)
+            rss += out[:, -1]
+        return rss
 
     def _search(
         self,
@@ -95,6 +130,13 @@ class FormulaSolver:
             if name not in fixed and value in (row[LOW], row[HIGH]):
                 return LOWER_LIMIT if value == row[LOW] else UPPER_LIMIT
         return OK
+
+
+def _alike(condensed: Floats, whole: Floats, squares: float) -> NDArray[np.bool_]:
+    """Whether two sums of squares match. Near a perfect fit, rounding goes with the rates' size."""
+    with np.errstate(invalid="ignore"):
+        allowed = _FAITHFUL * whole + _ROUNDING * np.sqrt(whole) * math.sqrt(squares)
+        return (condensed == whole) | (abs(condensed - whole) < allowed)
 
 
 @lru_cache(maxsize=64)
