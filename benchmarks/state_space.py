@@ -10,9 +10,16 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import popwidgets as pw
 from benchmarks.timing import Row, fastest
+from popwidgets.core.experiments import detection
+from popwidgets.core.fitting import regulation
 from validation.truths import TRUTHS
 
 _TIMED, _COMPARED = 2, 30
+_DETECTION_STEPS = {
+    "false alarms": {"tests": "exact", "years": 20},
+    "power": {"return_rate": 0.5},
+    "two visits": {"return_rate": 0.5, "tests": "allowing", "visits": "twice"},
+}
 
 
 def speed() -> Iterator[Row]:
@@ -29,7 +36,7 @@ def speed() -> Iterator[Row]:
         _statsmodels,
         gompertz,
         partial(pw.fit, measurement_error="estimate"),
-        partial(pw.assess_counts, seed=1),
+        _verdict,
     )
     timed = series[: _TIMED * len(truths)]
     theirs, linear, curved, verdict = np.mean(
@@ -37,7 +44,25 @@ def speed() -> Iterator[Row]:
     )
     yield Row.speed_up("A Gompertz fit with error against statsmodels", theirs, linear, 100)
     yield Row.cost("A θ-logistic fit with error against that Gompertz fit", theirs, curved, 0.5)
-    yield Row.cost("A whole verdict against the same", theirs, verdict, 5)
+    yield Row.cost("A whole verdict against the same", theirs, verdict, 2)
+    for name, settings in _DETECTION_STEPS.items():
+        yield Row.cost(f"A detection step ({name}) against the same", theirs, _detection(settings))
+
+
+def _verdict(census: pw.Census) -> None:
+    """With no simulated walks left over from the last."""
+    regulation._by_chance.cache_clear()
+    pw.assess_counts(census, seed=1)
+
+
+def _detection(settings: dict[str, Any]) -> float:
+    def work() -> None:
+        regulation._by_chance.cache_clear()
+        detection._luck.cache_clear()
+        panel._compute()
+
+    panel = pw.DetectionPanel(**settings)
+    return fastest(work, 3)
 
 
 def _statsmodels(census: pw.Census) -> Any:

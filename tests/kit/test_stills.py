@@ -72,7 +72,7 @@ def test_a_watched_cell_does_not_wait_for_long_work_and_says_so(make, watched, m
 
 def test_the_workbench_shows_the_counts_that_its_verdict_is_about(make, watched):
     html = bundle_of(make(pw.Workbench, pw.examples.census("wildebeest")))["text/html"]
-    assert "Wildebeest" in images_in(html)[0] and "Is it rising or falling?" in html
+    assert "Wildebeest" in images_in(html)[0] and "What happened while" in html
 
 
 def test_a_served_page_is_sent_no_still(make, monkeypatch):

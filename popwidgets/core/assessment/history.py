@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..census import Census
+from ..census import Census, are_whole
 from ..display import show
 from ..fitting.logistic_fit import LogisticFit
 from ..fitting.realised import STABLE, UNCERTAIN, Change
@@ -13,9 +13,19 @@ from .findings import Finding
 
 PAST, FUTURE = "What happened while it was counted?", "Will it go on?"
 STEPS_AHEAD = 10
-# A direction is called likely from this chance on, and a size steady within this factor.
-_LIKELY, _STEADY = 0.7, 1.5
-_GOING = {"decline": "falling", "increase": "rising", STABLE: STABLE}
+# A direction is called likely from this chance on, if the median future has moved by this factor.
+_LIKELY, _MOVED = 0.7, 1.05
+# A size is steady if nine in ten futures stay within this factor.
+_STEADY = 1.5
+_GOING = {
+    "steep decline": "falling steeply",
+    "moderate decline": "falling",
+    STABLE: STABLE,
+    "moderate increase": "rising",
+    "strong increase": "rising strongly",
+}
+# Swings about the line are large if they span this factor, and far more than the line does.
+_SWINGS = 4
 
 
 def what_happened(census: Census) -> str:
@@ -52,14 +62,16 @@ def story(census: Census, trend: Trend | None, curve: LogisticFit | None) -> str
     if curve is not None:
         return f"{facts} They follow a logistic curve, with {curve._in_words()}."
     whole, turn = trend.realised, trend._turn
+    overall = "Beneath the swings," if _swings(whole) else "Overall"
     if whole.category == UNCERTAIN:
         text = f"They scatter too much to show a direction: {whole._in_words()}."
     elif whole.category == STABLE:
-        text = f"Overall the population was stable, at {whole._in_words()}."
+        text = f"{overall} the population was stable, at {whole._in_words()}."
     else:
-        text = f"Overall that is a {whole.category}, of {whole._in_words()}."
+        text = f"{overall} that is a {whole.category}, of {whole._in_words()}."
     if turn is not None:
-        text += f" But it is now {_GOING[turn._direction]}: {_lately(turn)}."
+        verb = "is now" if _goes_on(turn) else "was later"
+        text += f" But it {verb} {_going(whole, turn)}: {_lately(turn)}."
     return f"{facts} {text}"
 
 
@@ -78,9 +90,11 @@ def past(census: Census, trend: Trend | None, curve: LogisticFit | None) -> Find
     answer, grade = whole.category.capitalize(), "poor" if whole.category == UNCERTAIN else "good"
     reason = f"Allowing for errors in counting, the population changed by {whole._in_words()}"
     if turn is not None:
-        answer += f", but now {_GOING[turn._direction]}"
+        answer += f", but {'now' if _goes_on(turn) else 'later'} {_going(whole, turn)}"
         grade = "caution" if grade == "poor" else grade
         reason += f", and by {_lately(turn)}"
+    elif grade == "good" and _swings(whole):
+        answer += ", with large swings"
     reason += (
         ". Part of that may be luck. The underlying trend, once good and bad spells even out, is "
         f"{trend._in_words()}."
@@ -91,11 +105,10 @@ def past(census: Census, trend: Trend | None, curve: LogisticFit | None) -> Find
 def future(risk: Risk, curve: LogisticFit | None) -> tuple[Finding, str]:
     """Where the forecast goes next: the finding, and a sentence for the headline."""
     ahead, lower = risk.census._span(STEPS_AHEAD), risk._lower_after(STEPS_AHEAD)
-    now, (low, high) = (
-        risk._sizes_at(shares, slice(step, step + 1))[:, 0]
-        for shares, step in (([0.5], 0), ([0.05, 0.95], STEPS_AHEAD))
-    )
-    reach = f"from {_roughly(low)} to {_roughly(high)}"
+    now = risk._sizes_at([0.5], slice(1))[0, 0]
+    low, middle, high = risk._sizes_at([0.05, 0.5, 0.95], slice(STEPS_AHEAD, STEPS_AHEAD + 1))[:, 0]
+    whole = are_whole(risk.census.counts)
+    reach = f"from {_roughly(low, whole)} to {_roughly(high, whole)}"
     reason = (
         f"In {ahead}, nine in ten of the simulated futures lie {reach}. The chance of being lower "
         f"then than now is {chance(lower)}."
@@ -107,16 +120,38 @@ def future(risk: Risk, curve: LogisticFit | None) -> tuple[Finding, str]:
             answer = "Until it nears K" if curve._has_K else "For a while"
         reason = "A culture grows until its food or its room runs short, and may then decline."
         return Finding(FUTURE, "caution", answer, reason), ""
-    if max(lower, 1 - lower) >= _LIKELY:
+    if max(lower, 1 - lower) >= _LIKELY and not 1 / _MOVED < middle / now < _MOVED:
         way, side = ("fall", "lower") if lower > 0.5 else ("rise", "higher")
         odds = chance(max(lower, 1 - lower))
         sentence = f"The chance of being {side} in {ahead} is {odds}."
         return Finding(FUTURE, "caution", f"Likely to {way}", reason), sentence
-    if now[0] / _STEADY < low and high < now[0] * _STEADY:
+    if now / _STEADY < low and high < now * _STEADY:
         sentence = f"It is likely to stay about level for the next {ahead}."
         return Finding(FUTURE, "caution", "Likely to stay level", reason), sentence
     sentence = f"In {ahead} it could be anywhere {reach}."
     return Finding(FUTURE, "poor", "Could go either way", reason), sentence
+
+
+def _swings(whole: Change) -> bool:
+    census = whole.census
+    positive = census.counts > 0
+    swing = np.ptp(np.log(census.counts[positive]) - whole.rate * census.times[positive])
+    return bool(swing > max(np.log(_SWINGS), 2 * abs(whole.rate) * (whole.last - whole.first)))
+
+
+def _goes_on(turn: Change) -> bool:
+    """Whether the last few counts bear it out. In a cycle, they may have turned again."""
+    counts = turn.census.counts[~np.isnan(turn.census.counts)]
+    return turn.category == STABLE or bool(
+        (counts[-2:].sum() - counts[-5:-3].sum()) * turn.rate > 0
+    )
+
+
+def _going(whole: Change, turn: Change) -> str:
+    if whole.rate * turn.rate > 0 and not {whole.category, turn.category} & {STABLE, UNCERTAIN}:
+        way = "falling" if turn.rate < 0 else "rising"
+        return f"{way} {'faster' if abs(turn.rate) > abs(whole.rate) else 'more slowly'}"
+    return _GOING[turn.category]
 
 
 def _lately(turn: Change) -> str:
@@ -126,8 +161,8 @@ def _lately(turn: Change) -> str:
     )
 
 
-def _roughly(size: float) -> str:
-    return show(float(f"{size:.2g}"))
+def _roughly(size: float, whole: bool) -> str:
+    return show(float(f"{round(size) if whole else size:.2g}"))
 
 
 def _when(census: Census, time: float) -> str:

@@ -51,10 +51,6 @@ class Change(Summarised):
         """The time in which 5% is steep: a year, or a step for counts that are not by year."""
         return 1.0 if self.census.time_unit == "year" else self.census.step
 
-    @property
-    def _direction(self) -> str:
-        return self.category.rpartition(" ")[2]
-
     def _in_words(self) -> str:
         return rate_in_words(self.census, self.rate, (self.low, self.high))
 
@@ -85,7 +81,8 @@ def _noises(series: LogCounts) -> Floats:
     """Pairs of σ and τ that are equally likely before the counts are seen."""
     places = (np.arange(_NOISES) + 0.5) / _NOISES
     if math.isnan(series.error):
-        return np.column_stack([np.cos(places * math.pi / 2), np.sin(places * math.pi / 2)])
+        # Even in σ's share of the noise, which leans towards error and so towards caution.
+        return np.column_stack([places, np.sqrt(1 - places**2)])
     return np.column_stack([2 * series.spread * places**2, np.full(_NOISES, series.error)])
 
 

@@ -87,7 +87,9 @@ class Trend(Summarised):
         """The recent change, if it is a clear one that the whole series' class would hide."""
         if (recent := self.recent) is None or recent.category == UNCERTAIN:
             return None
-        return recent if recent._direction != self.realised._direction else None
+        whole = self.realised
+        differs = recent.category != whole.category and not recent.low < whole.rate < recent.high
+        return recent if differs else None
 
     def _in_words(self) -> str:
         return rate_in_words(self.census, self.rate, self.interval())

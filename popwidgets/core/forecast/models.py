@@ -49,13 +49,16 @@ _UNLEARNED = {
     # Whole numbers have Poisson error, unless they are too steady for it, as a full census is.
     "poisson": NormalDist().inv_cdf(0.9),
     # Counts alone do not tell errors from brief real changes, so the GPDD cannot teach this.
-    "error_share": 0.0,
+    "error_share": -1.0,
     "turn": 0.0,
 }
 # The widths are not learned, so that a population unlike those of the GPDD can still have its say.
 _WIDTHS = {
-    **dict.fromkeys(("noise", "trend", "start"), 1.5),
-    **{"error_share": 2.0, "shock_chance": 0.5, "shock_lean": 0.7, "period": 0.7},
+    **dict.fromkeys(("noise", "start"), 1.5),
+    "error_share": 3.0,
+    "shock_chance": 0.5,
+    "shock_lean": 0.7,
+    "period": 0.7,
 }
 
 

@@ -12,6 +12,9 @@ from ..checks import Floats
 from ..display import Plotted, Summarised, percent, show
 from .models import TITLES
 
+# A model counts in full in the band if it has this share of the leading one's weight.
+_PLAUSIBLE = 0.05
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Risk(Summarised, Plotted):
@@ -43,18 +46,19 @@ class Risk(Summarised, Plotted):
     _shares: Floats
     _chances: Floats
     _logs: Floats
+    # The two chances by each step.
+    _true: Floats
     _counted: Floats
 
     def interval(self, level: float = 0.9) -> tuple[float, float]:
         """The band of `probability`: how much it depends on what the counts leave unknown."""
-        low, high = self._band(level, self._chances[:, -1:])
+        low, high = self._band(level, slice(-1, None))
         return float(low[0]), float(high[0])
 
     def by_step(self, level: float = 0.9) -> pd.DataFrame:
         """Within each number of steps: `probability`, its band `low` to `high`, and `counted`."""
-        low, high = self._band(level, self._chances)
-        mean = np.minimum(self._shares @ self._chances, 1.0)
-        columns = {"probability": mean, "low": low, "high": high, "counted": self._counted}
+        low, high = self._band(level, slice(None))
+        columns = {"probability": self._true, "low": low, "high": high, "counted": self._counted}
         return pd.DataFrame(columns).rename_axis("steps")
 
     def sizes(self, level: float = 0.9) -> pd.DataFrame:
@@ -75,12 +79,17 @@ class Risk(Summarised, Plotted):
         columns = ["weight", "probability", "low", "high"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("model")
 
-    def _band(self, level: float, chances: Floats) -> tuple[Floats, Floats]:
+    def _band(self, level: float, steps: slice) -> tuple[Floats, Floats]:
+        """It spans the central `level` of each plausible model, and less of the others."""
         tail = (1 - checks.confidence(level)) / 2
-        low, high = _quantiles(chances, self._shares, [tail, 1 - tail])
-        # A few dire draws can lift the mean above the band.
-        mean = np.minimum(self._shares @ chances, 1.0)
-        return np.minimum(low, mean), np.maximum(high, mean)
+        # A few dire draws can lift the mean above every model's range.
+        ends = [self._true[steps]]
+        models = [self._names == name for name in TITLES]
+        weights = [self._shares[mine].sum() for mine in models]
+        for mine, weight in zip(models, weights, strict=True):
+            if (cut := tail * max(_PLAUSIBLE * max(weights) / (weight + 1e-300), 1)) < 0.5:
+                ends += [*np.quantile(self._chances[mine, steps], [cut, 1 - cut], axis=0)]
+        return np.min(ends, axis=0), np.max(ends, axis=0)
 
     def _sizes_at(self, shares: list[float], steps: slice) -> Floats:
         draws, kept, _ = self._logs.shape

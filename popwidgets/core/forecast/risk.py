@@ -91,15 +91,15 @@ class Futures:
         chances, counted, paths = self.luck.futures(
             draws, math.log(threshold) - centre, highest, record.centre, horizon
         )
+        true_by_step, counted_by_step = np.minimum(self.shares @ [chances, counted], 1.0)
         return Risk(
-            self.census,
-            min(float(self.shares @ chances[:, -1]), 1.0),
-            min(float(self.shares @ counted[:, -1]), 1.0),
+            *(self.census, float(true_by_step[-1]), float(counted_by_step[-1])),
             *(size, threshold, horizon, self._notes()),
             _names=self.names,
             _shares=self.shares,
             _chances=chances,
-            _counted=np.minimum(self.shares @ counted, 1.0),
+            _true=true_by_step,
+            _counted=counted_by_step,
             _logs=paths + centre,
         )
 

@@ -17,8 +17,8 @@ METHODS = {
         "over an exponential one, against 999 simulated random walks with measurement error. The "
         "intervals of K, θ and r_m are profile-likelihood intervals, widened where the text says "
         "so to span a fit with measurement error. The forecast averages six state-space models, "
-        "with priors learned from the Global Population Dynamics Database; its band is the central "
-        "90% of the chance over their parameters. The grades are rules of thumb.",
+        "with priors learned from the Global Population Dynamics Database; its band spans the "
+        "central 90% of the chance under each plausible one. The grades are rules of thumb.",
     ),
     "checks": (
         "Data checks",

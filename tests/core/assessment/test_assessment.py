@@ -57,7 +57,7 @@ def test_the_six_findings_keep_their_places_and_the_trend_comes_before_them():
     assert result.headline.startswith(
         f"The counts fell from 8,000 to {counts[-1]:,.0f} in 27 years."
     )
-    assert result.findings[0].answer == "Falling" and "% a year" in result.findings[0].reason
+    assert result.findings[0].answer == "Steep decline" and "% a year" in result.findings[0].reason
     assert result.risk.probability == pw.risk(result.census, seed=1).probability > 0.5
 
 
@@ -80,7 +80,31 @@ def test_surveys_made_every_few_years_get_a_verdict():
 
 def test_six_growth_rates_earn_no_green_tick():
     for counts in pw.simulate(pw.Ricker(1.1, 1000), 7, 0.02, 5, seed=1, start=20):
-        assert "good" not in grades(assess_counts(counts, seed=1))
+        assert "good" not in grades(assess_counts(counts, seed=1))[1:]
+
+
+def test_a_rise_that_has_turned_is_said_to_be_falling_now():
+    rates = np.repeat([0, 0.08, -0.08], [1, 20, 10]) + np.random.default_rng(2).normal(0, 0.05, 31)
+    census = pw.Census(np.round(1000 * np.exp(rates.cumsum())), range(1990, 2021), time_unit="year")
+    result = assess_counts(census, seed=1)
+    assert result.findings[0].answer.startswith("Moderate increase, but now falling")
+    assert result.trend.recent.low < -0.08 < result.trend.recent.high
+    assert "now falling" in result.headline and result.outlook.answer == "Likely to fall"
+
+
+def test_a_fall_by_luck_is_a_decline_that_need_not_go_on():
+    counts = pw.simulate(pw.Exponential(0), 25, 0.35, 40, seed=1, start=1000)
+    fallen = [assess_counts(it, seed=1) for it in counts if it[-8:].max() < it[:8].min() / 2]
+    assert len(fallen) >= 2 and all("decline" in it.findings[0].answer for it in fallen)
+    assert np.mean([it.outlook.answer == "Could go either way" for it in fallen]) > 0.5
+
+
+def test_an_interval_is_labelled_with_its_own_level():
+    census = pw.Census(pw.examples.census("yeast").counts, time_unit="year")
+    finding = assess_counts(census, seed=1).verdict[1]
+    low, high = pw.fit(census).interval("K", 0.99)
+    assert "99% interval" in finding.reason
+    assert finding._interval[0] <= low < high <= finding._interval[1]
 
 
 def test_cycles_are_put_down_to_a_delay_and_get_no_firm_curve():

@@ -3,12 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from popwidgets.core.experiments.detection import Monitoring, _error_of_mean
+import popwidgets as pw
+from popwidgets.core.experiments.detection import Monitoring
+from popwidgets.core.fitting.regulation import p_values, regulation
 
 
 def simulated(monitoring, replicates=2000):
-    runs = [monitoring.simulate(1, replicate) for replicate in range(replicates)]
-    return (np.log(np.array(each) / 100) for each in zip(*runs, strict=True))
+    return (np.log(np.moveaxis(it, -1, 0) / 100) for it in monitoring.simulate(1, replicates))
 
 
 def test_a_regulated_population_is_a_stationary_autoregression_from_its_first_year():
@@ -17,7 +18,6 @@ def test_a_regulated_population_is_a_stationary_autoregression_from_its_first_ye
     assert np.corrcoef(sizes[:, 4], sizes[:, 5])[0, 1] == pytest.approx(0.7, abs=0.03)
     errors = (counts.mean(axis=1) - sizes).std()
     assert errors == pytest.approx(0.2 / 2**0.5, rel=0.02)
-    assert np.mean([_error_of_mean(it) ** 2 for it in counts]) == pytest.approx(errors**2, rel=0.04)
 
 
 def test_with_no_return_rate_it_is_a_random_walk():
@@ -37,5 +37,16 @@ def test_more_years_and_a_second_visit_carry_on_the_same_history(rate, years, se
 )
 def test_false_alarms_are_near_the_level_unless_error_is_ignored(analysis, twice):
     walks = Monitoring(0, 0.15, 0.2, 20, twice)
-    assert 0.015 < np.mean(list(walks.findings(analysis, 400, 2))) < 0.085
-    assert np.mean(list(walks.findings("exact", 100, 2))) > 0.15
+    assert 0.015 < walks.share_found(analysis, 400, 2) < 0.085
+    assert walks.share_found("exact", 100, 2) > 0.15
+
+
+@pytest.mark.parametrize("twice", [False, True])
+def test_many_populations_at_once_get_the_verdicts_test_of_each(twice):
+    study = Monitoring(0.7, 0.15, 0.1, 30, twice)
+    found = []
+    for visits in np.log(study.simulate(1, 40)[1]).T:
+        error = np.sqrt(np.mean(np.diff(visits) ** 2)) / 2 if twice else "estimate"
+        series = regulation(pw.Census(np.exp(visits.mean(axis=1))), error).series
+        found.append(p_values(series, series.logs[:, None])[0] <= 0.05)
+    assert 0 < study.share_found("allowing", 40, 1) == np.mean(found) < 1

@@ -15,7 +15,7 @@ def share_shown(model, sigma, tau, error="estimate", series=100, **start):
     )
     counts[:, 12] = np.nan
     censuses = map(pw.Census, counts)
-    return np.mean([regulation(it, error, rng).shown for it in censuses])
+    return np.mean([regulation(it, error).shown for it in censuses])
 
 
 def test_errors_in_counting_fool_a_test_that_ignores_them_and_not_this_one():

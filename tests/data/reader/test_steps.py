@@ -33,7 +33,10 @@ def test_jitter_loses_no_growth_rate_and_a_missed_survey_loses_two(jitter, step,
 def test_near_equal_steps_are_noted_and_given_a_round_length():
     census = read([0, 1.08, 2, 2.93, 4.04, 5, 6.1, 6.97, 8])
     assert census.step == 1
-    assert census.notes == ("Intervals from 0.87 to 1.11 were each taken as one step of 1.",)
+    assert census.notes == (
+        "Intervals from 0.87 to 1.11 are nearly equal, and the growth over each is scaled to one "
+        "step of 1.",
+    )
     assert any("about 1 day" in it.reason for it in pw.assess_counts(census, seed=1).checks)
     moons = pd.Timestamp("2020-01-24") + pd.to_timedelta((29.53 * np.arange(25)).round(), "D")
     lunar = pw.read_census(pd.DataFrame({"date": moons, "count": 50}))
@@ -61,7 +64,7 @@ def test_a_missed_year_is_not_called_uneven():
 def test_the_trend_keeps_the_true_times():
     times = np.array([0, 1.15, 2, 2.9, 4.05, 5, 6.1])
     logs = 0.3 * times + [0, 0.1, -0.1, 0, 0.1, 0, 0]
-    assert pw.trend(pw.Census(np.exp(logs), times)).rate == pytest.approx(0.3)
+    assert pw.trend(pw.Census(np.exp(logs), times), 0).rate == pytest.approx(0.3)
 
 
 @pytest.mark.parametrize("step", [0, -1, np.nan, "weekly"])

@@ -10,8 +10,15 @@ def test_what_the_verdicts_rest_on(panels_of):
     def grades(key, **settings):
         return [it.grade for it in at(key, **settings).result.verdict[:4]]
 
-    assert grades("separate", late=4) == ["good", "good", "poor", "good"]
-    assert grades("separate", late=5) == ["good", "poor", "poor", "poor"]
+    assert [grades("separate", late=it)[1] for it in (3, 4, 11, 12)] == [
+        "good",
+        "caution",
+        "caution",
+        "poor",
+    ]
+    curves = [at("separate", late=it).result.culture.params for it in (0, 11, 12)]
+    assert round(curves[0]["K"]) == 665 and curves[1]["K"] > 800
+    assert all(0.5 < it["r"] < 0.55 for it in curves)
     assert (
         at("slip").result.verdict[2].answer == "Cannot tell" and at("slip").census.counts[11] == 227
     )

@@ -169,7 +169,7 @@ def test_another_model_keeps_the_return_rate():
 
 def test_a_fit_brings_its_noise_its_last_count_and_a_band():
     fit = pw.fit(pw.examples.census("checkerspot"))
-    panel = pw.ExtinctionPanel(fit, threshold=10, horizon=50, resamples=10)
+    panel = pw.ExtinctionPanel(fit, threshold=10, horizon=50, resamples=10, continuous=True)
     assert panel.result.risk == pw.Diffusion.from_fit(fit, threshold=10)
     assert panel.start == fit.census.counts[-1]
     band = pw.allee.risk_band(fit, panel.start, [50], like=panel.result.risk, resamples=10, seed=1)
@@ -212,7 +212,7 @@ def test_a_state_stored_with_one_model_opens_with_that_model(make):
     state = panel.state
     state["settings"]["model"] = "theta-logistic"
     panel.restore(state)
-    assert panel.result.risk == pw.Diffusion.from_fit(pw.fit(panel.census))
+    assert panel.result.risk == pw.Diffusion.from_fit(pw.fit(panel.census), threshold=21)
 
 
 def test_the_sliders_take_over_from_the_leading_model(make):
@@ -224,7 +224,7 @@ def test_the_sliders_take_over_from_the_leading_model(make):
     assert panel.fitted and panel.result.spans
 
 
-def test_a_curve_that_overshoots_is_also_stepped(make):
+def test_a_curve_that_overshoots_is_run_in_steps_as_it_was_fitted(make):
     counts = pw.simulate(pw.Ricker(1.6, 100), 60, 0.5, seed=1)[0]
     fit = pw.fit(counts, "ricker")
     panel = make(pw.ExtinctionPanel, fit, start=100, threshold=8, horizon=50, resamples=0)
@@ -232,9 +232,13 @@ def test_a_curve_that_overshoots_is_also_stepped(make):
     for _ in range(50):
         N *= np.exp(fit.model.growth(N) + fit.sigma * rng.standard_normal(N.size))
         lost |= N <= 8
-    assert panel.result.chance < 0.01 and lost.mean() > 0.1
-    assert panel.result.stepped == pytest.approx(lost.mean(), abs=0.04)
-    assert "can overshoot" in panel.sentence
+    assert panel.result.chance == pytest.approx(lost.mean(), abs=0.03) and lost.mean() > 0.1
+    assert panel.sentence.startswith(
+        f"The chance of falling from 100 to 8 within 50 steps is {panel.result.chance:.0%}"
+    )
+    assert "billion" not in panel.sentence
+    panel.continuous = True
+    assert panel.result.chance < 0.01
 
 
 def test_counts_that_end_in_zeros_get_no_forecast(make):
@@ -264,7 +268,7 @@ def test_another_fit_can_be_assigned_even_one_to_pairs():
     panel = pw.ExtinctionPanel(census=pw.examples.census("redstart"), resamples=0, view="start")
     assert panel.fit.model_name == "theta-logistic"
     panel.fit = fit
-    assert panel.result.risk == pw.Diffusion.from_fit(fit)
+    assert panel.result.risk == pw.Diffusion.from_fit(fit, threshold=9.6)
     assert rebuilt(panel).result.risk == panel.result.risk
 
 
@@ -291,7 +295,7 @@ def test_a_fit_with_no_model_is_refused_and_not_replaced_by_the_example(kind):
 
 def test_a_greens_function_beyond_floating_point_says_so():
     tits = pw.examples.census("great-tit")
-    panel = pw.ExtinctionPanel("weak-allee", census=tits, view="long-run")
+    panel = pw.ExtinctionPanel("weak-allee", census=tits, view="long-run", threshold=1)
     (layer,) = panel.picture.charts[1].layers
     assert layer.detail[0] == ["Too long to draw"]
     panel.close()

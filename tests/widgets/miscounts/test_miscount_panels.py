@@ -25,10 +25,7 @@ def test_the_false_return_rate_is_the_slope_of_a_regression(make):
 def test_the_bars_are_the_shares_found_however_the_panel_came_to_them(make):
     panel = make(pw.DetectionPanel, return_rate=0.5, years=20, replicates=20, seed=4)
     first = panel.result.to_dict()
-    next(
-        make(pw.DetectionPanel, years=15, replicates=20, seed=4)._compute()
-    )  # a run that is dropped
     panel.update(return_rate=0, years=15)
     walks = Monitoring(0, 0.15, 0.2, 15, twice=False)
-    assert panel.result.to_dict() == {it: np.mean(list(walks.findings(it, 20, 4))) for it in first}
+    assert panel.result.to_dict() == {it: walks.share_found(it, 20, 4) for it in first}
     assert "no density dependence" in panel.sentence

@@ -53,7 +53,7 @@ def test_the_allee_models_are_ranked_apart(make):
 @pytest.mark.parametrize(
     ("counts", "words"),
     [
-        ([10, 14, 12], "too few transitions to rank"),
+        ([10, 14, 12, 15, 11], "too few transitions to rank"),
         ([10, 14, 12, 15, 11], "Only the Exponential model"),
         (pw.examples.census("wildebeest"), "θ-logistic model has the lowest AICc"),
         (pw.examples.census("hare"), "Exponential, Gompertz and θ-logistic are within 2 units"),

@@ -89,9 +89,7 @@ def test_no_held_theta_or_error_beats_the_free_fit(seed):
             assert held.log_likelihood <= best + 1e-4
 
 
-def test_noise_that_collapses_is_pointed_out_and_gives_no_diffusion():
+def test_noise_that_collapses_is_pointed_out_and_is_not_carried_into_a_risk():
     fit = pw.fit(pw.examples.census("redstart"), "ricker", measurement_error="estimate")
     assert fit.sigma == 0 and any("own noise is estimated as 0" in it for it in fit.warnings)
-    for refused in (lambda: pw.Diffusion.from_fit(fit), fit.bootstrap, lambda: fit.standard_errors):
-        with pytest.raises(pw.PopwidgetsError):
-            refused()
+    assert 0.05 < pw.Diffusion.from_fit(fit).environmental ** 0.5 < fit.interval("sigma")[1]

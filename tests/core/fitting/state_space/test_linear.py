@@ -96,9 +96,10 @@ def test_the_sizes_are_the_conditional_means_even_where_nobody_counted():
     counts = REDSTART.counts.copy()
     counts[[4, 5, 20]] = np.nan, np.nan, 0
     fit = pw.fit(counts, "gompertz", measurement_error=0.4)
+    counts[20] = 0.5
     seen, level = counts > 0, np.log(fit.params["K"])
     true = slow.covariance(np.arange(30), 1 - fit.return_rate, fit.sigma, 0)
-    both = true[seen][:, seen] + 0.16 * np.eye(27)
+    both = true[seen][:, seen] + 0.16 * np.eye(28)
     means = level + true[:, seen] @ np.linalg.solve(both, np.log(counts[seen]) - level)
     np.testing.assert_allclose(np.log(fit.states["size"]), means, atol=1e-8)
     assert any("1 zero" in warning for warning in fit.warnings)
