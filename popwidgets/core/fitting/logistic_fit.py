@@ -126,16 +126,17 @@ class LogisticFit(Fit):
         assert self.census is not None
         times, size = self.census.times, self.size_at(self.census.times)
         slopes = self._curve.slopes(self._point, self._free, times)
-        reach = np.exp(np.minimum(1.96 * np.linalg.norm(slopes @ self._root, axis=1), 700))
+        reach = np.exp(np.minimum(1.96 * np.linalg.norm(slopes @ self._root, axis=1), 100))
         columns = {"count": self.census.counts, "size": size, "low": size / reach}
         return pd.DataFrame({**columns, "high": size * reach}, pd.Index(times, name="time"))
 
     @cached_property
     def covariance(self) -> pd.DataFrame:
-        """The Gauss–Newton covariance of the free parameters."""
+        """The Gauss–Newton covariance of the free parameters; infinite if there is no K."""
         values, names = [self.params[it] for it in self._free], self._free
-        covariance = np.outer(values, values) * np.nan_to_num(self._root @ self._root.T)
-        return pd.DataFrame(np.nan_to_num(covariance, nan=math.inf, posinf=math.inf), names, names)
+        if not np.isfinite(values).all():
+            return pd.DataFrame(math.inf, names, names)
+        return pd.DataFrame(np.outer(values, values) * (self._root @ self._root.T), names, names)
 
     def interval(self, name: str, level: float = 0.95) -> tuple[float, float]:
         """The profile interval of a parameter, or of "doubling_time"."""

@@ -28,7 +28,7 @@ REPLICATES = 999
 # The values of c that are tried. Overshooting has no meaning between uneven times.
 _CARRIED, _OVERSHOT = (0.0, 0.2, 0.35, 0.5, 0.6, 0.7, 0.78, 0.85, 0.9, 0.94, 0.98), (-0.6, -0.3)
 # How the noise is shared between σ and τ: as the cosine and sine of these, or as τ times these.
-_ANGLES, _RATIOS = np.linspace(0, 1.55, 9), 2.0 ** np.arange(-3, 12, 0.5)
+_ANGLES, _RATIOS = np.linspace(0, 1.55, 9), 2.0 ** np.arange(-3, 12, 0.75)
 # The spacing of the drifts, in the inverse sinh of their standard errors.
 _DRIFT_SPACING = 0.75
 _DELAY_LEVEL, _DELAY_GAIN, _LEAST_FOR_DELAY = 0.01, 2.0, 10

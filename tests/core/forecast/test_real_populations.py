@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-pytest.importorskip("statsmodels")
-
 from popwidgets.core.forecast.models import Priors
-from validation import hindcast, priors, real
+from validation import priors, real
 
 pytestmark = pytest.mark.slow
 
 
 def test_the_forecast_beats_every_peer(with_gpdd):
+    from validation import hindcast  # it needs statsmodels
+
     questions = real.questions()[::3]
     rows = [hindcast.chances(it, Priors()) for it in questions]
     came = np.array([it.came for it in questions])
@@ -20,6 +20,8 @@ def test_the_forecast_beats_every_peer(with_gpdd):
 
 
 def test_most_real_series_get_a_class(with_gpdd):
+    from validation import hindcast
+
     classes = hindcast.trend_classes()
     assert classes["uncertain"] < 0.35 * classes.sum()
 
