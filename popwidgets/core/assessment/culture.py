@@ -12,14 +12,13 @@ from ..fitting.likelihood import sibly_rss_ratio
 from ..fitting.logistic_fit import LogisticFit
 from .curve import ALLEE, CAPACITY, MAXIMUM_RATE, SHAPE, between
 from .findings import SPARSE, Finding
-from .replicas import CONCAVE, CONVEX
 
 # A θ within this factor of 1 is a straight line for any practical purpose.
 _STRAIGHT = 1.5
 # One culture in twenty would pass for bent, or for slow to start, at 95%.
 _FIRM = 0.99
-# A culture has stayed level once the curve is above this share of K for so many counts.
-_LEVEL, _LEAST_LEVEL = 0.9, 4
+# K is firm once the curve is above this share of it for so many counts, or if it is this tight.
+_LEVEL, _LEAST_LEVEL, _TIGHT = 0.9, 6, 1.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +40,8 @@ class Culture:
             reason = "Growth has not yet slowed enough to show where it will stop. Keep counting."
             return Finding(CAPACITY, "poor", "Unknown", reason)
         low, high, reason = self._interval("K")
-        sizes = self.fit.size_at(self.fit._curve.times)
-        if high < 2 * low and (sizes > _LEVEL * self.fit.params["K"]).sum() >= _LEAST_LEVEL:
+        level = (self.fit.size_at(self.fit._curve.times) > _LEVEL * self.fit.params["K"]).sum()
+        if level and high < (2 if level >= _LEAST_LEVEL else _TIGHT) * low:
             return Finding(CAPACITY, "good", f"Near {K}", reason, (low, high))
         reason += " Until the counts have stayed level for longer, this rests on the curve."
         return Finding(CAPACITY, "caution", f"Perhaps {K}", reason, (low, high))
@@ -56,7 +55,7 @@ class Culture:
             f"{percent(_FIRM)} interval is {between(low, high)}."
         )
         is_near = low > 1 / _STRAIGHT and high < _STRAIGHT
-        if is_near or CONCAVE < low <= 1 <= high < CONVEX:
+        if is_near or 0.5 < low <= 1 <= high < 2:
             return Finding(SHAPE, "good", "Close to straight", reason, ends)
         if low <= 1 <= high:
             return Finding(SHAPE, "poor", "Cannot tell", reason)

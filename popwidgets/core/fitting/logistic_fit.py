@@ -24,7 +24,7 @@ from .state_space.series import LogCounts, usual_error
 LOGISTIC, PARAMETERS = "logistic", NAMES[:3]
 # A culture has at least this many counts, and grows at least so many times over.
 _LEAST_COUNTS, _LEAST_RISE = 6, 3
-# The share of the variance of ln(count) that its curve may leave, and without a unit of time.
+# The share of the variance of ln(count) that its curve may leave, and if times are bare steps.
 _MOST_MISSED, _MOST_MISSED_UNTIMED = 0.1, 0.01
 
 
@@ -231,12 +231,13 @@ def culture(census: Census) -> LogisticFit | None:
     """The logistic fit, if the counts rise steadily from far below K and are not by year."""
     counts = census.counts[~np.isnan(census.counts)]
     positive = counts[counts > 0]
-    if census.time_unit == "year" or positive.size < _LEAST_COUNTS or census.left_out:
+    by_year = census.time_unit == "year" or (not census.time_unit and 1700 < census.times[0] < 2200)
+    if by_year or positive.size < _LEAST_COUNTS or census.left_out:
         return None
     if not counts[-1] >= _LEAST_RISE * positive[0]:
         return None
     fit = LogisticFit.of(census, {}, usual_error(census))
-    most = _MOST_MISSED if census.time_unit else _MOST_MISSED_UNTIMED
+    most = _MOST_MISSED if census.time_unit or census.step != 1 else _MOST_MISSED_UNTIMED
     return fit if fit.status != "failed" and fit._missed <= most else None
 
 

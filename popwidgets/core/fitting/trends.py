@@ -88,7 +88,9 @@ class Trend(Summarised):
         if (recent := self.recent) is None or recent.category == UNCERTAIN:
             return None
         whole = self.realised
-        differs = recent.category != whole.category and not recent.low < whole.rate < recent.high
+        differs = recent.category != whole.category and (
+            recent.high < whole.low or recent.low > whole.high
+        )
         return recent if differs else None
 
     def _in_words(self) -> str:

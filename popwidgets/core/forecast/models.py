@@ -80,9 +80,14 @@ class Priors:
     recall: float = learned.RECALL
     volatility: float = learned.VOLATILITY
 
+    @classmethod
+    def of_a_culture(cls) -> "Priors":
+        """It starts far below K, and most of its scatter is in the counting."""
+        return cls({**learned.CENTRES, "start": 2.0, "error_share": 4.0})
+
     def of(self, model: str) -> tuple[Floats, Floats]:
         """The centres and widths of a model's parameters."""
-        names, centres = PARAMETERS[model], {**self.centres, **_UNLEARNED}
+        names, centres = PARAMETERS[model], {**_UNLEARNED, **self.centres}
         return np.array([centres[it] for it in names]), np.array(
             [_WIDTHS.get(it, 1.0) for it in names]
         )

@@ -4,6 +4,7 @@ The points are a fixed, evenly spread design, so the same counts always give the
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -88,9 +89,11 @@ class Sample:
         return order[np.searchsorted(shares, shares[-1] * (np.arange(count) + 0.5) / count)]
 
 
-def posterior(record: Record, priors: Priors, points: int = POINTS) -> dict[str, Sample]:
+def posterior(
+    record: Record, priors: Priors, points: int = POINTS, names: Iterable[str] = TITLES
+) -> dict[str, Sample]:
     """A sample of each model. The `points` go mostly to those that fit well."""
-    samplers = {name: _Sampler(record, priors, name) for name in TITLES}
+    samplers = {name: _Sampler(record, priors, name) for name in names}
     weights = softmax([it.adapt() for it in samplers.values()])
     return {
         name: it.sample(_PILOT + BLOCK * round(points * weight / BLOCK))

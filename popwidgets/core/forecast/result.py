@@ -71,7 +71,7 @@ class Risk(Summarised, Plotted):
     def models(self) -> pd.DataFrame:
         """A row a model: its `weight`, its `probability`, and its 90% band."""
         rows = {}
-        for name in TITLES:
+        for name in dict.fromkeys(self._names.tolist()):
             mine = self._names == name
             chances = self._chances[mine, -1]
             ends = np.quantile(chances, [0.05, 0.95])
@@ -84,7 +84,7 @@ class Risk(Summarised, Plotted):
         tail = (1 - checks.confidence(level)) / 2
         # A few dire draws can lift the mean above every model's range.
         ends = [self._true[steps]]
-        models = [self._names == name for name in TITLES]
+        models = [self._names == name for name in set(self._names.tolist())]
         weights = [self._shares[mine].sum() for mine in models]
         for mine, weight in zip(models, weights, strict=True):
             if (cut := tail * max(_PLAUSIBLE * max(weights) / (weight + 1e-300), 1)) < 0.5:

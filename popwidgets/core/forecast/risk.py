@@ -13,7 +13,7 @@ from ..checks import Floats
 from ..display import show
 from ..errors import PopwidgetsError
 from ..extinction.process import Diffusion
-from ..fitting.logistic_fit import culture
+from ..fitting.logistic_fit import LogisticFit, culture
 from ..models import Exponential, Gompertz, GrowthModel, Ricker
 from . import models
 from .filtering import XG, XX, B, G, X
@@ -26,6 +26,7 @@ from .stepping import Luck
 HORIZON, LONGEST = 50, 2000
 # Sets of parameters that are stepped: for each model, and to share out by weight.
 _LEAST_DRAWS, _SHARED_DRAWS = 24, 600
+_OF_A_CULTURE = ("gompertz", "ricker")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +53,14 @@ class Futures:
                 f"{zeros}, so there is no population to forecast from. It has died out, or is too "
                 "rare for these surveys to find."
             )
-        record, priors = Record.of(_once_grown(census), measurement_error), Priors()
-        return cls.drawn(census, record, posterior(record, priors), priors, Luck.of(rng))
+        # A culture's rise is neither luck nor a trend that might as well have been a fall.
+        curve = culture(census)
+        priors, names = (
+            (Priors.of_a_culture(), _OF_A_CULTURE) if curve else (Priors(), models.TITLES)
+        )
+        record = Record.of(_once_grown(census, curve), measurement_error)
+        samples = posterior(record, priors, names=names)
+        return cls.drawn(census, record, samples, priors, Luck.of(rng))
 
     @classmethod
     def drawn(
@@ -139,9 +146,9 @@ class Futures:
         return tuple(notes)
 
 
-def _once_grown(census: Census) -> Census:
-    """Of a culture that has levelled off, the counts from half of K on. Its rise was not luck."""
-    if (curve := culture(census)) is None or not curve._has_levelled:
+def _once_grown(census: Census, curve: LogisticFit | None) -> Census:
+    """Of a culture that has levelled off, the counts from half of K on."""
+    if curve is None or not curve._has_levelled:
         return census
     times = census.times[census.counts > 0]
     first = min(times[curve.size_at(times) >= curve.params["K"] / 2][0], times[-LEAST_COUNTS])

@@ -235,7 +235,7 @@ class Workbench(Panel):
                     "tab": self._make_tabs("tab", "Kind of data", _TABS, "Download the report"),
                     "view": self._make_tabs("view", "Analysis", _VIEWS),
                 }
-                classes = ["pw-box", "pw-panel"]
+                classes = ["pw-box", "pw-panel", "pw-verdict"]
                 frame = ipywidgets.Box(self.children, layout=self.layout, _dom_classes=classes)
                 self._frame, self._active = self._own(frame), self._shows(*PARTS)
                 self._opener = self._own(ipywidgets.Button(_dom_classes=["pw-button", "pw-opener"]))

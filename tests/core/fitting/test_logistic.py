@@ -79,6 +79,7 @@ def test_growth_that_has_not_slowed_gives_r_and_no_K():
     )
     result = pw.assess_counts(census, seed=1)
     assert result.findings[0].answer == "Still rising" and result.verdict[1].answer == "Unknown"
+    assert pw.risk(flask(days=np.arange(7.0)), seed=1).probability < 0.1
 
 
 def test_a_held_K_stays_and_a_fall_fails():
@@ -129,6 +130,8 @@ def test_a_slow_start_is_noticed():
 
 def test_yearly_counts_and_a_wandering_series_are_no_culture():
     assert pw.assess_counts(flask(time_unit="year"), seed=1).culture is None
+    assert pw.assess_counts(pw.Census(flask().counts, 1990 + DAYS), seed=1).culture is None
+    assert pw.assess_counts(flask(time_unit="", error=0.25), seed=1).culture is not None
     assert pw.assess_counts(flask(error=0.9), seed=1).culture is None
 
 

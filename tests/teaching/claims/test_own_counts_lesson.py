@@ -10,7 +10,7 @@ def test_what_the_verdicts_rest_on(panels_of):
     def grades(key, **settings):
         return [it.grade for it in at(key, **settings).result.verdict[:4]]
 
-    assert [grades("separate", late=it)[1] for it in (3, 4, 11, 12)] == [
+    assert [grades("separate", late=it)[1] for it in (2, 3, 11, 12)] == [
         "good",
         "caution",
         "caution",
