@@ -155,3 +155,9 @@ def test_counts_too_few_or_too_sparse_get_a_plain_refusal():
         pw.fit(sparse)
     result = pw.assess_counts(sparse, seed=1)
     assert result.risk is not None and "simpler" not in repr(result.findings)
+
+
+def test_a_series_too_long_for_a_state_space_fit_is_still_fitted_by_default():
+    fit = pw.fit(surveyed(pw.Ricker(0.5, 1000), 1, length=5100), "ricker")
+    assert fit.warnings[0].startswith("These counts have standard errors")
+    assert fit.params["K"] == pytest.approx(1000, rel=0.05)

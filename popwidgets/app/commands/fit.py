@@ -100,7 +100,7 @@ def run(args: argparse.Namespace) -> int:
         "series": census.name,
         "first_time": census.times[0],
         "last_time": census.times[-1],
-        "transitions": result._n - timed,
+        "transitions": result._n,
         # The census's own notes are on what a regression skips.
         "notes": census._given_notes if math.isnan(result.rss) or timed else census.notes,
         "model": result.model_name,
@@ -235,9 +235,10 @@ def _text(found: dict[str, Any], sentences: list[str], result: "Fit") -> str:
     ):
         rows.append([label, show(found[key], 6), *[""] * len(spans)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    terms = "counts" if found["model"] == "logistic" else "transitions"
     lines = [
         f"{found['series'] or 'Counts'}, {found['first_time']:.10g} to {found['last_time']:.10g}: "
-        f"{found['model']} fit to {found['transitions']:,} transitions ({found['status']})",
+        f"{found['model']} fit to {found['transitions']:,} {terms} ({found['status']})",
         "",
         *("   ".join(map(str.ljust, row, widths)).rstrip() for row in rows),
     ]

@@ -51,7 +51,8 @@ def resampled_risks(
     """`like`, with the curve and noise of each bootstrap fit that has a curve."""
     sigma = max(fit._for_a_risk()[1], 1e-100)
     for row in fit.bootstrap(resamples, seed).samples.to_dict("records"):
-        variance = getattr(like, fit.error_model) * (row["sigma"] / sigma) ** 2
+        # With measurement error σ is often estimated as 0, which no population's is.
+        variance = getattr(like, fit.error_model) * (row["sigma"] / sigma or 1) ** 2
         try:
             model = fit._prototype._with(**{name: row[name] for name in fit.params})
             yield replace(like, model=model, **{fit.error_model: variance})

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ..formula import Formula
 from ..models import ALLEE_MODELS, DelayedGompertz, GrowthModel
 from .identification import formula_warnings
 from .likelihood import allowed_loss, log_likelihood
-from .solvers.solution import FAILED, OK, Solution, Solver
+from .solvers.solution import FAILED, LOWER_LIMIT, OK, UPPER_LIMIT, Solution, Solver
 from .solvers.theta_batch import SIBLY_GRID
 from .solvers.theta_search import THETA_RANGE
 
@@ -47,6 +48,26 @@ def is_among(K: float, sizes: Floats, loss_at: Callable[[float], float]) -> bool
         return True
     edge = high * NEAR if high < K else low / NEAR
     return low / NEAR < K < high * NEAR and loss_at(edge) > allowed_loss(0.95)
+
+
+def reconsidered(
+    solution: Solution, solver: Solver, pairs: Pairs, held: dict[str, float]
+) -> Solution:
+    """A rise that is levelling off has its K just beyond the counts, and has not failed."""
+    params, (_, N, r) = solution.params, pairs
+
+    def loss_at(K: float) -> float:
+        other = solver.solve(N, r, {**held, "K": K}).rss
+        return float(log_likelihood(solution.rss, r.size) - log_likelihood(other, r.size))
+
+    falls = params.get("r_m", params.get("return_rate", 0)) > 0 and params.get("theta", 1) > 0
+    if not (falls and "K" not in held and is_among(params["K"], N, loss_at)):
+        return solution
+    theta = 1 if "theta" in held else params.get("theta", 1)
+    low, high = THETA_RANGE
+    return replace(
+        solution, status=LOWER_LIMIT if theta <= low else UPPER_LIMIT if theta >= high else OK
+    )
 
 
 def constant_series(size: float) -> PopwidgetsError:

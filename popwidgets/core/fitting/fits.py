@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,17 +18,16 @@ from ..jit import in_blocks
 from ..models import FITTED_MODELS, DelayedGompertz, GrowthModel, checked_model
 from . import delay
 from .bootstrap import status_column
-from .diagnosis import constant_series, doubts, is_among
+from .diagnosis import constant_series, doubts, reconsidered
 from .likelihood import log_likelihood, sibly_rss_ratio
-from .logistic_fit import LOGISTIC, PARAMETERS, LogisticFit, culture
+from .logistic_fit import LOGISTIC, culture, fit_logistic
 from .result import Fit
 from .solvers.choice import solver_for
 from .solvers.lines import LineSolver
 from .solvers.nelder_mead import MOST_STEPS
-from .solvers.solution import FAILED, LOWER_LIMIT, NO_FIT, OK, STATUSES, UPPER_LIMIT, Solution
+from .solvers.solution import FAILED, NO_FIT, STATUSES
 from .solvers.theta_batch import COLUMNS, METHODS, STEPS, fit_rows, holding
-from .solvers.theta_search import THETA_RANGE
-from .state_space.series import ESTIMATE, GIVEN, checked_error, usual_error
+from .state_space.series import GIVEN, LogCounts, checked_error
 
 ModelKind = str | GrowthModel | type[GrowthModel]
 _BLOCK_VALUES = 20_000
@@ -75,7 +73,7 @@ def fit(
     source, pairs = pairs_of(census)
     error = None if measurement_error is None else checked_error(measurement_error)
     if isinstance(model, str) and model == LOGISTIC:
-        return _logistic(source, method, fixed, error, reml)
+        return fit_logistic(source, method, _checked_mapping(fixed), error, reml)
     prototype = prototype_of(model)
     solver = solver_for(prototype, checks.one_of("method", method, METHODS))
     held, name = _checked_fixed(prototype, fixed), prototype.name
@@ -96,7 +94,7 @@ def fit(
         advice = " Hold other values, or none." * bool(held)
         raise PopwidgetsError(f"The {name} model cannot be fitted. {cause}{advice}")
     if solution.status == FAILED and isinstance(solver, LineSolver) and method == "exact":
-        solution = _reconsidered(solution, solver, pairs, held)
+        solution = reconsidered(solution, solver, pairs, held)
     exact = solver if method == "exact" else solver_for(prototype, "exact")
     return (delay.DelayedFit if isinstance(prototype, DelayedGompertz) else Fit)(
         name,
@@ -125,51 +123,13 @@ def exact_fit(
 
 
 def default_error(census: Census | None, prototypes: Iterable[GrowthModel]) -> float | str:
-    """The census's standard errors, if it has some and all these models can use them."""
+    """The census's standard errors, if it has some and all these models can use them on it."""
     if census is None or not census._has_errors:
         return 0
-    from .state_space.fits import takes_errors
+    from .state_space.fits import MOST_NODES, takes_errors
 
-    return GIVEN if all(map(takes_errors, prototypes)) else 0
-
-
-def _logistic(
-    census: Census | None, method: str, fixed: Any, error: float | str | None, reml: bool
-) -> Fit:
-    if census is None:
-        raise PopwidgetsError("The logistic curve is fitted to counts and their times, not pairs.")
-    if method != "exact" or reml or (error and not isinstance(error, str)):
-        raise PopwidgetsError(
-            "The logistic curve is fitted by least squares, and finds the size of the errors in "
-            "counting itself. Leave out the method, REML and any number for the error."
-        )
-    held = {
-        checks.one_of("A parameter held in the logistic model", name, PARAMETERS): checks.positive(
-            name, value
-        )
-        for name, value in _checked_mapping(fixed).items()
-    }
-    return LogisticFit.of(census, held, usual_error(census) if error in (None, GIVEN) else ESTIMATE)
-
-
-def _reconsidered(
-    solution: Solution, solver: LineSolver, pairs: Pairs, held: dict[str, float]
-) -> Solution:
-    """A rise that is levelling off has its K just beyond the counts, and has not failed."""
-    params, (_, N, r) = solution.params, pairs
-
-    def loss_at(K: float) -> float:
-        other = solver.solve(N, r, {**held, "K": K}).rss
-        return float(log_likelihood(solution.rss, r.size) - log_likelihood(other, r.size))
-
-    falls = params.get("r_m", params.get("return_rate", 0)) > 0 and params.get("theta", 1) > 0
-    if not (falls and "K" not in held and is_among(params["K"], N, loss_at)):
-        return solution
-    theta = 1 if "theta" in held else params.get("theta", 1)
-    low, high = THETA_RANGE
-    return replace(
-        solution, status=LOWER_LIMIT if theta <= low else UPPER_LIMIT if theta >= high else OK
-    )
+    is_short = LogCounts.of(census, 0).places[-1] <= MOST_NODES if census.pairs.N.size else True
+    return GIVEN if is_short and all(map(takes_errors, prototypes)) else 0
 
 
 def _doubts(prototype: GrowthModel, *rest: Any) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """The result of ``fit(census, "logistic")``, and which series are cultures that it suits."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -19,7 +20,7 @@ from .bootstrap import Bootstrap
 from .diagnosis import constant_series
 from .logistic import NAMES, TimeCurve
 from .result import Fit
-from .state_space.series import LogCounts, usual_error
+from .state_space.series import ESTIMATE, GIVEN, LogCounts, usual_error
 
 LOGISTIC, PARAMETERS = "logistic", NAMES[:3]
 # A culture has at least this many counts, and grows at least so many times over.
@@ -225,6 +226,30 @@ class LogisticFit(Fit):
         ]
         name = f" of {self.census.name}" * bool(self.census.name)
         return f"Logistic fit to {counted(self._n, 'count')}{name}", rows, self.warnings
+
+
+def fit_logistic(
+    census: Census | None,
+    method: str,
+    fixed: Mapping[str, float],
+    error: float | str | None,
+    reml: bool,
+) -> LogisticFit:
+    """The arguments are those of the public `fit`."""
+    if census is None:
+        raise PopwidgetsError("The logistic curve is fitted to counts and their times, not pairs.")
+    if method != "exact" or reml or (error and not isinstance(error, str)):
+        raise PopwidgetsError(
+            "The logistic curve is fitted by least squares, and finds the size of the errors in "
+            "counting itself. Leave out the method, REML and any number for the error."
+        )
+    held = {
+        checks.one_of("A parameter held in the logistic model", name, PARAMETERS): checks.positive(
+            name, value
+        )
+        for name, value in fixed.items()
+    }
+    return LogisticFit.of(census, held, usual_error(census) if error in (None, GIVEN) else ESTIMATE)
 
 
 def culture(census: Census) -> LogisticFit | None:

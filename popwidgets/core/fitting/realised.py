@@ -14,6 +14,8 @@ from .state_space.walk import Walk
 UNCERTAIN, STABLE = "uncertain", "stable"
 # The Pan-European Common Bird Monitoring Scheme's limits: 5% a year.
 _STEEP, _STRONG = math.log(0.95), math.log(1.05)
+# However surely it is known, less change than this, in 20 years and in all, is no trend.
+_SLIGHT = math.log(1.2)
 _NOISES = 16
 # The drift may bend, or a bend in the growth would hide the errors in counting.
 _COUNTS_A_KNOT, _MOST_KNOTS = 6, 40
@@ -40,11 +42,14 @@ class Change(Summarised):
     def category(self) -> str:
         """Steep or moderate decline, stable, moderate or strong increase, or uncertain."""
         low, high = (it * self._yardstick for it in (self.low, self.high))
+        slight = abs(self.rate) * max(self.last - self.first, 20 * self._yardstick) < _SLIGHT
+        if low > _STEEP and high < _STRONG and (slight or low <= 0 <= high):
+            return STABLE
         if high < 0:
             return "steep decline" if high < _STEEP else "moderate decline"
         if low > 0:
             return "strong increase" if low > _STRONG else "moderate increase"
-        return STABLE if low > _STEEP and high < _STRONG else UNCERTAIN
+        return UNCERTAIN
 
     @property
     def _yardstick(self) -> float:

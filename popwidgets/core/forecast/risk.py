@@ -100,7 +100,9 @@ class Futures:
         )
         true_by_step, counted_by_step = np.minimum(self.shares @ [chances, counted], 1.0)
         return Risk(
-            *(self.census, float(true_by_step[-1]), float(counted_by_step[-1])),
+            self.census,
+            float(true_by_step[-1]),
+            float(counted_by_step[-1]),
             *(size, threshold, horizon, self._notes()),
             _names=self.names,
             _shares=self.shares,

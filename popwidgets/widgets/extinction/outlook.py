@@ -51,7 +51,7 @@ class Outlook:
         long.
     band
         The central 90% of the chances over bootstrap fits, or the band of `forecast` if `spans`;
-        None without a fit, or without the chart `risk`.
+        None without a fit to exact counts, or without the chart `risk`.
     lost
         How many of those fits had no curve.
     forecast
@@ -150,8 +150,8 @@ def with_paths(outlook: Outlook, seed: int) -> Generator[Progress, None, Outlook
 
 
 def with_band(outlook: Outlook, resamples: int, seed: int) -> Generator[Progress, None, Outlook]:
-    """With the spread of the risk over bootstrap fits, if the curve was fitted."""
-    if outlook.fit is None or outlook.fit.model is None or not resamples:
+    """With the spread of the risk over bootstrap fits, if the curve was fitted by regression."""
+    if outlook.fit is None or not resamples or outlook.fit.measurement_error:
         return outlook
     yield Progress(0.1, outlook)
     chances, times = [], outlook.times[:: 1 if outlook.stepped else 4]

@@ -98,6 +98,8 @@ def test_a_sum_of_true_sizes_is_conditioned_as_by_the_dense_covariance():
         (0.90, 0.949, "steep decline"),
         (0.90, 0.951, "moderate decline"),
         (0.951, 1.049, "stable"),
+        (0.995, 0.997, "stable"),
+        (0.990, 0.992, "moderate decline"),
         (0.949, 1.01, "uncertain"),
         (0.99, 1.051, "uncertain"),
         (1.001, 1.2, "moderate increase"),
@@ -105,7 +107,10 @@ def test_a_sum_of_true_sizes_is_conditioned_as_by_the_dense_covariance():
     ],
 )
 def test_the_classes_are_those_of_the_bird_monitoring_scheme(low, high, category):
-    assert Change(UNEVEN, 0, 1, 0, np.log(low), np.log(high)).category == category
+    assert (
+        Change(UNEVEN, 0, 30, np.log(low * high) / 2, np.log(low), np.log(high)).category
+        == category
+    )
 
 
 def test_a_run_of_zeros_is_part_of_a_decline():

@@ -76,6 +76,7 @@ def series_warnings(surface: Surface, census: Census) -> Iterator[str]:
         yield f"The fit starts afresh after a gap of over {LONGEST_GAP} steps."
     if surface.model == "gompertz" and not curved and series.starts_far:
         yield (
-            "REML takes the first count to be a usual one for the population, and it lies far "
-            "from the later counts. For a recovery or a decline, do without REML."
+            "This model takes the first count to be a usual one for the population, and it lies "
+            "far from the later counts. For a recovery or a decline, fit the Ricker or "
+            "θ-logistic model."
         )

@@ -15,7 +15,7 @@ from .series import LogCounts
 from .surface import Surface
 
 _LINEAR, _CURVED = ("exponential", "gompertz"), ("ricker", "theta-logistic")
-_MOST_STEPS = 5000
+MOST_NODES = 5000
 
 
 def fit(
@@ -37,9 +37,8 @@ def fit(
         )
     series = LogCounts.of(census, measurement_error)
     # The Gompertz model's exact likelihood has a stationary start, which a recovery belies.
-    is_curved = name in _CURVED or (
-        name == "gompertz" and series.starts_far and not reml and series.places[-1] <= _MOST_STEPS
-    )
+    is_moving = name == "gompertz" and series.errors_given and series.starts_far
+    is_curved = name in _CURVED or (is_moving and not reml and series.places[-1] <= MOST_NODES)
     if is_curved:
         series = series.without_long_gaps()
     free = len(prototype.params) - len(held) + 1 + math.isnan(series.error)
@@ -59,10 +58,10 @@ def fit(
                 f"return_rate is held at {held['return_rate']:g}, but this fit needs one above 0 "
                 f"and {'below 2' if series.is_even else 'up to 1, since the times are uneven'}."
             )
-    elif series.places[-1] > _MOST_STEPS:
+    elif series.places[-1] > MOST_NODES:
         raise PopwidgetsError(
             f"These counts span {series.places[-1]:,} steps, and a {name} fit with measurement "
-            f"error takes at most {_MOST_STEPS:,}. Fit a part of them, or the gompertz model."
+            f"error takes at most {MOST_NODES:,}. Fit a part of them, or the gompertz model."
         )
     else:
         surface = CurvedSurface(series, name)

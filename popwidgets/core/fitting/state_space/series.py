@@ -129,7 +129,7 @@ class LogCounts:
         """Whether the first count is unlike the later ones, as in a recovery or a decline."""
         logs = self.logs[~np.isnan(self.logs)]
         later = logs[logs.size // 2 :]
-        return bool(abs(logs[0] - later.mean()) > 5 * later.std())
+        return bool(abs(logs[0] - later.mean()) > 3 * later.std())
 
     def without_long_gaps(self) -> "LogCounts":
         """The series as the `nodes` have it, starting afresh after each long gap."""

@@ -42,7 +42,7 @@ class Walk:
         changes, design = self._changes(logs), self._design
         solved, log_det = self._solved(np.hstack([design, changes]), sigma, error)
         precision, pulls = design.T @ solved[:, : self.knots], design.T @ solved[:, self.knots :]
-        drifts = np.linalg.solve(precision, pulls)
+        drifts: Any = np.linalg.solve(precision, pulls)
         squares = (changes * solved[:, self.knots :]).sum(axis=0) - (drifts * pulls).sum(axis=0)
         squares, log_det = np.maximum(squares, 1e-24), log_det + np.linalg.slogdet(precision)[1]
         if self.series.error > 0:
