@@ -18,6 +18,10 @@ RESULTS = {
     "fit": lambda: pw.fit(HERD),
     "fit of pairs": lambda: pw.fit(HERD.transitions(), "ricker"),
     "failed fit": lambda: pw.fit([1, 2, 5, 14, 50, 230, 1500]),
+    "logistic fit": lambda: pw.fit(pw.examples.census("yeast"), "logistic"),
+    "logistic with no K": lambda: pw.fit([1, 2, 4, 8, 16, 32], "logistic"),
+    "risk": lambda: pw.risk(HERD, seed=1),
+    "risk with zeros": lambda: pw.risk([3, 0, 4, 2, 0, 5, 1, 3, None], horizon=1, seed=1),
     "bootstrap": lambda: pw.fit(HERD).bootstrap(50, seed=1),
     "bootstrap of one": lambda: pw.fit(HERD, "exponential").bootstrap(50, seed=1),
     "surface": lambda: pw.likelihood_surface(HERD),
@@ -64,6 +68,13 @@ def test_a_second_fit_on_the_same_axes_has_another_colour():
     axes = pw.fit(HERD, "ricker").plot(pw.fit(HERD).plot(new_axes()))
     assert len({it.get_color() for it in axes.lines if it.get_label().endswith(" fit")}) == 2
     assert [it.get_text() for it in axes.get_legend().texts].count("data") == 1
+
+
+def test_a_risks_fan_starts_at_the_last_count_and_follows_its_median():
+    risk = pw.risk(HERD, horizon=12, seed=1)
+    times, sizes = line(risk.plot(new_axes()), "median future")
+    assert (times[0], times[-1]) == (1986, 1998)
+    assert sizes == pytest.approx(risk.sizes()["median"].to_numpy())
 
 
 def test_with_no_axes_it_makes_a_pyplot_figure():

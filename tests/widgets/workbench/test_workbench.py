@@ -171,3 +171,14 @@ def test_sparse_surveys_have_a_report_and_every_view(bench):
     bench.view = "recovery"
     assert "Too few" in bench.sentence
     assert bench.result.risk._in_words() in Page(bench.export("html").decode()).text
+
+
+def test_a_culture_gets_its_curve_and_only_the_page_folds_the_reasons(make):
+    bench = make(pw.Workbench, pw.examples.census("yeast"))
+    fit, (findings, chart) = pw.fit(bench.census, "logistic"), bench.picture.parts
+    assert findings.html.count("<details>") == 8
+    curve = next(it for it in chart.layers if it.label == "logistic curve")
+    assert curve.y == pytest.approx(fit.size_at(curve.x))
+    report = bench.export("html").decode()
+    assert f"{fit.params['r']:.6g} an hour" in report and "dN/dt" in report
+    assert "<dd><details>" not in report
