@@ -15,10 +15,11 @@ from popwidgets.core.fitting import regulation
 from validation.truths import TRUTHS
 
 _TIMED, _COMPARED = 2, 30
+# The three steps of the lesson, each with its target.
 _DETECTION_STEPS = {
-    "false alarms": {"tests": "exact", "years": 20},
-    "power": {"return_rate": 0.5},
-    "two visits": {"return_rate": 0.5, "tests": "allowing", "visits": "twice"},
+    "false alarms": ({"tests": "exact", "years": 20}, 0.45),
+    "power": ({"return_rate": 0.5}, 3.4),
+    "two visits": ({"return_rate": 0.5, "tests": "allowing", "visits": "twice"}, 2.7),
 }
 
 
@@ -45,8 +46,9 @@ def speed() -> Iterator[Row]:
     yield Row.speed_up("A Gompertz fit with error against statsmodels", theirs, linear, 100)
     yield Row.cost("A θ-logistic fit with error against that Gompertz fit", theirs, curved, 0.5)
     yield Row.cost("A whole verdict against the same", theirs, verdict, 2)
-    for name, settings in _DETECTION_STEPS.items():
-        yield Row.cost(f"A detection step ({name}) against the same", theirs, _detection(settings))
+    for name, (settings, target) in _DETECTION_STEPS.items():
+        work = f"A detection step ({name}) against the same"
+        yield Row.cost(work, theirs, _detection(settings), target)
 
 
 def _verdict(census: pw.Census) -> None:

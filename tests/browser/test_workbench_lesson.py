@@ -57,6 +57,11 @@ def test_the_workbench(open_lesson, new_page, tmp_path):
     bench.get_by_role("tablist").last.evaluate("tabs => tabs.scrollIntoView()")
     expect(verdict).to_contain_text("Without the one growth rate from 1996")
     expect(bench).to_contain_text("Results for Moose")
+    reason = verdict.get_by_text("Part of that may be luck")
+    expect(reason).to_be_hidden()
+    verdict.locator(".pw-findings summary").first.press("Enter")
+    expect(reason).to_be_visible()
+    assert verdict.locator(".pw-sentence").bounding_box()["y"] < reason.bounding_box()["y"]
 
     press(counts, "Paste")
     counts.get_by_label("Your table, pasted").fill(CLEAN)
@@ -95,8 +100,9 @@ def test_the_workbench(open_lesson, new_page, tmp_path):
     report = new_page()
     report.goto(path.as_uri())
     assert report.locator("h1").inner_text() == NAME
-    for value in pw.fit(pw.read_census(CLEAN)).params.values():
-        expect(report.get_by_role("cell", name=show(value, 6), exact=True).first).to_be_visible()
+    for name, value in pw.fit(pw.read_census(CLEAN)).params.items():
+        text = show(value, 6) + " a step" * (name == "r_m")
+        expect(report.get_by_role("cell", name=text, exact=True).first).to_be_visible()
     report.set_viewport_size({"width": 794, "height": 1123})  # A4
     first_page = report.locator(".first-page").bounding_box()
     assert first_page["y"] + first_page["height"] < 1000

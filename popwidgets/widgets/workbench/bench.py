@@ -284,7 +284,7 @@ class Workbench(Panel):
             )
         self._tabs["tab"].chosen, self._tabs["view"].chosen = self.tab, view
         named = self._census.name if self._census is not None else ""
-        self._tabs["view"].about = f"Results for {named or 'these counts'}"
+        about = f"Results for {named or 'these counts'}"
         self._opener.description = "Show less" if self._opened_out else "Explore everything"
         # While there is a question about the file, only that part can answer it.
         parts: list[Any] = [self._counts] * (self._offers("census") or self._census is None)
@@ -295,7 +295,10 @@ class Workbench(Panel):
             if view in ANALYSES:
                 with suppress(PopwidgetsError):  # the verdict then says what is wrong
                     lower = self._analysis(view)
+            if getattr(lower, "_takes_counts_as_exact", False) and self._census._has_errors:
+                about += ", without the standard errors, which this method cannot use"
             parts += [*[self._tabs["view"]] * (self._offers("view") and len(views) > 1), lower]
+        self._tabs["view"].about = about
         above: list[Any] = [self._style, self._opener] * self._can_open_out
         above += [self._tabs["tab"]] * self._offers("tab")
         self.children = [*above, *filter(None, parts)]

@@ -47,6 +47,7 @@ class OwnModel(CensusPanel):
     """Type a formula for the growth rate, and see whether the counts pin its parameters down."""
 
     title = "A model of your own"
+    _takes_counts_as_exact = True
     chart_names = {
         "curve": "The growth rates, and your model fitted to them.",
         "surface": "The likelihood over two of its parameters.",

@@ -78,7 +78,7 @@ def _listed(findings: Sequence[Finding], name: str, folded: bool = False) -> Mar
         question, answer, reason = (
             subscripted(escape(text)) for text in (finding.question, finding.answer, finding.reason)
         )
-        told = f"<b>{mark}{answer}</b>"
+        told, reason = f"<b>{mark}{answer}</b>", f"<span>{reason}</span>"
         told = f"<details><summary>{told}</summary>{reason}</details>" if folded else told + reason
         items.append(f"<div><dt>{question}</dt><dd>{told}</dd></div>")
     rows = [(it.question, f"{_SIGNS[it.grade][1]}: {it.answer}", it.reason) for it in findings]

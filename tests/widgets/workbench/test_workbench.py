@@ -173,6 +173,15 @@ def test_sparse_surveys_have_a_report_and_every_view(bench):
     assert bench.result.risk._in_words() in Page(bench.export("html").decode()).text
 
 
+def test_a_view_that_cannot_use_standard_errors_says_so_in_its_heading(make):
+    tits = pw.examples.census("great-tit")
+    bench = make(pw.Workbench, pw.Census(tits.counts, standard_errors=tits.counts / 10))
+    bench._show(wait=True)
+    for view, unused in {"gully": True, "models": False, "formula": True, "verdict": False}.items():
+        bench.view = view
+        assert ("without the standard errors" in bench._tabs["view"].about) == unused
+
+
 def test_a_culture_gets_its_curve_and_only_the_page_folds_the_reasons(make):
     bench = make(pw.Workbench, pw.examples.census("yeast"))
     fit, (findings, chart) = pw.fit(bench.census, "logistic"), bench.picture.parts
