@@ -89,7 +89,7 @@ def of_counts(
 
 def _first_page(assessment: CountsAssessment) -> str:
     verdict = picture_of(assessment, "verdict")
-    chart = counts_chart(assessment.census, "The counts", height=200, wide=True)
+    chart = counts_chart(assessment.census, "The counts", height=170, wide=True)
     if assessment.culture is not None:
         draw_logistic(chart, assessment.culture)
     chart.fit_axes(None)
