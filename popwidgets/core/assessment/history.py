@@ -57,7 +57,7 @@ def what_happened(census: Census) -> str:
 def story(census: Census, trend: Trend | None, curve: LogisticFit | None) -> str:
     """What the counts did, and what that shows of the population."""
     facts = what_happened(census)
-    if trend is None or last_zeros(census):
+    if trend is None or _has_vanished(census):
         return facts
     if curve is not None:
         return f"{facts} They follow a logistic curve, with {curve._in_words()}."
@@ -77,8 +77,8 @@ def story(census: Census, trend: Trend | None, curve: LogisticFit | None) -> str
 
 def past(census: Census, trend: Trend | None, curve: LogisticFit | None) -> Finding:
     """The class of the change that took place."""
-    if zeros := last_zeros(census):
-        reason = f"{zeros}, and no rate describes a fall to nothing."
+    if _has_vanished(census):
+        reason = f"{last_zeros(census)}, and no rate describes a fall to nothing."
         return Finding(PAST, "caution", "Down to zero", reason)
     if trend is None:
         return Finding(PAST, "poor", "Cannot tell", "A trend takes three counts above zero.")
@@ -104,6 +104,13 @@ def past(census: Census, trend: Trend | None, curve: LogisticFit | None) -> Find
 
 def future(risk: Risk, curve: LogisticFit | None) -> tuple[Finding, str]:
     """Where the forecast goes next: the finding, and a sentence for the headline."""
+    if curve is not None:
+        if curve._has_levelled:
+            answer = "No: it has stopped growing"
+        else:
+            answer = "Until it nears K" if curve._has_K else "For a while"
+        reason = "A culture grows until its food or its room runs short, and may then decline."
+        return Finding(FUTURE, "caution", answer, reason), ""
     ahead, lower = risk.census._span(STEPS_AHEAD), risk._lower_after(STEPS_AHEAD)
     now = risk._sizes_at([0.5], slice(1))[0, 0]
     low, middle, high = risk._sizes_at([0.05, 0.5, 0.95], slice(STEPS_AHEAD, STEPS_AHEAD + 1))[:, 0]
@@ -113,13 +120,6 @@ def future(risk: Risk, curve: LogisticFit | None) -> tuple[Finding, str]:
         f"In {ahead}, nine in ten of the simulated futures lie {reach}. The chance of being lower "
         f"then than now is {chance(lower)}."
     )
-    if curve is not None:
-        if curve._has_levelled:
-            answer = "No: it has stopped growing"
-        else:
-            answer = "Until it nears K" if curve._has_K else "For a while"
-        reason = "A culture grows until its food or its room runs short, and may then decline."
-        return Finding(FUTURE, "caution", answer, reason), ""
     if max(lower, 1 - lower) >= _LIKELY and not 1 / _MOVED < middle / now < _MOVED:
         way, side = ("fall", "lower") if lower > 0.5 else ("rise", "higher")
         odds = chance(max(lower, 1 - lower))
@@ -130,6 +130,13 @@ def future(risk: Risk, curve: LogisticFit | None) -> tuple[Finding, str]:
         return Finding(FUTURE, "caution", "Likely to stay level", reason), sentence
     sentence = f"In {ahead} it could be anywhere {reach}."
     return Finding(FUTURE, "poor", "Could go either way", reason), sentence
+
+
+def _has_vanished(census: Census) -> bool:
+    """Whether the counts end in more zeros than they have ever come back from."""
+    known = census.counts[~np.isnan(census.counts)]
+    runs = np.diff(np.flatnonzero(known), append=known.size) - 1
+    return bool(runs[-1] > runs[:-1].max(initial=0)) if runs.size else bool(known.size)
 
 
 def _swings(whole: Change) -> bool:

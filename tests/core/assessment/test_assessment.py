@@ -69,6 +69,12 @@ def test_counts_that_end_in_zeros_say_so_first_and_get_no_forecast():
     assert "good" not in grades(result)
 
 
+def test_a_last_zero_is_no_disappearance_in_counts_that_often_come_back_from_zero():
+    sparse = [2, 1, 0, 3, 1, 2, 0, 0, 2, 1, 3, 2, 0, 1, 2, 2, 0, 3, 1, 2, 1, 3, 0, 2, 1, 2]
+    answers = [assess_counts(sparse + [0] * n, seed=1).findings[0].answer for n in (1, 3)]
+    assert answers[0].startswith("Stable") and answers[1] == "Down to zero"
+
+
 def test_surveys_made_every_few_years_get_a_verdict():
     years = [1950, 1953, 1956, 1961, 1963, 1970, 1974, 1977, 1985, 1991]
     counts = [40, 55, 61, 98, 120, 210, 250, 330, 390, 410]
