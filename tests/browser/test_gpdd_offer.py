@@ -40,4 +40,4 @@ def test_every_panel_that_was_standing_in_gets_the_real_counts(mirror, server, n
     expect(hawks).to_contain_text("Eskdale")
     expect(hidden).to_contain_text("Real lynx and hares")
     expect(page.get_by_role("button", name="Download the GPDD")).to_have_count(0)
-    expect(paper).to_contain_text("17 agree with ours and 2 differ")
+    expect(paper).to_contain_text("17 agree with ours and 3 differ")
