@@ -3,6 +3,7 @@
 import os
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 from tests.app.notebooks import write_notebook
@@ -10,6 +11,7 @@ from tests.app.notebooks import write_notebook
 FIT = "import popwidgets as pw\nfit = pw.fit(pw.examples.census('yeast'))"
 
 
+@pytest.mark.slow
 def test_a_cell_that_compiles_says_so_until_it_is_done_and_a_later_one_does_not(tmp_path):
     path = write_notebook(tmp_path / "a.ipynb", FIT, "import time; time.sleep(4)")
 

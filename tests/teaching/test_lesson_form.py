@@ -53,6 +53,7 @@ def test_each_task_is_open_and_is_solved_from_any_end_of_any_control(lesson):
     check_tasks(lesson)
 
 
+@pytest.mark.slow
 def test_so_is_each_task_with_the_gpdd(lesson, with_gpdd):
     with main_path(lesson) as path:
         pickers = [getattr(it.panel, "picker", None) for it in steps_of(path)]
