@@ -181,7 +181,8 @@ def test_without_the_secret_there_is_no_tally_and_no_reset(server, instructor, s
     sent_on = student.ask("lead/one.ipynb", allow_redirects=False)
     assert sent_on.headers["Location"] == "/ecology/voila/render/one.ipynb"
     # As another site's form would send it, with the instructor's cookie.
-    assert instructor.ask("api/reset", "POST", data={"a": 1}).status_code == 415
+    refused = instructor.ask("api/reset", "POST", data={"a": 1})
+    assert (refused.status_code, refused.headers["Connection"]) == (415, "close")
     assert instructor.answers() == [[1]]
     for page in (instructor.ask("").text, instructor.open(f"{server.url}room/lead/one.ipynb")):
         assert "Join the class" in page and cookie.value not in page

@@ -132,6 +132,8 @@ class _Api(_InTheRoom):
 
     def refuse(self, status: HTTPStatus, reason: str) -> None:
         self.set_status(status)
+        # With a body left unread the server hangs up, and a client must not reuse the connection.
+        self.set_header("Connection", "close")
         raise web.Finish({"problem": reason})
 
     def require_instructor(self) -> None:
