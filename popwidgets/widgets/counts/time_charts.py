@@ -9,11 +9,11 @@ from ...kit import DATA, FIT, GUIDE, WARNING, Axis, Chart
 from .census_charts import abundance_label, point_size, size_axis, time_axis
 
 
-def logistic_chart(fit: LogisticFit, title: str = "The logistic curve") -> Chart:
+def logistic_chart(fit: LogisticFit) -> Chart:
     census = fit.census
     assert census is not None
     top = 1.25 * float(np.nanmax(census.counts))
-    chart = Chart(title, time_axis(census), size_axis(census, top))
+    chart = Chart("The logistic curve", time_axis(census), size_axis(census, top))
     draw_logistic(chart, fit)
     chart.points(census.times, census.counts, DATA, "counts", size=point_size(len(census)))
     return chart
