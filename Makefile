@@ -37,6 +37,7 @@ check: $(VENV)/.installed-dev tests/browser/node_modules
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy
 	tests/browser/node_modules/.bin/eslint --config tests/browser/eslint.config.mjs popwidgets
+	tests/browser/node_modules/.bin/tsc --project tests/browser
 
 $(VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "popwidgets needs Python 3.11 or later. Try: make PYTHON=python3.12")'
@@ -52,7 +53,7 @@ $(VENV)/.installed-dev: pyproject.toml hatch.toml | $(VENV)/bin/pip
 	$(INSTALL) --editable '.[dev]'
 	@touch $@ $(VENV)/.installed
 
-# ESLint, axe-core and JupyterHub's proxy. Without npm, the tests that need them skip.
+# ESLint, TypeScript, axe-core and JupyterHub's proxy. Without npm, the tests that need them skip.
 tests/browser/node_modules: tests/browser/package.json
 	@if command -v npm >/dev/null; then \
 		npm install --silent --no-package-lock --no-audit --no-fund --prefix tests/browser && touch $@; \

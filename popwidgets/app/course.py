@@ -2,13 +2,14 @@
 
 import json
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import PopwidgetsError
-from .outline import StepOutline, steps_in
+from ..course_id import COURSE_FILE, course_file_text, course_id
+from .outline import Closing, StepOutline, closing_in, steps_in
 
 
 def packaged_lessons() -> Path:
@@ -29,6 +30,12 @@ class Lesson:
     paper: str = ""
     follows: str = ""
     steps: tuple[StepOutline, ...] = ()
+    closing: Closing = field(default_factory=Closing)
+
+    @property
+    def name(self) -> str:
+        """Under which its work is stored."""
+        return self.file.removesuffix(".ipynb")
 
     @property
     def outline(self) -> list[dict[str, Any]]:
@@ -38,10 +45,11 @@ class Lesson:
 
 @dataclass(frozen=True)
 class Course:
-    """The notebooks directly in `folder`, or the one named `only`."""
+    """The notebooks directly in `folder`, or the one named `only`. Work is kept under its `id`."""
 
     folder: Path
     only: str | None = None
+    id: str = ""
 
     @classmethod
     def at(cls, path: Path | None) -> "Course":
@@ -49,13 +57,25 @@ class Course:
         path = (packaged_lessons() if path is None else path).expanduser().resolve()
         if not path.exists():
             raise PopwidgetsError(f"{path} does not exist. Name a folder of notebooks.")
-        course = cls(path) if path.is_dir() else cls(path.parent, path.name)
+        folder, only = (path, None) if path.is_dir() else (path.parent, path.name)
+        course = cls(folder, only, course_id(folder))
         if not course.notebooks():
             raise PopwidgetsError(
                 f"There is no notebook (.ipynb) at {path}. "
                 "`popwidgets lessons DIR` copies ours to a folder."
             )
         return course
+
+    def pin_id(self) -> None:
+        """Write the id beside the notebooks, so that moving them does not part them from work."""
+        file = self.folder / COURSE_FILE
+        if file.exists():
+            return
+        try:
+            file.write_text(course_file_text(self.id), encoding="utf-8")
+            print(f"Wrote {file}. Keep it with the notebooks: students' work hangs on its id.")
+        except OSError:
+            print(f"Students' work is kept under the id {self.id}. Put that in {file}.")
 
     @property
     def is_ours(self) -> bool:
@@ -104,12 +124,12 @@ def _describe(path: Path, _modified: int) -> Lesson:
         card = notebook["metadata"].get("popwidgets", {})
         fields = ("summary", "minutes", "paper", "follows")
         details = {key: str(card.get(key) or "") for key in fields}
-        steps = steps_in(notebook["cells"])
+        steps, closing = steps_in(notebook["cells"]), closing_in(notebook["cells"])
         title = card.get("title") or _first_heading(notebook["cells"]) or path.stem
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         # One damaged notebook must not take the landing page down; opening it gives the reason.
         return Lesson(path.name, path.stem)
-    return Lesson(path.name, str(title), **details, steps=steps)
+    return Lesson(path.name, str(title), **details, steps=steps, closing=closing)
 
 
 def _first_heading(cells: list[dict[str, Any]]) -> str | None:

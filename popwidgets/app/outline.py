@@ -20,6 +20,14 @@ class StepOutline:
     last_question: str
 
 
+@dataclass(frozen=True)
+class Closing:
+    """The cell and key of each question that is in no step, and the answer sheet's cell or 0."""
+
+    questions: tuple[tuple[int, str], ...] = ()
+    sheet: int = 0
+
+
 def steps_in(cells: Sequence[Mapping[str, Any]]) -> tuple[StepOutline, ...]:
     """Those whose key and title are written out, as in Step("key", "Title", …)."""
     steps = []
@@ -31,6 +39,21 @@ def steps_in(cells: Sequence[Mapping[str, Any]]) -> tuple[StepOutline, ...]:
         if len(made) == 1 and all(made[0]):
             steps.append(StepOutline(number, *made[0], asked[-1][1] if asked else ""))
     return tuple(steps)
+
+
+def closing_in(cells: Sequence[Mapping[str, Any]]) -> Closing:
+    """A folded section is optional, so its questions are left out."""
+    folded = {n for first, last in folds_in(cells).items() for n in range(first, last + 1)}
+    questions, sheet = [], 0
+    for number, cell in enumerate(cells, 1):
+        is_code = cell["cell_type"] == "code" and number not in folded
+        calls = _calls("".join(cell["source"])) if is_code else []
+        if "AnswerSheet" in dict(calls):
+            sheet = number
+        if "Step" not in dict(calls):
+            keys = (_literal(call, 0, "key") for name, call in calls if name in _QUESTIONS)
+            questions += [(number, key) for key in keys if key]
+    return Closing(tuple(questions), sheet)
 
 
 def folds_in(cells: Sequence[Mapping[str, Any]]) -> dict[int, int]:

@@ -7,25 +7,21 @@ import traitlets
 from ..kit.browser.lifetime import close_on_rerun
 from ..kit.browser.scripts import joined
 from ..kit.keeping.storage import StoringWidget
-from .questions import STYLE
+from .questions import MARKING, STYLE
 from .roll import ROLL
 
 _HERE = Path(__file__).parent
+_SCRIPTS = ("work_file", "owners", "merging", "owner_actions", "owner_form", "answer_sheet")
 
 
 class AnswerSheet(StoringWidget):
     """Lists the lesson's questions, and downloads the answers as one page to hand in.
 
-    It also saves the answers and panel settings of every lesson to a file, and loads them again.
-    All of it runs in the browser, so it works after the kernel has gone.
+    It also saves the answers and panel settings of every lesson to a file, loads them again, and
+    hands the browser over to the next student. None of it needs the kernel.
     """
 
-    _source = joined(
-        "keeping/storage.js",
-        _HERE / "answers.js",
-        _HERE / "work_file.js",
-        _HERE / "answer_sheet.js",
-    )
+    _source = joined(*MARKING, *(_HERE / f"{it}.js" for it in _SCRIPTS))
     _rules = STYLE
     _questions = traitlets.List(traitlets.Dict()).tag(sync=True)
 

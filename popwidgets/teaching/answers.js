@@ -45,6 +45,11 @@ function storedAnswer(store, question) {
   return !answerFault(record) && record.kind === question.kind ? record : blankAnswer(question);
 }
 
+// Keeps an answer that is about to be replaced, for the end of the answer sheet.
+function keepEarlier(store, key, record, lesson = store.lesson) {
+  store.write(store.item("answer", `${key} (${record.time})`, lesson), record);
+}
+
 // Who is working, as they typed it. On a hub the ID is the login.
 function student(store) {
   const record = store.read(store.item("name", "", ""));
@@ -53,10 +58,24 @@ function student(store) {
   return { name: typed("name"), id: login || typed("id"), login };
 }
 
-// One of: open, draft, answered (and never marked), right, wrong.
+// A name or an ID, without what two typings of it may differ in.
+function comparable(text) {
+  return text.normalize("NFKC").toLowerCase().replace(/\s/g, "");
+}
+
+// Whether a number was typed in after the answer had been shown, as older pages allowed.
+function wasCopied({ kind, copied, revealed, correct, first_right }) {
+  return copied ?? Boolean(kind === "number" && revealed && correct && !first_right);
+}
+
+// One of: open, draft, answered (and never marked), right, wrong, shown. The page, the sheet and
+// the marks all go by this.
 function standing(record) {
+  const isRight = record.correct && !wasCopied(record);
+  if (record.kind === "number" && record.revealed && !isRight) return "shown";
   if (!record.answer.trim()) return "open";
   if (!record.submitted) return "draft";
+  if (record.kind === "task" && record.shown) return "shown";
   if (record.correct === null) return "answered";
   return record.correct ? "right" : "wrong";
 }

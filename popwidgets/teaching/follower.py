@@ -36,6 +36,17 @@ class Follower:
             )
         self._panel, self._name, self._function = panel, name, function_of_panel(name, function)
         self._on_failure: Callable[[Any], None] | None = None
+        self._authors_moves = getattr(panel, "revision", 0)
+
+    @property
+    def is_own_doing(self) -> bool:
+        """Whether the student's own move left the panel so: not a link, storage or Show me."""
+        return getattr(self._panel, "_own_move", 0) > self._authors_moves
+
+    @property
+    def is_exploring(self) -> bool:
+        """Whether the student has left a step for its whole panel."""
+        return bool(getattr(self._panel, "_left", None))
 
     def start(
         self,

@@ -14,14 +14,14 @@ from ..kit.browser.lifetime import close_on_rerun
 from ..kit.charts.picture import subscripted
 from .follower import Follower, function_of_panel, value_for
 from .markup import Wording, with_plain_numbers
-from .questions import Question
-from .solutions import Demonstration, checked_moves, settings_of
+from .questions import EXPLORING, Question
+from .solutions import Demonstration, back_to_the_step, checked_moves, settings_of
 
 _Moves = Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 
 class Task(Question):
-    """Something to do with a panel. It ticks itself once the panel shows it, and stays ticked.
+    """Something to do with a panel. It is ticked once the student's own move gets there.
 
     Parameters
     ----------
@@ -45,6 +45,7 @@ class Task(Question):
     """
 
     _kind = "task"
+    _follower: Follower
 
     def __init__(
         self,
@@ -59,7 +60,7 @@ class Task(Question):
         found: Callable[[Any], str] | None = None,
         solution: _Moves | Callable[[Any], _Moves] | None = None,
     ) -> None:
-        self._panel, follower = panel, Follower(panel, "check", self._judged)
+        self._panel, self._follower = panel, Follower(panel, "check", self._judged)
         self._check = function_of_panel("check", check)
         self._live = None if live is None else function_of_panel("live", live)
         self._found = None if found is None else function_of_panel("found", found)
@@ -77,10 +78,9 @@ class Task(Question):
             hint=wording("hint", hint, required=False),
             explanation=wording("explanation", explanation, required=False),
         )
-        self._follower = follower
         self._publish({})
         self.on_msg(self._on_show)
-        follower.start(self._publish, self._fail, lambda: self._publish({}))
+        self._follower.start(self._publish, self._fail, lambda: self._publish({}))
 
     @property
     def met(self) -> bool:
@@ -88,12 +88,15 @@ class Task(Question):
         return self._progress["met"]
 
     def _judged(self, panel: Any) -> dict[str, Any]:
+        if self._follower.is_exploring:
+            return {"problem": EXPLORING}
         progress: dict[str, Any] = {}
         if self._live:
             progress["live"] = with_plain_numbers(self._live(panel))
         if self._check(panel):
             found = with_plain_numbers(self._found and self._found(panel))
             progress |= {"met": True, "answer": found.strip() or self._how()}
+            progress["own"] = self._follower.is_own_doing
         return progress
 
     def _how(self) -> str:
@@ -116,6 +119,7 @@ class Task(Question):
         """Move the panel this share of the way to the solution."""
         with getattr(self._panel, "_answering", nullcontext)():
             if afresh or self._demonstration is None:
+                back_to_the_step(self._panel)
                 moves = checked_moves(self._panel, value_for(self._panel, self._solution))
                 self._demonstration = Demonstration(self._panel, moves, self._at_first)
             self._demonstration.advance(share)

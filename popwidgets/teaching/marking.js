@@ -1,6 +1,6 @@
 // Marks an answer and stores it. This is not left to the kernel, so a lost connection stops nothing.
-/* global answerFault, blankAnswer, element, storedAnswer, written */
-/* exported readings, submit, compared */
+/* global answerFault, blankAnswer, element, keepEarlier, storedAnswer, wasCopied, written */
+/* exported readings, markAgain, submit, compared */
 
 // The numbers that a student may mean: "1,250" is 1250 in London and 1.25 in Lisbon.
 function readings(text) {
@@ -35,39 +35,54 @@ function mark(question, { answer, shown, expected, submitted }) {
   return isNear(question, answer, question.follows ? expected : question.right);
 }
 
-// Whether a record can be an answer to the question, which its author may have changed since.
-function suits(question, { kind, answer }) {
-  const isOffered = !answer || !question.options?.length || question.options.includes(answer);
-  return kind === question.kind && isOffered;
+// Its author may have changed the options since.
+function isOffered({ options }, answer) {
+  return !answer || !options?.length || options.includes(answer);
 }
 
+// The stored answer, marked by the question as it now is. One that cannot be, since it answered
+// other words, keeps its mark.
 function currentAnswer(store, question) {
   const record = storedAnswer(store, question);
-  if (!suits(question, record)) return blankAnswer(question);
-  const { outcome } = question;
-  const marked = outcome && record.answer ? { outcome, matched: record.answer === outcome } : {};
-  return { ...record, ...marked, correct: mark(question, record) };
+  if (!isOffered(question, record.answer)) return record.submitted ? record : blankAnswer(question);
+  const { kind, outcome, shown, follows } = question;
+  const now = { ...record };
+  if (outcome && record.answer) Object.assign(now, { outcome, matched: record.answer === outcome });
+  if (kind === "number" && record.revealed) Object.assign(now, { copied: wasCopied(record), outcome: shown ?? record.outcome });
+  const keepsItsMark = (record.correct && record.prompt !== question.prompt) || (follows && !("expected" in record));
+  if (keepsItsMark || !["choice", "number"].includes(kind)) return now;
+  if (record.first && !follows && isOffered(question, record.first)) {
+    now.first_right = mark(question, { answer: record.first, submitted: true }) && !now.copied;
+  }
+  return { ...now, correct: mark(question, record) };
+}
+
+// Stores the present marks, for the pages and files that do not know these questions.
+function markAgain(store, questions) {
+  for (const question of questions) {
+    const now = currentAnswer(store, question);
+    const isNews = now.submitted && JSON.stringify(now) !== JSON.stringify(storedAnswer(store, question));
+    if (isNews) store.write(store.item("answer", question.key), now);
+  }
 }
 
 function change(store, question, changes) {
   const item = store.item("answer", question.key);
-  const old = store.read(item);
+  const [old, current] = [store.read(item), currentAnswer(store, question)];
+  const isNewAnswer = "answer" in changes;
   const wouldBeLost = !answerFault(old) && old.answer
-    && (!suits(question, old) || (old.prompt !== question.prompt && "answer" in changes));
-  if (wouldBeLost) store.write(store.item("answer", `${question.key} (${old.time})`), old);
-  const record = { ...currentAnswer(store, question), ...changes };
-  if (!record.answer || "answer" in changes) record.prompt = question.prompt;
-  record.correct = mark(question, record);
-  record.time = new Date().toISOString();
+    && (!current.answer || (isNewAnswer && (old.prompt !== question.prompt || !isOffered(question, old.answer))));
+  if (wouldBeLost) keepEarlier(store, question.key, old);
+  const record = { ...current, ...changes, time: new Date().toISOString() };
+  if (!record.answer || isNewAnswer) record.prompt = question.prompt;
+  if (isNewAnswer) record.correct = mark(question, record);
   store.write(item, record);
 }
 
 function submit(store, question, answer, details = {}) {
-  const { attempts, first, revealed } = currentAnswer(store, question);
-  const counted = { submitted: true, attempts: attempts + 1, first: first || answer };
-  const wasTold = question.kind === "number" && revealed;
-  if (!first) counted.first_right = mark(question, { answer, ...counted, ...details }) && !wasTold;
-  change(store, question, { answer, ...counted, ...details });
+  const { attempts, first } = currentAnswer(store, question);
+  const tried = { answer, draft: undefined, submitted: true, attempts: attempts + 1, first: first || answer, ...details };
+  change(store, question, first ? tried : { ...tried, first_right: mark(question, tried) });
 }
 
 // A prediction beside what happened: a lead in bold and the rest, or null if there is no outcome.
@@ -79,7 +94,7 @@ function compared(question, { answer, outcome, matched, reply }) {
     return [strong(lead), " ", ...written({}, typeof reply === "string" ? reply : "")];
   }
   const quoted = (text) => ["“", ...written(question, text), "”"];
-  const feedback = written(question, question.feedback[question.options.indexOf(answer)]);
+  const feedback = written(question, question.feedback[question.options.indexOf(answer)] ?? "");
   if (matched) return [strong("✓ As you predicted:"), " ", ...quoted(answer), ". ", ...feedback];
   const recall = element("span", { class: "pw-recall" }, "You said ", ...quoted(answer), ". ");
   return [strong("Not as you predicted."), " ", recall, ...feedback, " The outcome: ", ...quoted(outcome), "."];

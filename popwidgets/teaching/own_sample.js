@@ -1,5 +1,5 @@
 // The seed of a student's own sample. docs/formats.md says where each part is kept.
-/* global VERSION, change, currentAnswer, student */
+/* global VERSION, change, comparable, currentAnswer, student */
 /* exported ownSeed */
 
 const SEEDS = 2 ** 31;
@@ -24,8 +24,8 @@ function ownSeed(store, step) {
   const questions = [step.predict, step.task].filter(Boolean);
   const kept = questions.map((it) => currentAnswer(store, it).sample).find(Number.isInteger);
   if (kept !== undefined) return kept;
-  const id = student(store).id.normalize("NFKC").toLowerCase().replace(/\s/g, "");
-  const sample = digest(JSON.stringify([id || seedOfBrowser(store), store.lesson, step.key]));
+  const id = comparable(student(store).id);
+  const sample = digest(JSON.stringify([id || seedOfBrowser(store), store.lesson, step.key])) % step.samples + 1;
   const answered = questions.find((it) => currentAnswer(store, it).submitted);
   if (answered) change(store, answered, { sample });
   return sample;

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from ..core.errors import PopwidgetsError
+from ..kit.controls.configurable import unattended
 from ..widgets.fitting.class_cloud import estimate_from
 from .following import Task
 from .solutions import settings_of
 
+# A static site holds the pictures of every sample, and a server must give the same ones.
+SAMPLES = 60
 _TRIES = 20
 
 
@@ -63,6 +66,7 @@ class OwnSample:
             trial.close()
         return seed
 
+    @unattended()
     def _on_change(self, _change: Any = None) -> None:
         # In the whole panel any sample may be tried, and the last estimate stands meanwhile.
         if self._panel._opened_out:

@@ -1,7 +1,18 @@
 // One question.
 
 const REMIND_EVERY = 5;
+const NOT_OWN = "To finish the task, get here with a move of your own.";
 const NO_PICTURE = "This goes by the figure, which is not ready. Wait for it, or press Reset.";
+
+// A marked answer stands until the next is checked, so what is typed or picked meanwhile is a draft.
+function isRetrying({ draft }) {
+  return typeof draft === "string";
+}
+
+// Whether nothing that is clicked or typed can change the answer any more.
+function isFinal(record) {
+  return record.kind === "predict" ? record.submitted : ["right", "shown"].includes(standing(record));
+}
 
 // What to say about an answer: a lead in bold, and the rest.
 function reply(question, record, inStep) {
@@ -14,18 +25,18 @@ function reply(question, record, inStep) {
     return record.revealed ? said("Hint.", question.hint) : [];
   }
   if (kind === "text") return record.revealed && explanation ? said("One good answer.", explanation) : [];
-  if (record.correct) return explained("✓ Right.");
-  if (kind === "number" && record.revealed) {
-    return explained(`The answer is ${question.shown ?? record.outcome}.`);
-  }
-  if (!record.submitted || (kind === "predict" && inStep)) return [];
+  const state = standing(record);
+  const reworded = isOffered(question, record.answer) ? [] : [` You chose “${record.answer}”, before the options were reworded.`];
+  if (state === "right") return [...explained("✓ Right."), ...reworded];
+  if (state === "shown") return explained(`The answer is ${record.outcome}.`);
+  if (!record.submitted || isRetrying(record) || (kind === "predict" && inStep)) return [];
   if (kind === "predict") {
     if (!record.revealed) return said("Noted.", "Now go and find out.");
     const marked = compared(question, record);
     return marked ? [...marked, " ", ...written(question, explanation)] : explained("What happens.");
   }
   if (kind === "choice") {
-    return said("Not quite.", question.feedback[question.options.indexOf(record.answer)]);
+    return [...said("Not quite.", question.feedback[question.options.indexOf(record.answer)]), ...reworded];
   }
   const slip = question.follows ? record.reply : replyToSlip(question, record.answer);
   const side = readings(record.answer)[0] > (question.right ?? record.expected) ? "high" : "low";
@@ -117,8 +128,12 @@ function outcomeNow(now, answer, values) {
 function initialize({ model }) {
   const question = model.get("_question");
   const store = new Store(model);
-  store.adopt("answer", question.key, ({ prompt }) => prompt === question.prompt);
-  return question.kind === "task" ? tickWhenMet(model, store) : undefined;
+  const closing = new AbortController();
+  adopt(store, "answer", question.key, ({ prompt }) => prompt === question.prompt);
+  markAgain(store, [question]);
+  store.watch(({ items }) => items && markAgain(store, [question]), closing.signal);
+  if (question.kind === "task") tickWhenMet(model, store, closing.signal);
+  return () => closing.abort();
 }
 
 function render({ model, el }) {
@@ -126,18 +141,22 @@ function render({ model, el }) {
   const { kind } = question;
   const inStep = model.get("_in_step");
   const store = new Store(model);
-  const item = store.item("answer", question.key);
+  const item = () => store.item("answer", question.key);
   const closing = new AbortController();
 
   const onInput = (answer, details) => {
-    change(store, question, { answer, submitted: kind === "text", ...details });
+    const record = currentAnswer(store, question);
+    if (isFinal(record)) return draw();
+    const isRetry = record.submitted && kind !== "text";
+    change(store, question, isRetry ? { draft: answer } : { answer, submitted: kind === "text", ...details });
     if (kind === "text") remindToSave(store, card, question.key);
   };
   const onSubmit = () => {
-    const { answer, submitted, correct, values } = currentAnswer(store, question);
+    const record = currentAnswer(store, question);
+    const answer = isRetrying(record) ? record.draft : record.answer;
     const now = { ...question, ...model.get("_progress") };
     // A wrong number may be right for the picture that the panel shows now.
-    if (submitted && (correct || kind !== "number" || !question.follows)) return;
+    if (isFinal(record) || (record.submitted && !isRetrying(record) && !question.follows)) return;
     if (kind === "number" && !readings(answer).length) {
       draw("Type a number, such as 12 or −0.35.");
     } else if (!answer.trim()) {
@@ -146,12 +165,14 @@ function render({ model, el }) {
     } else if (question.follows && now.right === undefined && !now.axis) {
       draw(now.problem ?? NO_PICTURE);
     } else {
-      submit(store, question, answer, outcomeNow(now, answer, values));
+      submit(store, question, answer, outcomeNow(now, answer, record.values));
       afterSubmitting();
     }
   };
   const afterSubmitting = () => {
     remindToSave(store, card, question.key);
+    // Check has gone, and may have had the focus.
+    if (kind !== "predict" && send.hidden) feedback.focus({ preventScroll: true });
     if (kind === "predict") (inStep ? made : more.hidden ? feedback : more).focus({ preventScroll: inStep });
     // On a phone the step has just been rearranged, and the task must be what comes into view.
     if (kind === "predict" && inStep && getComputedStyle(el).float === "none") made.scrollIntoView();
@@ -164,7 +185,7 @@ function render({ model, el }) {
     if (kind === "text" && !currentAnswer(store, question).answer.trim()) {
       draw("Write your own answer first, however rough.");
     } else if (kind === "number" && question.follows && !model.get("_progress").shown) {
-      draw(NO_PICTURE);
+      draw(model.get("_progress").problem ?? NO_PICTURE);
     } else {
       const outcome = kind === "number" ? { outcome: question.shown ?? model.get("_progress").shown } : {};
       change(store, question, { revealed: true, ...outcome });
@@ -195,21 +216,23 @@ function render({ model, el }) {
   );
 
   function aside(record) {
-    if (page.unsaved.has(item)) return UNSAVED;
+    if (page.unsaved.has(item())) return UNSAVED;
     if (kind === "text") return record.answer ? "Saved in this browser." : "";
     if (question.sketch && !inStep) return "This needs a chart: put it in a Step.";
     if (kind !== "task") return "";
     if (record.submitted) return inStep ? `${record.shown ? "Shown" : "✓ Done"}. Explore as you like.` : "";
-    const waiting = inStep ? "" : "Not done yet. It ticks itself when you get there.";
-    return model.get("_progress").problem ?? waiting;
+    const { met, own, problem } = model.get("_progress");
+    if (met && !own && !beingShown.has(question.key)) return NOT_OWN;
+    return problem ?? (inStep ? "" : "Not done yet. It ticks itself when you get there.");
   }
 
   function draw(nudge = "") {
     const record = currentAnswer(store, question);
-    const locked = kind === "predict" && record.submitted;
-    card.dataset.state = standing(record);
-    showAnswer(record.answer, locked, record);
-    inputs.hidden = locked && inStep;
+    const locked = isFinal(record);
+    const isDraft = isRetrying(record) && !locked;
+    card.dataset.state = isDraft ? "draft" : standing(record);
+    showAnswer(isDraft ? record.draft : record.answer, locked, record);
+    inputs.hidden = kind === "predict" && locked && inStep;
     made.hidden = !inputs.hidden;
     const predicted = record.skipped ? ["You skipped the prediction."]
       : ["You predicted: ", element("b", {}, ...written(question, record.answer))];
@@ -227,7 +250,7 @@ function render({ model, el }) {
     rewrite(feedback, reply(question, record, inStep));
   }
 
-  store.watch((changed) => [item, null].includes(changed.item) && draw(), closing.signal);
+  store.watch((changed) => [item(), null].includes(changed.item) && draw(), closing.signal);
   model.on("change:_progress", () => draw());
   el.classList.add(kind === "predict" ? "pw-predicts" : "pw-asks");
   draw();

@@ -14,7 +14,7 @@ from ..core.errors import PopwidgetsError
 from ..kit.browser import outputs
 from ..kit.browser.lifetime import close_on_rerun
 from ..kit.browser.scripts import joined
-from ..kit.keeping.storage import StoringWidget
+from ..kit.keeping.storage import STORAGE, StoringWidget
 from . import printing
 from .follower import Follower, value_for
 from .markup import Wording, words
@@ -22,7 +22,10 @@ from .roll import ROLL
 
 _HERE = Path(__file__).parent
 STYLE = (_HERE / "style.css").read_text(encoding="utf-8")
-MARKING = ("keeping/storage.js", _HERE / "answers.js", _HERE / "marking.js", _HERE / "markup.js")
+MARKING = (*STORAGE, _HERE / "answers.js", _HERE / "marking.js", _HERE / "markup.js")
+EXPLORING = "Exploring does not count here. Press Show less to go back to your own settings."
+# What the answer sheet needs, to mark an answer as the question itself does.
+_FOR_MARKING = ("options", "right", "tolerance", "follows", "outcome", "shown")
 
 
 class Question(StoringWidget):
@@ -45,7 +48,7 @@ class Question(StoringWidget):
         ROLL.make_room(question["key"])
         super().__init__(_question=question | details | {"rich": wording.trees})
         close_on_rerun(self)
-        ROLL.add(self, question)
+        ROLL.add(self, question | {name: details[name] for name in _FOR_MARKING if name in details})
 
     @property
     def key(self) -> str:
@@ -222,6 +225,8 @@ class Number(Question):
             self._follower.start(self._publish, self._fail, lambda: self._publish({}))
 
     def _marking(self, panel: Any) -> dict[str, Any]:
+        if self._follower and self._follower.is_exploring:
+            raise PopwidgetsError(EXPLORING)
         answer = checks.number("answer", value_for(panel, self._answer))
         # The answer is printed with enough digits to be accepted if it is typed back in.
         digits = next(

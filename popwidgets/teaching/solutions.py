@@ -5,6 +5,7 @@ from typing import Any
 
 from ..core import checks
 from ..core.errors import PopwidgetsError
+from ..kit.controls.configurable import unattended
 from ..kit.controls.settings import Number, Whole
 
 _OF_PICKER = "census."
@@ -14,6 +15,12 @@ def settings_of(panel: Any) -> dict[str, Any]:
     """A panel's settings, and those of its picker under names such as "census.seed"."""
     picked = getattr(getattr(panel, "picker", None), "settings", {})
     return {**getattr(panel, "settings", {}), **{_OF_PICKER + k: v for k, v in picked.items()}}
+
+
+def back_to_the_step(panel: Any) -> None:
+    """Close a step's whole panel, if that is open."""
+    if getattr(panel, "_left", None):
+        panel._open_out(False)
 
 
 def checked_moves(panel: Any, solution: Any, name: str = "solution") -> list[dict[str, Any]]:
@@ -33,9 +40,10 @@ def checked_moves(panel: Any, solution: Any, name: str = "solution") -> list[dic
 class Demonstration:
     """One showing of a solution. A single move glides, and several are made in turn."""
 
+    @unattended()
     def __init__(self, panel: Any, moves: list[dict[str, Any]], at_first: dict[str, Any]) -> None:
         self._panel, self._moves, self._made = panel, moves, 0
-        # Whatever else the student has changed, in the whole panel too, could spoil it.
+        # Whatever else the student has changed could spoil it.
         named = {name for move in moves for name in move}
         now = settings_of(panel)
         if any(now[name] != value for name, value in at_first.items() if name not in named):
@@ -43,6 +51,7 @@ class Demonstration:
                 widget._assign(values, follow=False)
         self._start = settings_of(panel)
 
+    @unattended()
     def advance(self, share: float) -> None:
         """Go this share of the way."""
         if len(self._moves) == 1:

@@ -28,6 +28,8 @@ function opening(model, el, store, signal) {
   el.append(heading, lectureButton(), element("div", { class: "pw-prose" }, ...built(step.text)));
   const tell = teller(model);
   let before;
+  // Work that is loaded, or another person's, comes with its own settings.
+  store.watch(({ items }) => items && (before = undefined), signal);
   // From the instructor's page, which names the step in hand.
   addEventListener("popwidgets:class", ({ detail }) => {
     const view = detail.key === step.key ? detail.view : null;
@@ -42,7 +44,7 @@ function opening(model, el, store, signal) {
     setText(number, `${keys.indexOf(step.key) + 1} of ${total}`);
     const stage = stageOf(store, step);
     Object.assign(el.closest(".pw-step")?.dataset ?? {}, { stage, key: step.key, slide: "" });
-    if (step.own_sample) tell("sample", { sample: ownSeed(store, step) });
+    if (step.samples) tell("sample", { sample: ownSeed(store, step) });
     if (step.cloud && stage !== "predict") {
       const detail = { key: step.key, values: model.get("_estimate") };
       dispatchEvent(new CustomEvent("popwidgets:estimate", { detail }));

@@ -26,11 +26,12 @@ from .class_view import ClassView, with_sketches
 from .follower import Follower
 from .following import Task
 from .markup import Wording, plain, tree, with_plain_numbers, words
-from .own_sample import OwnSample
+from .own_sample import SAMPLES, OwnSample
+from .own_settings import OwnSettings
 from .questions import MARKING, Choice, Number, Predict, Text
 from .roll import ROLL, STEPS
 from .sketch import Sketch
-from .solutions import Demonstration, checked_moves
+from .solutions import Demonstration, back_to_the_step, checked_moves
 from .withholding import STAND_BY, without_entries, without_outcome
 
 _HERE = Path(__file__).parent
@@ -125,7 +126,7 @@ class Step(ipywidgets.Box):
             "title": self.title,
             "rich": wording.trees,
             "words": plain(opening),
-            "own_sample": bool(own_sample),
+            "samples": SAMPLES if own_sample else 0,
             "cloud": bool(self._sample and self._sample.truth),
         }
         self._opening = _Prose(_step={"key": self.key, **asked, **heading, "text": opening})
@@ -147,6 +148,7 @@ class Step(ipywidgets.Box):
         for follower in filter(None, [self._narrator, self._surveyor, self._sample]):
             follower.stop()
         if self.panel is not None:
+            self.panel._admit = self.panel._left = None
             self.panel._show_through(None)
         inside = self.children
         super().close()
@@ -194,6 +196,9 @@ class Step(ipywidgets.Box):
             return
         if panel.key == "":
             panel.key = self.key
+        panel._start = panel.state
+        self._settings = OwnSettings(panel, self.task, self._ending, lambda: self._is_withholding)
+        panel._admit = self._settings.admit
         panel._show_through(self._lens)
         if self._narrator:
             self._narrator.start(self._say, self._say)
@@ -212,7 +217,10 @@ class Step(ipywidgets.Box):
     def _own_view(self, picture: Picture, is_withholding: bool) -> Picture:
         parts = [self._as_shown(it) if isinstance(it, Chart) else it for it in picture.parts]
         picture = replace(picture, parts=parts)
-        return without_outcome(picture, self._withheld) if is_withholding else picture
+        if not is_withholding:
+            return picture
+        picture = without_outcome(picture, self._withheld)
+        return replace(picture, notes=[*picture.notes, *self._settings.notes])
 
     def _as_shown(self, chart: Chart) -> Chart:
         chart = without_entries(chart, self._omitted)
@@ -234,7 +242,9 @@ class Step(ipywidgets.Box):
             return
         if message.get("explained"):
             with self.panel._answering():
-                Demonstration(self.panel, self._ending, {}).advance(1)
+                if self._ending:
+                    back_to_the_step(self.panel)
+                    Demonstration(self.panel, self._ending, {}).advance(1)
         elif "sample" in message:
             self._adopt(message["sample"])
         elif "class" in message:
@@ -244,7 +254,9 @@ class Step(ipywidgets.Box):
             news = bool(message.get("withhold")), message.get("sketched")
             if news != (self._is_withholding, self._sketched):
                 self._is_withholding, self._sketched = news
-                self.panel._show_through(self._lens)
+                with self.panel._answering():
+                    self._settings.release()
+                    self.panel._show_through(self._lens)
 
     def _adopt(self, seed: Any) -> None:
         if self._sample and self.panel:

@@ -1,4 +1,4 @@
-// A task ticks itself when its panel gets there, or is done for the student by Show me.
+// A task is ticked when the student's own move takes its panel there, or is done by Show me.
 /* global change, currentAnswer, submit */
 /* exported tickWhenMet, demonstrate */
 
@@ -14,24 +14,31 @@ const delay = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const beingShown = new Set();
 
 // This needs no view, so a task counts while JupyterLab has its cell off the screen.
-function tickWhenMet(model, store) {
+function tickWhenMet(model, store, signal) {
   const question = model.get("_question");
   let timer;
   const tick = () => {
     if (beingShown.has(question.key)) return;
     const { submitted, shown, answer } = currentAnswer(store, question);
-    const found = model.get("_progress").answer;
-    if (!submitted) submit(store, question, found);
+    const { own, answer: found } = model.get("_progress");
+    if (!submitted && own) submit(store, question, found, { shown: false });
     // Show me stopped waiting for a slow kernel, whose result has now come.
-    else if (shown && answer === NO_RESULT) change(store, question, { answer: found, first: found });
+    else if (submitted && shown && answer === NO_RESULT) change(store, question, { answer: found, first: found });
   };
   const settle = () => {
     clearTimeout(timer);
     if (model.get("_progress").met) timer = setTimeout(tick, SETTLE_MS);
   };
   model.on("change:_progress", settle);
-  settle();
-  return () => clearTimeout(timer);
+  // A lesson's page first hears of a distant task when it is met. A notebook's may be met by
+  // whoever used its kernel last.
+  if (document.body.dataset.lesson) settle();
+  store.watch(({ afresh }) => {
+    if (!afresh || !store.item("answer", question.key).startsWith(afresh)) return;
+    clearTimeout(timer);
+    beingShown.delete(question.key);
+  }, signal);
+  signal.addEventListener("abort", () => clearTimeout(timer));
 }
 
 // Resolves to whether the model's event came in time.
@@ -47,9 +54,8 @@ async function demonstrate(model, store) {
   const question = model.get("_question");
   if (beingShown.has(question.key)) return;
   beingShown.add(question.key);
-  change(store, question, { shown: true });
   const frames = matchMedia("(prefers-reduced-motion: reduce)").matches ? 1 : FRAMES;
-  for (let frame = 1; question.solved && frame <= frames; frame += 1) {
+  for (let frame = 1; question.solved && frame <= frames && beingShown.has(question.key); frame += 1) {
     model.send({ share: frame / frames, afresh: frame === 1 });
     const [answered] = await Promise.all([heard(model, "msg:custom"), delay(FRAME_MS)]);
     if (!answered && frame < frames) {
@@ -59,6 +65,7 @@ async function demonstrate(model, store) {
   }
   // Long work ends after the reply.
   if (question.solved && !model.get("_progress").met) await heard(model, "change:_progress");
-  beingShown.delete(question.key);
-  submit(store, question, model.get("_progress").answer ?? NO_RESULT);
+  // Meanwhile the lesson may have been cleared or handed over, or the task done in another tab.
+  if (!beingShown.delete(question.key) || currentAnswer(store, question).submitted) return;
+  submit(store, question, model.get("_progress").answer ?? NO_RESULT, { shown: true });
 }

@@ -9,8 +9,9 @@ const VERDICTS = {
   answered: "Answered",
   right: "✓ Right",
   wrong: "Not right yet",
+  shown: "Answer shown",
 };
-const EARLIER = "Your answers to an earlier version of this lesson";
+const EARLIER = "Your earlier answers";
 const SHEET_STYLE = `
   body { font: 16px/1.5 system-ui, sans-serif; max-width: 44rem; margin: 2rem auto; padding: 0 1rem }
   li { list-style: disc; margin: 1.2rem 0; break-inside: avoid }
@@ -21,18 +22,20 @@ const SHEET_STYLE = `
 
 function verdict(record) {
   const state = standing(record);
-  if (record.kind === "task") return { right: "✓ Done", answered: "Shown" }[state] ?? "Not done";
+  if (record.kind === "task") return { right: "✓ Done", shown: "Shown" }[state] ?? "Not done";
   if (record.skipped) return "Skipped";
-  if (record.kind === "number" && record.revealed && !(state === "right" && record.first_right)) return "Answer shown";
   if (record.revealed && typeof record.matched === "boolean") {
     return record.matched ? "✓ As predicted" : "Not as predicted";
   }
-  const tries = record.attempts > 1 ? ` (${record.attempts} tries)` : "";
+  const tries = record.attempts > 1 && state !== "shown" ? ` (${record.attempts} tries)` : "";
   return VERDICTS[state] + tries;
 }
 
-function workFile({ name, id }, answers, panels) {
-  return { format: FORMAT, version: VERSION, name: name.trim(), id: id.trim(), saved: new Date().toISOString(), answers, panels };
+function workFile(store, records, panels) {
+  const { name, id } = student(store);
+  const answers = records.map((record) => ({ ...record, standing: standing(record) }));
+  const about = { name: name.trim(), id: id.trim(), course: store.course, seed: store.read(store.item("sample", "", ""))?.seed };
+  return { format: FORMAT, version: VERSION, ...about, saved: new Date().toISOString(), answers, panels };
 }
 
 // In ASCII, so that no answer can end a script element and no change of encoding harms it.
@@ -50,7 +53,7 @@ function allWork(store) {
       const record = store.read(item);
       return kind === wanted && !fault(record) ? [{ ...record, lesson, key }] : [];
     });
-  return workFile(student(store), records("answer", answerFault), records("panel", panelFault));
+  return workFile(store, records("answer", answerFault), records("panel", panelFault));
 }
 
 function download(parts, extension, text) {
@@ -63,6 +66,7 @@ function download(parts, extension, text) {
 function downloadWork(store) {
   const work = allWork(store);
   const file = download([FORMAT, work.name], "json", workText(work, 1));
+  page.isAtRisk = false;
   return `Downloaded ${file}, with your answers and panel settings from every lesson.`;
 }
 
@@ -70,7 +74,7 @@ function downloadWork(store) {
 // a question that it no longer asks. Each answer has its question as that was asked.
 function lessonWork(store, questions) {
   const asked = questions.map((question) => {
-    const record = storedAnswer(store, question);
+    const record = currentAnswer(store, question);
     const prompt = record.answer ? record.prompt : question.prompt;
     return { ...record, prompt, step: question.step, lesson: store.lesson, key: question.key };
   });
@@ -79,14 +83,14 @@ function lessonWork(store, questions) {
     .filter((record) => record.lesson === store.lesson && record.answer && !isAsked(record))
     .sort((one, other) => one.time.localeCompare(other.time))
     .map((record) => ({ ...record, earlier: true }));
-  return workFile(student(store), [...asked, ...earlier], []);
+  return workFile(store, [...asked, ...earlier], []);
 }
 
 function sheetRow(record) {
   const labels = { predict: "You predicted", task: record.shown ? "You were shown" : "You found" };
   const label = (text) => element("small", {}, `${text}: `);
   const line = (text, ...rest) => element("p", {}, label(text), ...rest);
-  const hasOutcome = record.revealed && !record.correct && typeof record.outcome === "string";
+  const hasOutcome = record.revealed && standing(record) !== "right" && typeof record.outcome === "string";
   const answer = record.kind === "task" || record.values ? subscripted(record.answer) : [record.answer];
   return element(
     "li",
@@ -169,25 +173,4 @@ async function readWork(file) {
     });
   }
   return work;
-}
-
-// Stores a file's records, except where this browser has newer ones. Returns how many of each.
-function mergeWork(store, work) {
-  const counts = { answer: 0, panel: 0, newer: 0 };
-  for (const [kind, records] of [["answer", work.answers], ["panel", work.panels]]) {
-    for (const { lesson, key, step, earlier, ...record } of records) {
-      const item = store.item(kind, key, lesson === store.former?.lesson ? store.lesson : lesson);
-      const here = store.read(item);
-      const isBlank = kind === "answer" && !record.answer;
-      if (isBlank && (here?.answer || !isSettled(record))) continue;
-      if (here?.time > record.time && (kind === "panel" || here.answer)) {
-        counts.newer += 1;
-      } else {
-        // Settings that are loaded on purpose apply whatever the panel's cell now says.
-        store.write(item, kind === "panel" ? { ...record, start: null } : record, { loaded: true });
-        counts[kind] += 1;
-      }
-    }
-  }
-  return counts;
 }

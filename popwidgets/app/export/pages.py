@@ -15,7 +15,7 @@ from ...widgets.workbench.tabs import STYLE as WORKBENCH_STYLE
 from ..course import Course, Lesson
 from ..headless.cells import markdown
 from ..outline import folds_in, shows_something
-from ..server.files import PROGRESS
+from ..server.files import CARD_STYLE, PROGRESS
 from ..server.prose import heading_and_rest
 from .sources import digest
 from .states import SCRIPTED
@@ -61,6 +61,8 @@ class Pages:
             "lessons": lessons,
             "is_ours": course.is_ours,
             "user": "",
+            "course": course.id,
+            "card_style": self._asset("cards.css"),
             "page_of": page_of,
             "progress_script": self._asset("progress.js"),
             "themes": [self._asset("static.css"), self._asset("dark.css")],
@@ -107,6 +109,7 @@ def _assets() -> Iterator[tuple[str, bytes]]:
     for name in ("static.css", "dark.css"):
         yield name, (_HERE / "static" / name).read_bytes()
     yield "progress.js", b"\n".join(it.read_bytes() for it in PROGRESS)
+    yield "cards.css", CARD_STYLE.read_bytes()
     rules = dict.fromkeys([*(it._rules for it in SCRIPTED), WORKBENCH_STYLE])
     yield "widgets.css", "\n".join(rules).encode()
     # A page from a disk may not import a module, so each widget's script becomes a function.

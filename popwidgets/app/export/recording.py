@@ -13,6 +13,7 @@ from ...kit.panels.panel import Panel
 from ...teaching import Sketch, Step, Task
 from ...teaching.follower import value_for
 from ...teaching.markup import plain
+from ...teaching.own_sample import SAMPLES
 from ...teaching.solutions import by_owner, checked_moves
 from . import pointing
 from .frames import Packet, difference
@@ -34,7 +35,7 @@ class Allowance:
     seconds: float = 32
     size: float = 4e6
     frames: int = 1300
-    samples: int = 30
+    samples: int = SAMPLES
 
 
 class Recording:

@@ -21,7 +21,7 @@ from ...teaching.step import _Prose
 SCRIPTED: dict[type[Any], tuple[str, tuple[str, ...]]] = {
     Controls: ("controls", ("controls", "values", "folded")),
     Status: ("status", ("title", "can_open_out", "opened_out", "status", "code")),
-    Keeper: ("keeper", ("_identity", "_state")),
+    Keeper: ("keeper", ("_identity", "_state", "_moved")),
     _Prose: ("prose", ("_step", "_steps", "_estimate")),
     Question: ("question", ("_question", "_in_step", "_progress")),
     AnswerSheet: ("sheet", ("_questions",)),
@@ -46,6 +46,9 @@ def state_of(widget: Any) -> State:
     elif isinstance(widget, Controls):
         names = [it["name"] for it in widget.controls]
         state["values"] = {name: widget.values[name] for name in names if name in widget.values}
+    elif isinstance(widget, Question):
+        # Only the page can know whether a frame was reached by the student's own move.
+        state["_progress"] = {name: it for name, it in widget._progress.items() if name != "own"}
     elif isinstance(widget, _Prose):
         state["_estimate"] = []
     return state

@@ -16,16 +16,23 @@ from .bundles import Bundle, BundleFile, extension_bundle, voila_bundle
 _PACKAGE, _STATIC = Path(__file__).parents[2], Path(__file__).parent / "template" / "static"
 _KIT = _PACKAGE / "kit" / "browser"
 _EXTENSION = _STATIC / "extension.js"
+_WIDGETS_OWN = {
+    "kit/browser": ["dom"],
+    "kit/keeping": ["storage", "migration"],
+    "teaching": [
+        *("answers", "marking", "work_file"),
+        *("owners", "merging", "owner_actions", "owner_form"),
+    ],
+}
 PROGRESS = [
-    *(
-        _PACKAGE / it
-        for it in ("kit/browser/dom.js", "kit/keeping/storage.js", "teaching/answers.js")
-    ),
+    *(_PACKAGE / folder / f"{it}.js" for folder, names in _WIDGETS_OWN.items() for it in names),
+    _STATIC / "whose.js",
     _STATIC / "progress.js",
 ]
+CARD_STYLE = _PACKAGE / "teaching" / "style.css"
 _ROOM = _STATIC / "room"
 _ROOM_SCRIPTS = {
-    "share": [_PACKAGE / "teaching/marking.js", _ROOM / "place.js", _ROOM / "share.js"],
+    "share": [_ROOM / "place.js", _ROOM / "share.js"],
     "front": [_KIT / "dom.js", _ROOM / "asking.js", _ROOM / "front.js"],
     "lead": [
         *(_PACKAGE / "teaching/markup.js", _KIT / "lecture.js"),
@@ -82,11 +89,17 @@ class PageFiles:
         }
         kit = {"static_path": str(_KIT), "static_url_prefix": f"{voila.base_url}kit/"}
         self.mend_script = web.StaticFileHandler.make_static_url(kit, "mend.js")
+        cards = {
+            "static_path": str(CARD_STYLE.parent),
+            "static_url_prefix": f"{voila.base_url}kit/",
+        }
+        self.card_style = web.StaticFileHandler.make_static_url(cards, CARD_STYLE.name)
 
         base, voilas = re.escape(voila.base_url), {"paths": voila.static_paths}
         self.routes: list[Any] = [
             *((re.escape(url), BundleFile, {"bundle": it}) for url, it in self.bundles.items()),
             (rf"{base}kit/(mend\.js)", web.StaticFileHandler, {"path": str(_KIT)}),
+            (rf"{base}kit/(style\.css)", web.StaticFileHandler, {"path": str(CARD_STYLE.parent)}),
             (f"{re.escape(static)}/(.+)", VersionedFiles, voilas),
             (f"{base}voila/static/(.+)", MultiStaticFileHandler, voilas),
             (f"{base}voila/themes/(.+)", web.StaticFileHandler, {"path": voila.themes_dir}),

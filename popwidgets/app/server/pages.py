@@ -44,6 +44,8 @@ class Page(JupyterHandler):
             "lessons": self.server.course.lessons(),
             "is_ours": self.server.course.is_ours,
             "user": _user(),
+            "course": self.server.course.id,
+            "card_style": self.server.files.card_style,
             "room_scripts": self.server.files.room_scripts,
             "progress_script": self.server.files.progress_script,
             "version": __version__,

@@ -19,6 +19,10 @@ function setText(target, text) {
   if (target.textContent !== text) target.textContent = text;
 }
 
+function counted(count, noun) {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 function uniqueId() {
   return `pw-${Math.random().toString(36).slice(2)}`;
 }

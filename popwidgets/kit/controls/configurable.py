@@ -20,6 +20,19 @@ W = TypeVar("W")
 # JupyterLab handles widget messages on another thread than cells, and long work ends on a third.
 # Panels call one another, so a lock each could deadlock.
 LOCK = threading.RLock()
+_is_unattended = False
+
+
+@contextmanager
+def unattended() -> Iterator[None]:
+    """No change made in this block, to any widget, is a student's own move."""
+    global _is_unattended
+    with LOCK:
+        before, _is_unattended = _is_unattended, True
+        try:
+            yield
+        finally:
+            _is_unattended = before
 
 
 class Controls(Channel):
@@ -52,6 +65,8 @@ class Configurable(ipywidgets.Box):
         self._lent: list[tuple[Controls, Sequence[str]]] = []
         self._overrides: dict[str, dict[str, Any]] = {}
         self._batch: dict[str, Any] | None = None
+        # The number of the latest change if that was a student's own move, and otherwise 0.
+        self._own_move = 0
         values = self._checked(settings)
         super().__init__(_dom_classes=["pw-box"])
         for name in self._known_settings():
@@ -153,6 +168,7 @@ class Configurable(ipywidgets.Box):
                 self._show_controls()
 
     def _announce(self) -> None:
+        self._own_move = 0 if _is_unattended else self.revision + 1
         self._changed()
         self.set_trait("revision", self.revision + 1)
 

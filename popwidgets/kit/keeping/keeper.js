@@ -73,8 +73,10 @@ class Keeper extends EventTarget {
     model.on("change:_state", () => this.save(model.get("_state")));
     model.on("msg:custom", (reply) => this.hear(reply));
     addEventListener("hashchange", () => this.followLink(), { signal });
-    this.store.watch(({ item, loaded }) => {
-      if (loaded && item === this.item("panel")) this.ask("stored", this.stored("panel"));
+    this.store.watch(({ items, afresh }) => {
+      const isAfresh = afresh && this.item("panel").startsWith(afresh);
+      if (isAfresh) this.ask("afresh");
+      if (isAfresh || items?.includes(this.item("panel"))) this.restoreStored();
       this.dispatchEvent(new Event("change"));
     }, signal);
     this.open();
@@ -100,18 +102,27 @@ class Keeper extends EventTarget {
   open() {
     if (!this.identity.key) return;
     this.known = JSON.stringify(this.model.get("_state"));
-    this.store.adopt("panel", this.identity.key, ({ start }) => start === this.identity.start);
+    adopt(this.store, "panel", this.identity.key, ({ start }) => start === this.identity.start);
     const record = this.stored("panel");
-    // A record with another start dates from before the panel's cell was changed.
-    const stale = record?.version === VERSION && record.start && record.start !== this.identity.start;
-    if (record && !stale) this.ask("stored", record, true);
+    // A notebook's kernel outlives its page, and may still hold the last student's settings.
+    const isInherited = !document.body.dataset.lesson && this.model.get("_moved") && this.store.others().length > 0;
+    if (isInherited) this.ask("afresh");
+    this.restoreStored(true);
     this.followLink();
     this.opened = true;
     // A lesson's page first hears of a distant panel when something else has changed it.
-    if (!record && this.model.get("_moved")) {
+    if (!record && !isInherited && this.model.get("_moved")) {
       this.known = null;
       this.save(this.model.get("_state"));
     }
+  }
+
+  restoreStored(opening = false) {
+    const record = this.stored("panel");
+    // A record with another start dates from before the panel's cell was changed. A step takes
+    // from it what it can.
+    const stale = record?.version === VERSION && record.start && record.start !== this.identity.start;
+    if (record && (!stale || record.loaded || this.identity.in_step)) this.ask("stored", record, opening);
   }
 
   followLink() {
@@ -124,7 +135,7 @@ class Keeper extends EventTarget {
 
   ask(origin, record, opening = false) {
     this.asked += 1;
-    this.model.send({ origin, opening, version: record?.version, state: record?.state });
+    this.model.send({ origin, opening, version: record?.version, start: record?.start, state: record?.state });
   }
 
   hear({ origin, restored, state }) {
@@ -135,23 +146,28 @@ class Keeper extends EventTarget {
     // Every tab that shows this kernel hears the reply.
     if (this.asked === 0) return;
     this.asked -= 1;
-    if (origin === "stored") {
+    if (origin === "afresh") {
+      this.refused = false;
+      this.known = JSON.stringify(state);
+    } else if (origin === "stored") {
       this.refused = !restored;
       this.known = JSON.stringify(state);
       const record = this.stored("panel");
-      if (restored && record) {
-        this.store.write(this.item("panel"), { ...record, start: this.identity.start });
+      if (restored && record && !this.identity.in_step) {
+        this.store.write(this.item("panel"), { ...record, start: this.identity.start, loaded: undefined });
       }
     } else if (restored) {
       if (origin === "aside") this.store.remove(this.item("aside"));
-      this.save(state);
+      this.save(state, true);
     }
     this.dispatchEvent(new Event("change"));
   }
 
-  save(state) {
+  save(state, moved = this.model.get("_moved")) {
     const text = JSON.stringify(state);
     if (!this.opened || !this.identity.keep || this.asked || text === this.known) return;
+    // Being given a sample is not work, and must not outrank the work in a file.
+    if (!moved && !this.stored("panel")) return;
     this.known = text;
     if (this.refused) {
       this.refused = false;

@@ -13,7 +13,8 @@ from IPython.core.getipython import get_ipython
 from ...core.errors import PopwidgetsError
 from ..browser.host import served
 from ..browser.scripts import joined
-from .storage import StoringWidget
+from .state import as_shown
+from .storage import STORAGE, StoringWidget
 
 _ORIGINS = {
     "link": "The settings in this link",
@@ -28,12 +29,10 @@ _unnamed: Counter[str] = Counter()
 class Keeper(StoringWidget):
     """The "Copy link" button of the panel `owner`, which also stores and restores its settings."""
 
-    _source = joined("keeping/storage.js", Path(__file__).with_suffix(".js"))
+    _source = joined(*STORAGE, Path(__file__).with_suffix(".js"))
     _identity = traitlets.Dict().tag(sync=True)
     _state = traitlets.Dict().tag(sync=True)
-    _moved = traitlets.Bool(help="Whether the settings have changed since the start.").tag(
-        sync=True
-    )
+    _moved = traitlets.Bool(help="Whether the state differs from that at the start.").tag(sync=True)
     _linked: ClassVar["Keeper | None"] = None
 
     def __init__(self, owner: Any) -> None:
@@ -76,6 +75,9 @@ class Keeper(StoringWidget):
         }
         # The cell's code stands for the arguments that are not settings, such as a census.
         made = [request.get("content", {}).get("code", ""), state["panel"], given]
+        # A step's cell holds its wording too, which the settings must outlive.
+        if in_step := self._owner._admit is not None:
+            made[0] = state["data"]
         start = sha256(json.dumps(made, sort_keys=True).encode()).hexdigest()[:12]
         # In a notebook, nothing tells an unnamed panel that is run again from a new one.
         keep = bool(key) or served()
@@ -85,7 +87,7 @@ class Keeper(StoringWidget):
             key += f"-{_unnamed[key]}" if _unnamed[key] > 1 else ""
         with self.hold_sync():
             self._state = state
-            self._identity = {"key": key, "start": start, "keep": keep}
+            self._identity = {"key": key, "start": start, "keep": keep, "in_step": in_step}
 
     def _on_revision(self, _change: Any) -> None:
         if self._waiting or not self._identity:
@@ -100,11 +102,15 @@ class Keeper(StoringWidget):
         self._waiting = False
         if self._owner is not None:
             with self.hold_sync():
-                self._state, self._moved = self._owner.state, True
+                self._state = self._owner.state
+                self._moved = self._state != self._owner._start
 
     def _on_message(self, _widget: Any, message: Any, _buffers: Any) -> None:
         origin = message.get("origin") if isinstance(message, dict) else None
         if origin == "copy":
+            self.send({"origin": origin, "state": as_shown(self._owner.state)})
+        elif origin == "afresh":
+            self._take(origin, self._owner._start, is_familiar=True)
             self.send({"origin": origin, "state": self._owner.state})
         elif isinstance(origin, str) and origin in _ORIGINS:
             linked = Keeper._linked if message.get("opening") else None
@@ -126,9 +132,15 @@ class Keeper(StoringWidget):
                 )
             if not isinstance(message.get("state"), dict):
                 raise PopwidgetsError("They are damaged or cut short.")
-            if message["state"] != self._owner.state:
-                self._owner.restore(message["state"])
+            self._take(origin, message["state"], message.get("start") == self._identity["start"])
         except PopwidgetsError as error:
             self._owner.report(f"{_ORIGINS[origin]} could not be used. {error}")
             return False
         return True
+
+    def _take(self, origin: str, state: dict[str, Any], is_familiar: bool) -> None:
+        """A state `is_familiar` if it was reached from this same start."""
+        if self._owner._admit:
+            self._owner._admit(origin, state, is_familiar)
+        elif state != self._owner.state:
+            self._owner.restore(state)

@@ -32,3 +32,8 @@ def opened(state: Any, panel: str) -> tuple[dict[str, Any], dict[str, Any]]:
             f"The state belongs to the panel {checks.brief(state.get('panel'))}, not to {panel}."
         )
     return state.get("settings", {}), state.get("data", {})
+
+
+def as_shown(state: dict[str, Any]) -> dict[str, Any]:
+    """Without the settings that the student left in a step to open its whole panel."""
+    return {**state, "data": {name: it for name, it in state["data"].items() if name != "left"}}

@@ -2,16 +2,19 @@
 // docs/formats.md describes the records.
 
 const VERSION = 1;
-const PREFIX = "popwidgets:";
+const PREFIX = "popwidgets.2:";
+const FIRST_PERSON = "first";
 const UNSAVED =
   "This browser is not saving your work: its storage is full or switched off. " +
-  "Save it to a file, from the answer sheet at the end, before you close the page.";
+  "Save it to a file, from the answer sheet at the end, before you leave the page.";
 
 // Each widget runs its own copy of this module, so what they share hangs on the window.
 const page = (globalThis[Symbol.for("popwidgets")] ??= {
   unsaved: new Map(),
   changes: new EventTarget(),
   usedLinks: new Set(),
+  // Whose turn it is in each course, as far as this page has heard.
+  people: new Map(),
 });
 
 function isObject(value) {
@@ -35,14 +38,74 @@ function lessonInAddress() {
   }
 }
 
-// One user's records. Each has an item to itself, so two tabs cannot undo each other's work.
+// Each item whose name is this prefix and a JSON list, with that list.
+function storedItems(prefix) {
+  const items = new Set(page.unsaved.keys());
+  try {
+    for (const item of Object.keys(localStorage)) items.add(item);
+  } catch {
+    // Blocked storage holds nothing to list.
+  }
+  return [...items].filter((item) => item.startsWith(prefix)).sort()
+    .map((item) => ({ item, parts: parsed(item.slice(item.indexOf(":") + 1)) }))
+    .filter(({ parts }) => Array.isArray(parts));
+}
+
+// The records of the person whose turn it is in one course. Each has an item to itself, so two tabs
+// cannot undo each other's work.
 class Store {
   constructor(model) {
     const place = model.get("_place");
-    this.user = document.body.dataset.lead ?? place.user;
+    const { dataset } = document.body;
+    this.user = dataset.lead ?? place.user;
+    this.course = dataset.course ?? place.course ?? "";
     this.lesson = place.lesson || lessonInAddress();
     this.fleeting = Boolean(place.fleeting);
-    this.former = place.former && new Store({ get: () => place.former });
+    this.onBinder = Boolean(place.binder);
+    this.former = place.former && { user: place.former.user, lesson: place.former.lesson || lessonInAddress() };
+    this.turn = PREFIX + JSON.stringify([this.user, this.course, "", "", "turn", ""]);
+    if (!page.people.has(this.turn)) this.open();
+    const lessons = dataset.lessons ? parsed(dataset.lessons) : [...(place.lessons ?? []), this.lesson];
+    if (page.migrated !== this.turn + lessons) {
+      page.migrated = this.turn + lessons;
+      migrate(this, lessons);
+    }
+  }
+
+  open() {
+    page.people.set(this.turn, this.personInTurn());
+    for (const type of ["storage", "pageshow"]) {
+      addEventListener(type, () => this.personInTurn() === this.person || this.atOnce(() => {}));
+    }
+    addEventListener("beforeunload", (event) => page.isAtRisk && page.unsaved.size && event.preventDefault());
+  }
+
+  personInTurn() {
+    return String(this.read(this.turn)?.person ?? FIRST_PERSON);
+  }
+
+  get person() {
+    return page.people.get(this.turn);
+  }
+
+  // The page hears of it at the end of `atOnce`.
+  turnTo(person) {
+    this.write(this.turn, { version: VERSION, person });
+  }
+
+  // The same store, but of this person whoever's turn it is.
+  of(person) {
+    return Object.create(this, { person: { value: person } });
+  }
+
+  others() {
+    const people = new Set(storedItems(this.within()).map(({ parts }) => parts[2]));
+    return [...people].filter((person) => person && person !== this.person).map((person) => this.of(person));
+  }
+
+  // How the names begin of this course's items, a person's in it, or theirs in one lesson.
+  within(...parts) {
+    return `${PREFIX}${JSON.stringify([this.user, this.course, ...parts]).slice(0, -1)},`;
   }
 
   // Why the student should keep a file of their work, or "" if the browser can be trusted with it.
@@ -53,17 +116,8 @@ class Store {
     return "This browser erases your work if you stay away from this site for seven days.";
   }
 
-  // In VS Code and Colab, records were once kept in one place for all notebooks. This takes over
-  // the one for `key`, if `isOurs` knows it.
-  adopt(kind, key, isOurs) {
-    const record = this.former?.read(this.former.item(kind, key));
-    if (!record || !isOurs(record) || this.read(this.item(kind, key))) return;
-    const isKept = this.write(this.item(kind, key), record) && !this.fleeting;
-    if (isKept) this.former.remove(this.former.item(kind, key));
-  }
-
   item(kind, key, lesson = this.lesson) {
-    return PREFIX + JSON.stringify([this.user, lesson, kind, key]);
+    return PREFIX + JSON.stringify([this.user, this.course, this.person, lesson, kind, key]);
   }
 
   // The record, or null if there is none or it is damaged.
@@ -79,15 +133,16 @@ class Store {
   }
 
   // Returns false if the record will last only as long as the page.
-  write(item, record, { loaded = false } = {}) {
+  write(item, record) {
     const text = JSON.stringify(record);
     try {
       localStorage.setItem(item, text);
       page.unsaved.delete(item);
     } catch {
       page.unsaved.set(item, text);
+      page.isAtRisk ||= item.includes(',"answer",');
     }
-    this.announce(item, loaded);
+    this.announce({ item });
     return !page.unsaved.has(item);
   }
 
@@ -98,29 +153,37 @@ class Store {
     } catch {
       // Blocked storage holds nothing to remove.
     }
-    this.announce(item, false);
+    this.announce({ item });
   }
 
-  announce(item, loaded) {
-    page.changes.dispatchEvent(new CustomEvent("change", { detail: { item, loaded } }));
+  announce(detail) {
+    if (page.gathered) page.gathered.push(detail.item);
+    else page.changes.dispatchEvent(new CustomEvent("change", { detail }));
   }
 
-  // Where each of this user's records is, in every lesson.
-  list() {
-    const items = new Set(page.unsaved.keys());
+  // Makes several changes, of which nothing hears until all are made. Whatever shows an item whose
+  // name begins with `afresh` must start again.
+  atOnce(change, afresh = "") {
+    if (page.gathered) return change();
+    const items = (page.gathered = []);
     try {
-      for (const item of Object.keys(localStorage)) items.add(item);
-    } catch {
-      // Blocked storage holds nothing to list.
+      change();
+    } finally {
+      page.gathered = null;
+      const isNewTurn = this.personInTurn() !== this.person;
+      page.people.set(this.turn, this.personInTurn());
+      this.announce({ item: null, items, afresh: isNewTurn ? this.within() : afresh });
     }
-    return [...items].sort().flatMap((item) => {
-      const parts = item.startsWith(PREFIX) ? parsed(item.slice(PREFIX.length)) : null;
-      if (!Array.isArray(parts) || parts[0] !== this.user) return [];
-      return [{ item, lesson: parts[1], kind: parts[2], key: parts[3] }];
-    });
   }
 
-  // Calls back with {item, loaded} for each change, in this tab or another, until `signal` aborts.
+  // Where each of this person's records is, in every lesson.
+  list() {
+    return storedItems(this.within(this.person))
+      .map(({ item, parts }) => ({ item, lesson: parts[3], kind: parts[4], key: parts[5] }));
+  }
+
+  // Calls back for each change, in this tab or another, until `signal` aborts: with {item}, or after
+  // `atOnce` with {item: null, items, afresh}.
   watch(callback, signal) {
     page.changes.addEventListener("change", (event) => callback(event.detail), { signal });
     addEventListener("storage", (event) => callback({ item: event.key }), { signal });

@@ -1,21 +1,24 @@
-"""The kernel's half of what is kept in the browser: whose work it is, and in which lesson."""
+"""The kernel's half of what is kept in the browser: whose work, in which course and lesson."""
 
 import os
 import uuid
+from functools import cache
 from hashlib import sha256
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import traitlets
 
+from ...course_id import course_id
 from ..browser.host import in_colab, served, vs_code_notebook
 from ..browser.scripts import Scripted
 
+STORAGE = ("keeping/storage.js", "keeping/migration.js")
 _THIS_KERNEL = uuid.uuid4().hex
 
 
 def place() -> dict[str, Any]:
-    """Who is working and where. The page takes the lesson from its address if it is empty here."""
+    """Who is working and where. A served page knows its own course and lesson."""
     env = os.environ.get
     on_binder = bool(env("BINDER_LAUNCH_HOST") and env("BINDER_REQUEST"))
     launch = f"{env('BINDER_LAUNCH_HOST', '').rstrip('/')}/{env('BINDER_REQUEST', '').lstrip('/')}"
@@ -27,8 +30,10 @@ def place() -> dict[str, Any]:
         "hub": env("JUPYTERHUB_BASE_URL", "/"),
         "binder": launch if on_binder else "",
     }
-    if served() or not (in_colab() or vs_code_notebook()):
+    if served():
         return found
+    if not (in_colab() or vs_code_notebook()):
+        return found | _course_of(env("JPY_SESSION_NAME", ""))
     # There every notebook's outputs have one address, so the notebook itself is the "user".
     path = vs_code_notebook()
     return {
@@ -38,6 +43,15 @@ def place() -> dict[str, Any]:
         "fleeting": not path,
         "former": found,
     }
+
+
+@cache
+def _course_of(notebook: str) -> dict[str, Any]:
+    if not notebook:
+        return {}
+    # Some servers give only the name, and then the kernel has started beside the notebook.
+    folder = Path(notebook).parent if Path(notebook).is_absolute() else Path.cwd()
+    return {"course": course_id(folder), "lessons": [it.stem for it in folder.glob("*.ipynb")]}
 
 
 class StoringWidget(Scripted):

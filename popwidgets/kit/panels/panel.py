@@ -17,7 +17,7 @@ from ..browser.host import served
 from ..browser.lifetime import close_on_rerun
 from ..charts.picture import Picture
 from ..charts.still import still_of
-from ..controls.configurable import LOCK
+from ..controls.configurable import LOCK, unattended
 from ..keeping.keeper import Keeper
 from ..keeping.state import opened, packed
 from .exporting import Exporting
@@ -86,6 +86,9 @@ class Panel(Exporting):
         self._view: PictureView | None = None
         self._on_show: Picture | None = None
         self._lens: Callable[[Picture], Picture] | None = None
+        # In a step, the state that the student left to open the whole panel.
+        self._left: dict[str, Any] | None = None
+        self._admit: Callable[[str, dict[str, Any], bool], None] | None = None
         self._fresh_axes, self._showing_code = True, False
         super().__init__(**settings)
         self._start = self.state
@@ -112,7 +115,8 @@ class Panel(Exporting):
     @property
     def state(self) -> dict[str, Any]:
         """All that `restore` needs, as JSON would hold it."""
-        focus = {"opened_out": True} if self._opened_out else {}
+        focus: dict[str, Any] = {"opened_out": True} if self._opened_out else {}
+        focus |= {"left": self._left} if self._left else {}
         return packed(type(self).__name__, self.settings, {**self._data_state(), **focus})
 
     def restore(self, state: Mapping[str, Any]) -> None:
@@ -120,11 +124,16 @@ class Panel(Exporting):
         settings, data = opened(state, type(self).__name__)
         values = self._checked({**self._start["settings"], **settings})
         restore_data = self._data_restorer(data)
+        whole, left = data.get("opened_out") is True, None
+        if whole and self._lens is not None:
+            left = data.get("left") or self._start
+            self._checked(opened(left, type(self).__name__)[0])
         self._fresh_axes = True
-        with self._together(follow=False):
+        with unattended(), self._together(follow=False):
             restore_data()
             self._assign(values)
-            self._open_out(data.get("opened_out") is True)
+            self._left = left
+            self._lay_open(whole)
 
     def reset(self) -> None:
         """Return to the settings that the panel was made with."""
@@ -226,7 +235,15 @@ class Panel(Exporting):
                     self._changed()
 
     def _open_out(self, whole: bool) -> None:
-        """Show the whole of a focused panel, or go back to its focus."""
+        """Show the whole of a focused panel, or go back. A step goes back to its settings too."""
+        if self._left and not whole:
+            self.restore(self._left)
+        elif whole != self._opened_out:
+            self._left = self.state if self._lens is not None else None
+            with unattended():
+                self._lay_open(whole)
+
+    def _lay_open(self, whole: bool) -> None:
         if whole == self._opened_out or not self._can_open_out:
             return
         self._opened_out = self._status.opened_out = whole

@@ -221,8 +221,8 @@ class Workbench(Panel):
         if self._shows(*PARTS):
             super()._prepare(is_first=False)
 
-    def _open_out(self, whole: bool) -> None:
-        super()._open_out(whole)
+    def _lay_open(self, whole: bool) -> None:
+        super()._lay_open(whole)
         if whole and self._frame is not None:
             self._show()
 

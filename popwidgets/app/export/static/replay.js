@@ -4,6 +4,8 @@
 /* exported Replay */
 
 const WHOLE_PANEL = "The whole panel has too many controls to work out in advance, so this copy does not have it.";
+// An answer from when a site had this many samples holds a large number, and had its remainder's.
+const EARLIER_SAMPLES = 30;
 const ANSWERS = { controls: "onControl", status: "onStatus", prose: "onStage", question: "onShowMe", keeper: "onRestore" };
 
 class Replay {
@@ -34,7 +36,7 @@ class Replay {
   }
 
   // Resolves to what went wrong, or "". Until the frame has come, the last one stays with its values.
-  async go(cell) {
+  async go(cell, isOwnMove = false) {
     const number = this.numberOf(cell);
     const isFirst = !this.isWithheld && this.variant === this.variants[0] && String(cell) === String(this.variant.start);
     try {
@@ -47,6 +49,7 @@ class Replay {
       const { first, stops } = this.variant;
       this.frames.fetchBetween(first, first + stops.reduce((all, it) => all * it.length, 1)).catch(() => {});
     }
+    this.isOwnMove = isOwnMove && (this.isOwnMove || String(cell) !== String(this.cell));
     this.cell = cell;
     this.show(isFirst ? {} : this.frames.at(number));
     return "";
@@ -61,6 +64,7 @@ class Replay {
       const state = { ...states[name] };
       if (model === this.status) state.status = { ...state.status, paints: this.paints, charts: 0 };
       if (model.view === "controls") state.controls = state.controls.map((it) => this.withStops(name, it));
+      if (state._progress?.met) state._progress = { ...state._progress, own: Boolean(this.isOwnMove) };
       model.update(state);
     }
   }
@@ -80,17 +84,19 @@ class Replay {
   async onControl(model, modelName, { id, name, value }) {
     const side = this.sides.findIndex((it) => it.model === modelName && it.name === name);
     const { stop, remark = "" } = stopFor(this.sides[side], this.variant.stops[side], value);
-    await this.go(this.moved({ [side]: stop }));
+    await this.go(this.moved({ [side]: stop }), true);
     model.update({ reply: { id, problem: remark } });
+  }
+
+  reset() {
+    this.models[this.parts].seen = {};
+    return this.go(this.variant.start);
   }
 
   async onStatus(model, _name, request) {
     let problem = "";
     if (request.pointer) problem = await this.point(request);
-    if (request.reset) {
-      this.models[this.parts].seen = {};
-      await this.go(this.variant.start);
-    }
+    if (request.reset) await this.reset();
     if (request.open_out) {
       const notice = (this.notice ??= model.el.querySelector(".pw-status").appendChild(needsPython(WHOLE_PANEL)));
       notice.scrollIntoView({ block: "nearest" });
@@ -108,14 +114,15 @@ class Replay {
       if (this.sides[side].kind === "set") return toggledStop(this.sides[side], stops, stops[this.cell[side]], value);
       return { stop: stopFor(this.sides[side], stops, value).stop };
     });
-    await this.go(this.moved(found.map(({ stop }) => stop)));
+    await this.go(this.moved(found.map(({ stop }) => stop)), true);
     return found.find(({ remark }) => remark)?.remark ?? "";
   }
 
   async onStage(_model, _name, news) {
     if (news.explained) return this.go(this.variant.ending.reduce((cell, move) => this.moved(move, cell), this.cell));
     if ("sample" in news) {
-      const variant = this.variants[news.sample % this.variants.length];
+      const count = this.variants.length;
+      const variant = this.variants[(news.sample <= count ? news.sample - 1 : news.sample % EARLIER_SAMPLES) % count];
       if (variant === this.variant) return;
       [this.variant, this.cell] = [variant, variant.start];
     } else if ("withhold" in news) {
@@ -141,8 +148,12 @@ class Replay {
   }
 
   // Stored settings, or those in a link. They may be from the live lesson, whose sliders are finer.
-  async onRestore(model, _name, { origin, version, state }) {
-    const restored = origin !== "copy" && version === 1 && state?.panel === model.get("_state").panel;
+  async onRestore(model, _name, { origin, version, state: given }) {
+    const restored = origin !== "copy" && version === 1 && given?.panel === model.get("_state").panel;
+    // What was tried in a step's whole panel is not the student's setting for the step.
+    const isAside = origin !== "link" && model.get("_identity").in_step && given?.data?.opened_out;
+    const state = isAside ? given.data.left : given;
+    if (origin === "afresh") await this.reset();
     if (restored) {
       const stops = this.sides.map((side, index) => {
         const value = side.path.reduce((inner, key) => inner?.[key], state);

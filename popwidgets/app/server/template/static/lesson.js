@@ -1,5 +1,5 @@
 // A lesson's page: starts its outputs and watches the kernel.
-// The body's data-connection is starting, connected, reconnecting, lost or unsupported.
+// The body's data-connection is starting, connected, stalled, reconnecting, lost or unsupported.
 // Its data-cells is running, or run once every cell has and stored settings have been sent.
 (() => {
   if (document.body.dataset.connection === "unsupported") return;
@@ -9,19 +9,32 @@
   const banner = document.querySelector(".site-lost");
   const MESSAGES = {
     reconnecting: ["The connection has dropped.", "Trying again. Until then the figures will not move."],
+    stalled: ["The server is slow to answer.", "The figures will catch up when it does. Your answers are kept in this browser."],
     lost: ["This lesson has lost its connection.", "Your answers and settings are kept in this browser, and come back when you reload."],
     undrawn: ["Part of this lesson could not be drawn.", "Your answers and settings are kept in this browser, and come back when you reload."],
     slow: ["The figures are taking a long time to start.", "You can go on waiting, or reload. Your answers are kept in this browser."],
     unreachable: ["The server is not answering.", "Your answers are still kept in this browser. Check your network and try again, or start afresh from the link that you were given."],
   };
+  const NOT_KEPT = "This browser is not saving your work, so a reload would lose it. Save it to a file, and load that file afterwards.";
+  const STALLED_MS = 6000;
+  const store = new Store({ get: () => ({ user: document.body.dataset.user }) });
   const RETRIED = "popwidgets-retried";
   let leaving = false;
   let isAnswering = false;
   let hasFailure = false;
+  let said = ["", ""];
 
-  function say([headline, advice]) {
-    banner.querySelector("strong").textContent = headline;
-    banner.querySelector("span").textContent = advice;
+  function say(message) {
+    const [headline, advice] = (said = message);
+    setText(banner.querySelector("strong"), headline);
+    setText(banner.querySelector("span"), page.unsaved.size ? NOT_KEPT : advice);
+    setText(banner.querySelector("button"), page.unsaved.size && page.isAtRisk ? "Save to a file" : "Reload the lesson");
+  }
+
+  function saveOrReload() {
+    if (page.unsaved.size && page.isAtRisk) downloadWork(store);
+    else reloadIfServerAnswers();
+    say(said);
   }
 
   function setConnection(state) {
@@ -67,11 +80,22 @@
         setConnection("lost");
       } else if (kernel.connectionStatus === "connected") {
         if (isAnswering) setConnection("connected");
-      } else if (document.body.dataset.connection === "connected") {
+      } else if (["connected", "stalled"].includes(document.body.dataset.connection)) {
         setConnection("reconnecting");
         askAfterKernel();
       }
     };
+    // A frozen server keeps its connections open, so only its silence shows.
+    let silence = null;
+    kernel.anyMessage.connect((_kernel, { direction, msg }) => {
+      if (direction === "recv") {
+        clearTimeout(silence);
+        silence = null;
+        if (document.body.dataset.connection === "stalled") update();
+      } else if (msg.header.msg_type === "comm_msg") {
+        silence ??= setTimeout(() => document.body.dataset.connection === "connected" && setConnection("stalled"), STALLED_MS);
+      }
+    });
     kernel.statusChanged.connect(update);
     kernel.connectionStatusChanged.connect(update);
     outputs.answering.then((lasted) => {
@@ -119,7 +143,8 @@
     }, 10000);
   });
   addEventListener("pageshow", (event) => event.persisted && location.reload());
-  banner.querySelector("button").addEventListener("click", reloadIfServerAnswers);
+  banner.querySelector("button").addEventListener("click", saveOrReload);
+  store.watch(() => banner.hidden || say(said), new AbortController().signal);
   addEventListener("error", retryStart, true);
   setTimeout(() => {
     if (document.body.dataset.connection !== "starting" || !banner.hidden) return;

@@ -1,11 +1,12 @@
 // How far the student has got, on a lesson's page and on the landing page's cards. It all follows
 // from the stored answers. This is the end of a bundle that starts with the widgets' own storage.
-/* global Store, answerFault, bringIntoView, element, isSettled, subscripted */
+/* global Store, answerFault, bringIntoView, element, isSettled, markAgain, subscripted */
 (() => {
   const store = new Store({ get: () => ({ user: document.body.dataset.user }) });
   const anchor = ({ key }) => `step-${key}`;
 
   // Each step with whether it is done, and the one to go on with: the next open one after the latest.
+  // After the steps come the other questions, and then the answer sheet.
   function progressOf({ dataset }) {
     const lesson = dataset.lesson.replace(/\.ipynb$/, "");
     const timeOf = (key) => {
@@ -18,8 +19,17 @@
     const done = asking.filter(({ time }) => time).sort((one, other) => one.time.localeCompare(other.time));
     const open = asking.filter(({ time }) => !time);
     const latest = done.at(-1);
-    const next = latest && (open.find(({ number }) => number > latest.number) ?? open[0]);
-    return { steps, asking, latest, next, tally: `${done.length} of ${asking.length} steps done` };
+    const step = open.find(({ number }) => number > latest?.number) ?? open[0];
+    const closing = JSON.parse(dataset.closing).map(([cell, key]) => ({ cell, time: timeOf(key) }));
+    const question = closing.find(({ time }) => !time);
+    const time = [...asking, ...closing].map((it) => it.time).sort().at(-1) ?? "";
+    const needsSheet = Number(dataset.sheet) && !(store.read(store.item("sheet", "", lesson))?.time >= time);
+    const next = step ? { cell: step.cell, hash: anchor(step), label: `Continue at step ${step.number}` }
+      : question ? { cell: question.cell, label: steps.length ? "Finish the closing questions" : "Finish the questions" }
+      : needsSheet ? { cell: dataset.sheet, label: "Download the answer sheet" } : null;
+    const tally = `${done.length} of ${asking.length} steps done`;
+    // A lesson that asks nothing can be neither begun nor finished.
+    return { steps, asking, time, next: time && next, tally, isFinished: Boolean(time) && !next };
   }
 
   function bar({ asking, tally }) {
@@ -28,22 +38,24 @@
   }
 
   function drawLanding() {
-    const begun = [];
-    for (const card of document.querySelectorAll(".site-card")) {
+    const lessons = [...document.querySelectorAll(".site-card")].map((card) => {
       const progress = progressOf(card);
-      const { latest, next, tally } = progress;
+      const { asking, time, next, tally, isFinished } = progress;
       const link = card.querySelector("a");
-      link.hash = next ? anchor(next) : "";
-      if (!next) link.href = link.href.replace(/#$/, "");
-      card.querySelector(".site-progress").replaceChildren(...(latest ? [bar(progress), tally] : []));
-      if (latest) begun.push({ ...progress, link, card });
-    }
-    const last = begun.sort((one, other) => one.latest.time.localeCompare(other.latest.time)).at(-1);
+      link.href = link.href.replace(/#.*/, "") + (next ? `#${next.hash ?? `site-cell-${next.cell}`}` : "");
+      const words = isFinished ? "✓ Finished" : next?.hash ? tally : next?.label;
+      card.querySelector(".site-progress").replaceChildren(...(time ? [asking.length ? bar(progress) : "", words] : []));
+      return { ...progress, link };
+    });
     const start = document.querySelector(".site-hero .site-button");
-    const link = last?.next ? last.link : last?.card.nextElementSibling?.querySelector("a");
-    if (!start || !link) return;
-    start.href = link.href;
-    start.textContent = `${last.next ? `Continue at step ${last.next.number} of` : "Go on to"} “${link.textContent}”`;
+    if (!start) return;
+    const last = lessons.filter(({ time }) => time).sort((one, other) => one.time.localeCompare(other.time)).at(-1);
+    const place = Math.max(0, lessons.indexOf(last));
+    const lesson = [...lessons.slice(place), ...lessons].find(({ isFinished }) => !isFinished);
+    start.href = (lesson ?? lessons[0]).link.href;
+    start.textContent = !last ? "Start the first lesson"
+      : !lesson ? "You have finished every lesson. Look back at the first"
+      : `${lesson.next ? `${lesson.next.label} of` : "Go on to"} “${lesson.link.textContent}”`;
   }
 
   function goTo(cell) {
@@ -54,20 +66,20 @@
   }
 
   // Not by following the link: the address may hold a panel's settings.
-  function linkTo(step, ...label) {
+  function linkTo({ cell }, ...label) {
     const click = (event) => {
       event.preventDefault();
       document.querySelector(".site-menu").open = false;
-      goTo(document.getElementById(`site-cell-${step.cell}`));
+      goTo(document.getElementById(`site-cell-${cell}`));
     };
-    return element("a", { href: `#${anchor(step)}`, click }, ...label);
+    return element("a", { href: `#site-cell-${cell}`, click }, ...label);
   }
 
   function drawLesson() {
     const progress = progressOf(document.body);
     const { steps, asking, next } = progress;
     document.querySelector(".site-header .site-progress").replaceChildren(asking.length ? bar(progress) : "");
-    document.querySelector(".site-resume").replaceChildren(next ? linkTo(next, `Continue at step ${next.number}`) : "");
+    document.querySelector(".site-resume").replaceChildren(next ? linkTo(next, next.label) : "");
     document.querySelector(".site-steps")?.replaceChildren(...steps.map((step) =>
       element("li", {}, linkTo(step, `${step.number}. `, ...subscripted(step.title), step.time ? " ✓" : ""))));
     return steps;
@@ -79,11 +91,18 @@
   addEventListener("pageshow", ({ persisted }) => persisted && draw());
   if (!steps) return;
 
-  const wanted = steps.find((step) => new URL(`#${anchor(step)}`, location).hash === location.hash);
-  if (wanted) {
+  // The questions that are not drawn yet may have been edited too.
+  addEventListener("popwidgets:described", ({ detail }) => {
+    const markAll = () => markAgain(store, detail.flatMap(({ questions }) => questions));
+    store.watch(({ items }) => items && markAll(), new AbortController().signal);
+    markAll();
+  });
+  const step = steps.find((it) => new URL(`#${anchor(it)}`, location).hash === location.hash);
+  const wanted = step?.cell ?? location.hash.match(/^#site-cell-(\d+)$/)?.[1];
+  if (document.getElementById(`site-cell-${wanted}`)) {
     // Or a reload would come back here, however far the student had gone on.
     history.replaceState(history.state, "", location.pathname + location.search);
-    bringIntoView(document.getElementById(`site-cell-${wanted.cell}`));
+    bringIntoView(document.getElementById(`site-cell-${wanted}`));
   }
   addEventListener("popwidgets:next", ({ target }) => {
     let next = target.closest(".site-output").nextElementSibling;

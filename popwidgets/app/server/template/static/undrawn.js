@@ -1,5 +1,6 @@
 // Stands in for the outputs that are not drawn yet: with their words, for searching and
 // screen readers, and by fetching those that a link, stored settings or the answer sheet need.
+/* global Store */
 /* exported followUndrawn */
 
 const OPENED_AT = location.href;
@@ -8,18 +9,6 @@ function linkedPanel(address) {
   const { hash, search } = new URL(address);
   const fields = [hash, search].map((it) => new URLSearchParams(it.slice(1)));
   return fields.find((it) => it.has("pw"))?.get("panel");
-}
-
-// docs/formats.md describes the names of stored items.
-function storedPanels(loadedItems) {
-  let items = loadedItems;
-  try {
-    items = [...items, ...Object.keys(localStorage)];
-  } catch {
-    // Blocked storage holds nothing.
-  }
-  const lesson = JSON.stringify(document.body.dataset.lesson.replace(/\.ipynb$/, ""));
-  return (key) => items.some((item) => item.endsWith(`,${lesson},"panel",${JSON.stringify(key)}]`));
 }
 
 function showWords(place, { titles, questions, steps }) {
@@ -44,10 +33,9 @@ async function followUndrawn(outputs) {
   dispatchEvent(new CustomEvent("popwidgets:described", { detail: contents }));
 
   // Panels may share counts, so settings that were restored later would undo the student's work.
-  const restoreStored = (loadedItems) => {
-    const isStored = storedPanels(loadedItems);
-    return line.ask({ send: described.keepers.filter(({ key }) => isStored(key)).map(({ id }) => id) });
-  };
+  const store = new Store({ get: () => ({ user: document.body.dataset.user }) });
+  const isStored = ({ key }) => store.read(store.item("panel", key));
+  const restoreStored = () => line.ask({ send: described.keepers.filter(isStored).map(({ id }) => id) });
 
   const unfoldAndDraw = (output) => {
     output.place.closest("details")?.setAttribute("open", "");
@@ -64,12 +52,12 @@ async function followUndrawn(outputs) {
   };
 
   addEventListener("hashchange", ({ newURL }) => followLink(newURL));
-  addEventListener("popwidgets:loaded", ({ detail }) => restoreStored(detail));
+  store.watch(({ items }) => items && restoreStored(), new AbortController().signal);
   addEventListener("popwidgets:question", ({ detail }) => {
     const asks = ({ id }) => described.outputs[id].questions.some(({ key }) => key === detail.key);
     const output = widgets.find(asks);
     if (output) detail.drawn = unfoldAndDraw(output);
   });
-  await restoreStored([]);
+  await restoreStored();
   [OPENED_AT, location.href].forEach(followLink);
 }

@@ -1,10 +1,8 @@
 // What both of the instructor's pages need: the tally, the students at each step, and the way to join.
 /* global setText */
-/* exported atEachStep, counted, followTally, offerAddresses */
+/* exported atEachStep, followTally, offerAddresses */
 
 const ASK_EVERY_MS = 300;
-
-const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 // Asks again and again about whatever `about` gives, and passes that on with the answer.
 async function followTally(about, callback) {

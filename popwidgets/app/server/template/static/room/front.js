@@ -7,7 +7,7 @@
   // What was answered on the instructor's own screen, in the rooms that `isGone` picks.
   function forgetOwnAnswers(isGone) {
     for (const item of Object.keys(localStorage)) {
-      const owner = item.match(/^popwidgets:\["(room:\w+)"/)?.[1];
+      const owner = item.match(/^popwidgets[.\d]*:\["(room:\w+)"/)?.[1];
       if (owner && isGone(owner)) localStorage.removeItem(item);
     }
   }

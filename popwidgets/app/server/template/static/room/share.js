@@ -66,9 +66,15 @@
     const news = { at };
     for (const [kind, cell, values] of votes) (news[kind] ??= {})[cell] = values;
     const reply = await send(news);
-    const isLeftOut = reply?.status === 403;
-    document.querySelector(".room-left-out").hidden = !isLeftOut;
-    document.querySelector(".room-notice summary").textContent = isLeftOut ? "Not in the room" : "Room is on";
+    const isLeftOut = [403, 404, 405].includes(reply?.status);
+    // Only a room refuses in JSON. A server that has been started again may have none.
+    const isClosed = isLeftOut && !reply.headers.get("Content-Type")?.includes("json");
+    if (reply?.ok || isLeftOut) {
+      document.querySelector(".room-notice").hidden = isClosed;
+      document.querySelector(".room-aside").hidden = isLeftOut;
+      document.querySelector(".room-left-out").hidden = !isLeftOut;
+      document.querySelector(".room-notice summary").textContent = isLeftOut ? "Not in the room" : "Room is on";
+    }
     if (!reply?.ok) return isLeftOut ? HEARTBEAT_MS : RETRY_MS;
     for (const [kind, cell, values] of votes) sent.set(kind + cell, String(values));
     last = { at, time: Date.now() };

@@ -1,0 +1,53 @@
+// @ts-check
+// Joins two lots of one person's work, from a file or from an earlier turn at this browser.
+/* global VERSION, isSettled, keepEarlier, nameAs, standing, student */
+/* exported mergeWork */
+
+/**
+ * A later draft must not displace a right answer, nor a blank displace anything.
+ * @param {any} record
+ */
+function weightOf(record) {
+  if (typeof record?.answer !== "string") return -1;
+  return standing(record) === "right" ? 3 : isSettled(record) ? 2 : Number(Boolean(record.answer));
+}
+
+/**
+ * Stores a file's records, except where this browser has better ones. Returns how many of each.
+ * @param {Store} store
+ * @param {any} work
+ * @param {boolean} [isOnlyCopy] Whether a record that is not taken would be gone for good.
+ */
+function mergeWork(store, work, isOnlyCopy = false) {
+  const counts = { answer: 0, panel: 0, kept: 0 };
+  /** @param {string} lesson */
+  const home = (lesson) => (lesson === store.former?.lesson ? store.lesson : lesson);
+
+  for (const { lesson, key, ...filed } of work.answers) {
+    const record = { ...filed, step: undefined, earlier: undefined, standing: undefined };
+    if (weightOf(record) <= 0) continue;
+    const item = store.item("answer", key, home(lesson));
+    const here = store.read(item);
+    const isKept = (weightOf(here) - weightOf(record) || Number(here.time > record.time)) > 0;
+    const [loser, winner] = isKept ? [record, here] : [here, record];
+    // Written words, and an answer to the question as it once was, are no mere earlier try.
+    const isDistinct = weightOf(loser) > 0 && !winner.answer.includes(loser.answer)
+      && (loser.kind === "text" || loser.prompt !== winner.prompt);
+    if (isDistinct && (isOnlyCopy || !isKept)) keepEarlier(store, key, loser, home(lesson));
+    if (!isKept) store.write(item, record);
+    counts[isKept ? "kept" : "answer"] += 1;
+  }
+
+  for (const { lesson, key, ...record } of work.panels) {
+    const item = store.item("panel", key, home(lesson));
+    const isKept = store.read(item)?.time > record.time;
+    // Settings that are loaded on purpose apply whatever the panel's cell now says.
+    if (!isKept) store.write(item, { ...record, loaded: true });
+    counts[isKept ? "kept" : "panel"] += 1;
+  }
+
+  const { name, id } = student(store);
+  nameAs(store, { name: name.trim() ? name : work.name, id: id.trim() ? id : (work.id ?? "") });
+  if (Number.isInteger(work.seed)) store.write(store.item("sample", "", ""), { version: VERSION, seed: work.seed });
+  return counts;
+}
