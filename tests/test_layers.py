@@ -67,7 +67,7 @@ def test_no_two_modules_or_folders_import_each_other():
 def test_the_kit_knows_no_ecology():
     used = {path for file in (PACKAGE / "kit").rglob("*.py") for path in ours(file)}
     outside = {".".join(path[1:]) for path in used if path[1] != "kit"}
-    assert outside == {"core.checks", "core.display", "core.errors"}
+    assert outside == {"core.checks", "core.display", "core.errors", "course_id"}
 
 
 def test_core_reads_no_file_and_nothing_evaluates_text():

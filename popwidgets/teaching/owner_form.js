@@ -1,7 +1,7 @@
 // @ts-check
 // Whose work this is, and the buttons for all of it. The answer sheet and a site's header share it.
-/* global OwnerActions, UNSAVED, button, comparable, counted, downloadWork, earlierSelf, element */
-/* global extentOf, nameAs, page, setText, student, unclaimed */
+/* global OwnerActions, UNSAVED, button, comparable, counted, describe, downloadWork, earlierSelf */
+/* global element, extentOf, nameAs, page, setText, student, unclaimed */
 /* exported OwnerForm */
 
 class OwnerForm {
@@ -16,6 +16,8 @@ class OwnerForm {
     this.answer = null;
     /** @type {HTMLInputElement | null} The box whose change is not yet known to be a correction. */
     this.doubted = null;
+    // The person, if any, who had no name until it was typed in this form.
+    this.namedHere = "";
     const { login } = student(store);
     this.name = this.box("name", { autocomplete: "off" });
     this.id = this.box("id", { autocomplete: "off", autocapitalize: "none", spellcheck: "false" });
@@ -55,17 +57,22 @@ class OwnerForm {
   }
 
   /**
-   * A first name or ID is kept as it is typed. A change of one may mean another person.
+   * The first details are kept as they are typed. Any later change may mean another person.
    * @param {"name" | "id"} field
    * @param {object} attributes
    */
   box(field, attributes) {
     let isFirst = false;
+    const focus = () => {
+      const known = student(this.store);
+      if (!describe(known)) this.namedHere = this.store.person;
+      isFirst = this.namedHere === this.store.person && !comparable(known[field]) && !this.doubted;
+    };
     const typed = () => ({ ...student(this.store), [field]: box.value });
     const box = element("input", {
       type: "text",
       maxlength: 200,
-      focus: () => (isFirst = !comparable(student(this.store)[field])),
+      focus,
       input: () => (isFirst ? nameAs(this.store, typed()) : (this.doubted = box)),
       blur: () => this.doubted === box && this.act(async () => {
         this.doubted = box;

@@ -3,7 +3,9 @@
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from unittest.mock import patch
 
+from popwidgets.kit.keeping import keeper
 from tests.teaching.rolls import empty_the_roll
 
 _MOUNT = """async ([id, state, script]) => {
@@ -67,14 +69,16 @@ class Stage:
 
     def sync(self):
         """Carry messages to the widgets, and their state and replies back."""
-        messages = self.page.evaluate("(window.queue ?? []).splice(0)")
-        for index, widget in enumerate(self.shown):
-            replies = []
-            widget.send = replies.append
-            for message in (message for to, message in messages if to == index):
-                widget._handle_custom_msg(message, [])
-            news = {"state": widget.get_state(), "replies": replies}
-            self.page.evaluate("([id, news]) => updates[id](news)", [index, news])
+        replies = [[] for _ in self.shown]
+        for widget, heard in zip(self.shown, replies, strict=True):
+            widget.send = heard.append
+        for to, message in self.page.evaluate("(window.queue ?? []).splice(0)"):
+            self.shown[to]._handle_custom_msg(message, [])
+        states = [widget.get_state() for widget in self.shown]
+        self.page.evaluate(
+            "([all, said]) => all.forEach((state, id) => updates[id]({state, replies: said[id]}))",
+            [states, replies],
+        )
 
     def card(self, key):
         return self.page.locator(f'.pw-question[data-key="{key}"]')
@@ -82,6 +86,22 @@ class Stage:
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
         self.sync()
+
+    def load(self, file):
+        """Choose a file of work, and return where the answer sheet replies."""
+        self.page.locator("input[type=file]").set_input_files(file)
+        return self.page.locator(".pw-sheet .pw-feedback")
+
+    def sign(self, name, id_=""):
+        for label, text in (("Your name", name), ("Student ID or e-mail", id_)):
+            self.page.get_by_label(label).fill(text)
+        self.page.get_by_label(label).blur()
+
+    def keeper_of(self, panel):
+        """As the end of the panel's cell leaves it."""
+        self.widgets.append(panel)
+        panel.children[-1]._start()
+        return panel.children[-1]
 
     def download(self, name, folder):
         with self.page.expect_download() as download:
@@ -100,7 +120,7 @@ class Stage:
 @contextmanager
 def staged(page):
     empty_the_roll()
-    with blank_site() as origin:
+    with blank_site() as origin, patch.object(keeper, "_PAUSE", 0):
         stage = Stage(page, origin)
         try:
             yield stage

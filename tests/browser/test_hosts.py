@@ -45,7 +45,8 @@ def test_two_notebooks_never_share_answers(stage, turn_to):
 
 def test_what_was_stored_for_all_notebooks_goes_to_the_one_that_asked_it(stage, turn_to, tmp_path):
     answer_box(stage).fill("From before")
-    file = stage.download("Save to a file", tmp_path)
+    file, (record,) = stage.download("Save to a file", tmp_path), stage.storage().values()
+    stage.store({'popwidgets:["","index.html","answer","why"]': record})
     turn_to("/other.ipynb")
     expect(answer_box(stage, "Why not?")).to_have_value("")
     turn_to("/mine.ipynb")

@@ -3,35 +3,18 @@ from base64 import urlsafe_b64encode
 from pathlib import Path
 from urllib.parse import unquote
 
-import pytest
 from playwright.sync_api import expect
 
 import popwidgets as pw
 from popwidgets import teaching as ask
-from popwidgets.kit.keeping import keeper
-from tests.browser.stage import staged
 
 SAMPLES = Path(__file__).parents[1] / "teaching" / "samples"
 PAGE = "/voila/render/lesson.ipynb"
 
 
-@pytest.fixture
-def stage(new_page, monkeypatch):
-    monkeypatch.setattr(keeper, "_PAUSE", 0)
-    with staged(new_page()) as stage:
-        yield stage
-
-
-def keeper_of(stage, panel):
-    """As the end of the panel's cell leaves it."""
-    stage.widgets.append(panel)
-    panel.children[-1]._start()
-    return panel.children[-1]
-
-
 def opened(stage, *others, at=PAGE, key="curve", **arguments):
     panel = pw.GrowthCurve(key=key, **arguments)
-    stage.show(keeper_of(stage, panel), *others, at=at)
+    stage.show(stage.keeper_of(panel), *others, at=at)
     return panel
 
 
@@ -122,7 +105,7 @@ def test_a_link_keeps_its_counts_though_another_panel_has_stored_others(stage):
     def both(at=PAGE):
         picker = pw.DataPicker(example="grizzly")
         panels = [pw.GrowthCurve(picker, key=key) for key in ("curve", "second")]
-        stage.show(*(keeper_of(stage, panel) for panel in panels), at=at)
+        stage.show(*(stage.keeper_of(panel) for panel in panels), at=at)
         stage.widgets.append(picker)
         return picker, panels[0]
 

@@ -55,8 +55,9 @@ def test_any_part_of_a_step_can_be_left_out_and_nothing_is_locked(page):
     expect(last.locator(".pw-asks")).to_contain_text("Too few.")
     expect(last.locator(".pw-live")).to_be_empty()
 
-    page.on("dialog", lambda dialog: dialog.accept())
-    page.get_by_role("button", name="Clear this lesson").click()
+    press(page.locator(".pw-sheet"), "Clear this lesson")
+    press(page.locator(".pw-sheet"), "Erase them")
+    expect(last.locator(".pw-live")).to_have_text("<i>100</i>")
     expect(words).to_have_attribute("data-stage", "predict")
     expect(page.locator(".site-done")).to_have_count(0)
     driving.settle(page)

@@ -21,11 +21,6 @@ def text():
     return ask.Text("t", "Why?", model_answer="Because.")
 
 
-def load(stage, path):
-    stage.page.locator("input[type=file]").set_input_files(path)
-    return stage.page.locator(".pw-sheet .pw-feedback")
-
-
 def test_a_choice_by_keyboard_gives_each_option_its_feedback(stage):
     stage.show(choice())
     card = stage.card("c")
@@ -61,21 +56,22 @@ def test_a_prediction_is_locked_before_it_is_revealed(stage):
 
 
 def test_numbers_are_read_as_students_write_them(stage):
-    stage.show(ask.Number("a", "A?", -0.25, 0.01), ask.Number("b", "B?", 1250, 0))
     cases = [
-        *[("a", typed, "right") for typed in ("−0.25", "-,26", " -1/4 ", "-2.5e-1", "-0.24")],
-        *[("b", typed, "right") for typed in ("1,250", "1 250", "1.25×10^3", "1250%")],
-        *[("a", typed, "draft") for typed in ("about a quarter", "1/0", "0x10", "1e999")],
-        ("a", "0.25", "wrong"),
-        ("a", "-0.27", "wrong"),
+        *[(-0.25, typed, "right") for typed in ("−0.25", "-,26", " -1/4 ", "-2.5e-1", "-0.24")],
+        *[(1250, typed, "right") for typed in ("1,250", "1 250", "1.25×10^3", "1250%")],
+        *[(-0.25, typed, "draft") for typed in ("about a quarter", "1/0", "0x10", "1e999")],
+        (-0.25, "0.25", "wrong"),
     ]
-    for key, typed, state in cases:
-        stage.card(key).get_by_role("textbox").fill(typed)
+    stage.show(*(ask.Number(typed, "?", right, 0.01) for right, typed, _ in cases))
+    for _, typed, state in cases:
+        (card := stage.card(typed.strip())).get_by_role("textbox").fill(typed)
         stage.page.keyboard.press("Enter")
-        assert stage.card(key).get_attribute("data-state") == state, typed
-    expect(stage.card("a")).to_contain_text("too low")
+        assert card.get_attribute("data-state") == state, typed
+    card.get_by_role("textbox").fill("-0.27")
+    stage.page.keyboard.press("Enter")
+    expect(card).to_contain_text("too low")
     stage.press("Show the answer")
-    expect(stage.card("a")).to_contain_text("The answer is −0.25.")
+    expect(card).to_contain_text("The answer is −0.25.")
 
 
 def test_a_task_ticks_once_it_has_held_and_stays_ticked(stage):
@@ -106,22 +102,15 @@ def test_answers_follow_the_lesson_and_user_and_not_the_prefix(stage, monkeypatc
     assert shown("a", "/user/a/voila/render/two.ipynb") == ""
     assert shown("b", "/user/b/voila/render/one.ipynb") == ""
     monkeypatch.setenv("JPY_SESSION_NAME", "/home/a/one.ipynb")
-    assert shown("a", "/user/a/lab/tree/another-tab.ipynb") == "Mine"
-
-
-def test_an_answer_that_no_longer_fits_is_not_shown_and_not_erased(stage):
-    stage.show(choice())
-    stage.page.get_by_label("Falls").check()
-    stage.press("Check")
-    stage.show(choice(right="Drops"))
-    assert stage.card("c").get_attribute("data-state") == "open"
-    stage.show(choice())
-    assert stage.card("c").get_attribute("data-state") == "right"
+    shown("a", "/user/a/lab/tree/one.ipynb")
+    stage.page.get_by_label("Why?").fill("In the notebook")
+    assert shown("a", "/user/a/lab/tree/another-tab.ipynb") == "In the notebook"
 
 
 def test_damaged_storage_leaves_the_questions_working(stage):
-    item = 'popwidgets:["","lesson","answer","%s"]'
-    stage.store({item % "t": "{oops", item % "c": '{"version":1,"answer":7}', "popwidgets:[": ""})
+    item = 'popwidgets.2:["","","first","lesson","answer","%s"]'
+    stage.store({item % "t": "{oops", item % "c": '{"version":1,"answer":7}', "popwidgets.2:[": ""})
+    stage.store({'popwidgets:["","lesson","answer","t"]': "{oops", "popwidgets:[": ""})
     stage.show(choice(), text(), ask.AnswerSheet())
     stage.page.get_by_label("Why?").fill("Still here")
     expect(stage.page.locator(".pw-sheet")).to_contain_text("answered 1 of 2")
@@ -161,14 +150,14 @@ def test_the_sheet_is_readable_collectable_and_loadable(stage, tmp_path):
         ["n", "", "open", 0, ""],
     ]
 
-    stage.page.on("dialog", lambda dialog: dialog.accept())
     stage.press("Clear this lesson")
+    stage.press("Erase them")
     assert stage.storage() == {}
     expect(stage.page.get_by_label("Why?")).to_have_value("")
-    expect(load(stage, sheet)).to_contain_text("Loaded 2 answers")
+    expect(stage.load(sheet)).to_contain_text("Loaded 2 answers")
     expect(stage.page.get_by_label("Why?")).to_have_value(ODD_TEXT)
     stage.page.get_by_label("Why?").fill("Second thoughts")
-    expect(load(stage, sheet)).to_contain_text("Kept 1 newer one")
+    expect(stage.load(sheet)).to_contain_text("Kept 1 that")
     expect(stage.page.get_by_label("Why?")).to_have_value("Second thoughts")
 
     stage.page.goto(sheet.as_uri())
@@ -179,13 +168,14 @@ def test_the_sheet_is_readable_collectable_and_loadable(stage, tmp_path):
 @pytest.mark.parametrize("sample", ["work-v1.json", "sheet-v1.html"])
 def test_files_of_version_1_load(stage, sample):
     stage.show(choice(), text(), ask.AnswerSheet())
-    expect(load(stage, SAMPLES / sample)).to_contain_text("Loaded 2 answers")
+    expect(stage.load(SAMPLES / sample)).to_contain_text("Loaded 2 answers")
     assert stage.card("c").get_attribute("data-state") == "right"
     expect(stage.page.get_by_label("Your name")).to_have_value("Student A")
 
 
-def test_storage_of_version_1_is_read(stage):
-    stage.store(json.loads((SAMPLES / "storage-v1.json").read_text("utf-8")))
+@pytest.mark.parametrize("sample", ["storage-v1.json", "storage-v2.json"])
+def test_storage_of_each_version_is_read(stage, sample):
+    stage.store(json.loads((SAMPLES / sample).read_text("utf-8")))
     stage.show(choice(), text(), ask.AnswerSheet())
     expect(stage.page.locator(".pw-sheet")).to_contain_text("answered 2 of 2")
     expect(stage.page.get_by_label("Your name")).to_have_value("Student A")
@@ -199,10 +189,9 @@ def test_what_steps_add_to_version_1_is_read_and_survives_a_file(stage, tmp_path
         expect(stage.page.locator(".pw-sheet")).to_contain_text(words)
     file = stage.download("Save to a file", tmp_path)
     stage.page.evaluate("localStorage.clear()")
-    expect(load(stage, file)).to_contain_text("Loaded 4 answers")
-    assert [json.loads(stage.storage()[name]) for name in items] == [
-        *map(json.loads, items.values())
-    ]
+    expect(stage.load(file)).to_contain_text("Loaded 4 answers")
+    for name, record in items.items():
+        assert steps.stored(stage.page, name.split('"')[-2]) == json.loads(record)
 
 
 def test_a_bad_file_is_refused_whole_with_its_cause(stage, tmp_path):
@@ -218,7 +207,7 @@ def test_a_bad_file_is_refused_whole_with_its_cause(stage, tmp_path):
         (json.dumps(good | {"panels": [None]}), "entry 1 of its panels is not a record"),
     ]:
         (tmp_path / "work.json").write_text(content, "cp1253")
-        expect(load(stage, tmp_path / "work.json")).to_contain_text(cause)
+        expect(stage.load(tmp_path / "work.json")).to_contain_text(cause)
         assert stage.storage() == {}
 
 

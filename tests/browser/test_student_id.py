@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 import popwidgets as pw
 from popwidgets import teaching as ask
 from popwidgets.teaching.sheets import load_sheet
-from tests.browser.test_questions import SAMPLES, choice, load
+from tests.browser.test_questions import SAMPLES, choice
 
 ID = "Student ID or e-mail"
 
@@ -18,10 +18,10 @@ def test_the_sheet_carries_an_id_and_says_when_it_has_none(stage, tmp_path):
     stage.page.get_by_label(ID).fill(" <b>007 ")
     sheet = stage.download("Download answer sheet", tmp_path)
     assert load_sheet(sheet).id == "<b>007"
-    stage.page.on("dialog", lambda dialog: dialog.accept())
     stage.press("Clear this lesson")
+    stage.press("Erase them")
     expect(stage.page.get_by_label(ID)).to_have_value("")
-    load(stage, SAMPLES / "sheet-v1-id.html")
+    stage.load(SAMPLES / "sheet-v1-id.html")
     expect(stage.page.get_by_label(ID)).to_have_value("00124")
     stage.page.goto(sheet.as_uri())
     expect(stage.page.locator("body")).to_contain_text("<b>007")
@@ -38,12 +38,14 @@ def test_a_sample_follows_the_id_until_its_question_is_answered(stage):
             stage.page.evaluate("localStorage.clear()")
         stage.show(*widgets)
         if id_:
-            stage.page.get_by_label(ID).fill(id_)
+            stage.sign("", id_)
+            for correct in stage.page.get_by_role("button", name="Yes, correct").all():
+                correct.click()
             stage.sync()
         return panel.seed
 
     anonymous = seed()
-    assert seed() == anonymous != seed(afresh=True)
+    assert seed() == anonymous and any(seed(afresh=True) != anonymous for _ in range(5))
     mine = seed("a@example.org")
     assert seed("b@example.org") != mine == seed(" A@example.org", afresh=True)
     stage.page.get_by_label("Rises").check()

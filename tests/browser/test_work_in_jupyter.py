@@ -2,6 +2,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from popwidgets.course_id import course_id
 from tests.browser.jupyter import jupyter_server
 from tests.browser.lecture import wait_until_it_fits
 from tests.browser.panels import control, set_value
@@ -45,7 +46,8 @@ def test_running_a_notebook_again_keeps_answers_and_settings(new_page, tmp_path)
         expect(control(panel, "years").get_by_role("textbox")).to_have_value("90")
         expect(page.get_by_label("Why?")).to_have_value(TYPED)
         expect(sheet).to_contain_text("answered 2 of 2")
-        assert 'popwidgets:["","mine","answer","why"]' in page.evaluate("Object.keys(localStorage)")
+        item = f'popwidgets.2:["","{course_id(tmp_path)}","first","mine","answer","why"]'
+        assert item in page.evaluate("Object.keys(localStorage)")
 
         page.set_viewport_size(screen := {"width": 1920, "height": 1080})
         panel.get_by_role("button", name="Lecture view").click()
@@ -54,4 +56,9 @@ def test_running_a_notebook_again_keeps_answers_and_settings(new_page, tmp_path)
         assert panel.evaluate("it => it.contains(document.elementFromPoint(20, 20))")
         page.keyboard.press("Escape")
         expect(page.locator("[data-lecture], [inert]")).to_have_count(0)
+
+        sheet.get_by_role("button", name="Hand over to the next student").click()
+        expect(control(panel, "years").get_by_role("textbox")).not_to_have_value("90")
+        expect(page.get_by_label("Why?")).to_have_value("")
+        expect(sheet).to_contain_text("answered 0 of 2")
         page.goto("about:blank")

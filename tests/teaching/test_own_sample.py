@@ -61,7 +61,7 @@ def test_what_is_tried_in_the_whole_panel_stays_out_of_the_cloud(step):
     step.panel.picker.update(seed=5, theta=3)
     assert step.panel.picker.seed == 5
     step.panel._open_out(False)
-    assert (step.panel.picker.seed, step.panel.picker.theta) == (77, 3)
+    assert (step.panel.picker.seed, step.panel.picker.theta) == (77, 1)
     assert step._opening._estimate == best_fit(seed=77)
 
 
