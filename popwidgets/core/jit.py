@@ -24,6 +24,7 @@ from numba import njit, types
 from numpy.typing import NDArray
 
 from .checks import whole
+from .jit_cache import load_or_compile
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -65,11 +66,7 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         nonlocal compiled
         with _compiling, _no_collection():
             if compiled is None:
-                signature = [_signature(function)]
-                try:
-                    compiled = njit(signature, cache=True, **_OPTIONS)(function)
-                except RuntimeError:  # no writable folder for the cache
-                    compiled = njit(signature, **_OPTIONS)(function)
+                compiled = load_or_compile(function, _signature(function), **_OPTIONS)
         return compiled
 
     @wraps(function)

@@ -1,0 +1,73 @@
+"""numba's cache of compiled code, made safe from a full disk, a power cut or a killed process."""
+
+import pickle
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from typing import Any
+
+import numba
+from numba.extending import is_jitted
+
+
+def load_or_compile(function: Callable[..., Any], signature: Any, **options: Any) -> Any:
+    """As ``njit([signature], cache=True)``, but a fault of the cache costs only a compilation."""
+    for start_afresh in (False, True):
+        # A damaged pickle can raise anything. A fault of the function's own is raised below.
+        with suppress(Exception):
+            return _through_cache(function, signature, options, start_afresh)
+    return numba.njit([signature], **options)(function)
+
+
+def _through_cache(
+    function: Callable[..., Any], signature: Any, options: dict[str, Any], start_afresh: bool
+) -> Any:
+    compiled = numba.njit(cache=True, **options)(function)
+    if not is_jitted(compiled):  # NUMBA_DISABLE_JIT
+        return compiled
+    with suppress(Exception):  # numba promises none of these names, and its own cache will do
+        compiled._cache = _checked_cache()(function)
+    if start_afresh:
+        compiled.recompile()  # with no signature yet, this only empties the cache's index
+    try:
+        compiled.compile(signature)
+    except Exception:
+        if not compiled.signatures:  # or else it compiled, and only the saving failed
+            raise
+    compiled.disable_compile()
+    return compiled
+
+
+@cache
+def _checked_cache() -> Any:
+    """A cache whose entries carry a digest of their content, and of what they were built for.
+
+    numba would run machine code with a hole in it. It also writes its index before the code, so
+    an interrupted save leaves the index naming the code of an older source or another processor.
+    """
+    from numba.core import caching, serialize
+
+    class Entries(caching.CompileResultCacheImpl):
+        def get_filename_base(self, fullname: str, abiflags: str) -> str:
+            # Apart from plain entries, which an earlier release would look for here.
+            return f"{super().get_filename_base(fullname, abiflags)}c"
+
+        def reduce(self, result: Any) -> tuple[bytes, bytes]:
+            content = serialize.dumps(super().reduce(result))
+            return self._digest(content, result.codegen), content
+
+        def rebuild(self, context: Any, entry: tuple[bytes, bytes]) -> Any:
+            digest, content = entry
+            if digest != self._digest(content, context.codegen()):
+                return None
+            return super().rebuild(context, pickle.loads(content))
+
+        def _digest(self, content: bytes, codegen: Any) -> bytes:
+            origin = numba.__version__, self.locator.get_source_stamp(), codegen.magic_tuple()
+            return sha256(repr(origin).encode() + content).digest()
+
+    class CheckedCache(caching.FunctionCache):
+        _impl_class = Entries
+
+    return CheckedCache
