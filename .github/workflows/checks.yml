@@ -17,6 +17,6 @@ jobs:
     env:
       POPWIDGETS_NO_OUTSIDE_DATA: "1"
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: git config --global --add safe.directory "*"
       - run: bash .ci/run

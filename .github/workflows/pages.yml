@@ -22,15 +22,15 @@ jobs:
       pages: read
     steps:
       # This stops at once, with the reason, if Pages has not been switched on.
-      - uses: actions/configure-pages@v5
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/configure-pages@v6
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: pip install --prefer-binary --constraint binder/requirements.txt .
       - run: popwidgets fetch-data || echo "::warning::No GPDD, so the lessons use stand-in series."
       # The last site, so that only the lessons that have changed are run again.
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: site
           key: site-${{ hashFiles('binder/requirements.txt') }}-${{ github.run_id }}
@@ -38,7 +38,7 @@ jobs:
       - run: popwidgets export site --lessons lessons --live "$LIVE_LESSONS"
         env:
           LIVE_LESSONS: ${{ vars.LIVE_LESSONS }}
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: site
 
@@ -53,4 +53,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
