@@ -140,7 +140,7 @@ def memory(minutes: float = 5) -> Iterator[Row]:
                     page.mouse.up()
             driving.settle(page)
             # Spare kernels stand idle, so the one in use is the one that has worked hardest.
-            kernel = max(server.descendants(), key=lambda process: process.cputimes().user)
+            kernel = max(server.descendants(), key=lambda process: process.cpu_times().user)
             return kernel.memory_info().rss / 1e6
 
         before, after = drag(30), drag(60 * minutes)

@@ -28,12 +28,14 @@ def files_of_a_page(url: str) -> list[str]:
 def watch_memory(server: driving.Server, outcome: Outcome, stop: threading.Event) -> None:
     while True:
         is_last = stop.wait(5)
-        sizes = []
+        sizes, kernels = [], []
         for process in [server.process, *server.descendants()]:
             with suppress(psutil.Error):
                 sizes.append(process.memory_full_info().pss / 1e6)
+                if process != server.process and process.ppid() != server.process.pid:
+                    kernels.append(sizes[-1])
         outcome.memory = max(outcome.memory, sum(sizes))
-        outcome.largest_kernel = max([outcome.largest_kernel, *sizes[2:]])
+        outcome.largest_kernel = max([outcome.largest_kernel, *kernels])
         if is_last:
             return
 

@@ -93,7 +93,7 @@ def test_an_install_serves_the_lessons(repository, tmp_path, source):
         visitor = Visitor(server.lesson_url(lessons[0].file)).connect()
         assert "could not be run" not in visitor.html, server.log
         assert visitor.widgets
-        (kernel,) = server.descendants()
+        (kernel,) = [it for it in server.descendants() if "-f" in it.cmdline()]
         assert Path(kernel.cwd()) == environment.packages / "popwidgets" / "lessons"
         visitor.leave()
 

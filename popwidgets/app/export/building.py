@@ -13,6 +13,7 @@ from ...core.errors import PopwidgetsError
 from ..course import Course, Lesson
 from ..headless.cells import read_cells
 from ..headless.process import LessonProcess, handout_script
+from ..sweeper import Sweeper
 from .folder import Folder
 from .pages import HOME, Pages, handout_page, page_of
 from .progress import Progress
@@ -28,6 +29,7 @@ class Export:
     def __init__(self, course: Course, progress: Progress) -> None:
         self._course, self._progress = course, progress
         self._processes: list[LessonProcess] = []
+        self._sweeper = Sweeper()
         self._is_stopping = False
         self.failures: dict[str, str] = {}
 
@@ -74,7 +76,7 @@ class Export:
     def _for_each(self, work: Callable[[Lesson], Any]) -> dict[Lesson, Any]:
         """One lesson that fails does not stop the others."""
         lessons, results = self._course.lessons(), {}
-        with ThreadPoolExecutor(min(_cores(), _MOST_AT_ONCE)) as pool:
+        with self._sweeper, ThreadPoolExecutor(min(_cores(), _MOST_AT_ONCE)) as pool:
             try:
                 for lesson, future in [
                     (it, pool.submit(self._guarded, work, it)) for it in lessons
@@ -99,7 +101,9 @@ class Export:
             return None
 
     def _run(self, module: str, lesson: Lesson, *arguments: object) -> Any:
-        process = LessonProcess(module, self._course.folder / lesson.file, *arguments)
+        process = LessonProcess(
+            self._sweeper, module, self._course.folder / lesson.file, *arguments
+        )
         self._processes.append(process)
         if self._is_stopping:
             process.stop()
@@ -138,7 +142,7 @@ class Export:
             return False
 
     def _record(self, lesson: Lesson, folder: Folder, code: str, limits: Any) -> Any:
-        with tempfile.TemporaryDirectory() as draft:
+        with tempfile.TemporaryDirectory(dir=self._sweeper.folder) as draft:
             notes = self._run("popwidgets.app.export.lesson", lesson, draft, json.dumps(limits))
             made = {it.name: it.read_bytes() for it in sorted(Path(draft).iterdir())}
         # Its name changes with its content, so no browser can mix old frames with new.

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import PopwidgetsError
+from ..sweeper import Sweeper
 
 Report = Callable[..., None]
 
@@ -16,12 +17,13 @@ Report = Callable[..., None]
 class LessonProcess:
     """`python -m module notebook arguments`, in the notebook's folder."""
 
-    def __init__(self, module: str, notebook: Path, *arguments: object) -> None:
+    def __init__(self, sweeper: Sweeper, module: str, notebook: Path, *arguments: object) -> None:
         environment = {
             "OPENBLAS_NUM_THREADS": "1",
             **os.environ,
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
             "POPWIDGETS_SERVED": "1",
+            "TMPDIR": sweeper.folder,
         }
         if data := environment.get("POPWIDGETS_DATA"):
             environment["POPWIDGETS_DATA"] = os.path.abspath(os.path.expanduser(data))
@@ -33,12 +35,16 @@ class LessonProcess:
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
         )
+        self.pid = self._process.pid
+        sweeper.adopt(self.pid)
 
     def reports(self) -> Iterator[dict[str, Any]]:
         """Each as it comes. The last has a `result`, or else this raises the reason."""
         last: dict[str, Any] = {}
         with self._process as process:
             for line in process.stdout or ():
+                if not line.endswith(b"\n"):  # it was killed as it wrote
+                    break
                 last = json.loads(line)
                 if "problem" in last:
                     raise PopwidgetsError(last["problem"])

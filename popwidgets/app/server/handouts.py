@@ -7,8 +7,11 @@ from pathlib import Path
 
 from ...core.errors import PopwidgetsError
 from ..headless.process import LessonProcess
+from ..sweeper import Sweeper
+from .memory import make_expendable
 
 _LONGEST_SECONDS = 300
+_SECONDS_BEFORE_ANOTHER_TRY = 60
 
 
 def are_made_ahead() -> bool:
@@ -18,7 +21,8 @@ def are_made_ahead() -> bool:
 
 
 class Handouts:
-    def __init__(self) -> None:
+    def __init__(self, sweeper: Sweeper) -> None:
+        self._sweeper = sweeper
         self._made: dict[Path, tuple[int, asyncio.Task[str]]] = {}
         self._one_at_a_time = asyncio.Lock()
 
@@ -31,13 +35,19 @@ class Handouts:
 
     async def _make(self, notebook: Path) -> str:
         async with self._one_at_a_time:
-            process = LessonProcess("popwidgets.app.headless.handout", notebook, "student")
+            process = LessonProcess(
+                self._sweeper, "popwidgets.app.headless.handout", notebook, "student"
+            )
+            make_expendable(process.pid)
             try:
                 reports = asyncio.to_thread(lambda: list(process.reports()))
                 return str((await asyncio.wait_for(reports, _LONGEST_SECONDS))[-1]["result"][0])
             except (PopwidgetsError, TimeoutError) as error:
                 reason = str(error) or "It took too long."
                 print(f"{notebook.name} has no handout. {reason}", file=sys.stderr, flush=True)
+                if not isinstance(error, TimeoutError):  # it may have been ended for its memory
+                    later = asyncio.get_running_loop().call_later
+                    later(_SECONDS_BEFORE_ANOTHER_TRY, self._made.pop, notebook, None)
                 return ""
             finally:
                 process.stop()

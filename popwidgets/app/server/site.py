@@ -5,7 +5,6 @@ import logging
 import re
 import signal
 import sys
-import tempfile
 import threading
 import webbrowser
 from contextlib import suppress
@@ -21,19 +20,13 @@ from voila.configuration import VoilaConfiguration
 from voila.utils import get_page_config
 
 from ..course import Course
+from ..sweeper import Sweeper
 from . import connections, pages
 from .doorman import Doorman
 from .files import PageFiles
 from .handouts import Handouts
 from .kernels.line import KernelSocket, WithoutSource
-from .kernels.manager import (
-    LessonKernels,
-    Limits,
-    ThisPython,
-    kernel_environment,
-    private_transport,
-)
-from .kernels.nursery import Nursery
+from .kernels.manager import LessonKernels, Limits, ThisPython, private_transport
 from .listening import Address
 from .room.routes import room_routes
 from .room.seats import Room
@@ -69,8 +62,8 @@ def serve(
     # It warns of a ping setting of Jupyter's that it does not use.
     logging.getLogger("tornado.general").setLevel(logging.ERROR)
     _allow_open_files()
-    with tempfile.TemporaryDirectory(prefix="popwidgets-") as connection_folder:
-        server = LessonServer(course, base_url, connection_folder)
+    with Sweeper() as sweeper:
+        server = LessonServer(course, base_url, sweeper)
         server.open_browser = open_browser and not address.socket_file
         server.room = Room() if room else None
         server.limits = limits if warm_up else replace(limits, spare=0)
@@ -81,17 +74,17 @@ def serve(
 class LessonServer(Voila):
     """Takes no command line or configuration file of Voilà's, so it is the same everywhere."""
 
-    def __init__(self, course: Course, base_url: str, connection_folder: str) -> None:
+    def __init__(self, course: Course, base_url: str, sweeper: Sweeper) -> None:
         super().__init__(
-            config=self._configuration(connection_folder),
+            config=self._configuration(sweeper.folder),
             root_dir=str(course.folder),
             base_url=base_url,
-            connection_dir=connection_folder,
+            connection_dir=sweeper.folder,
             log_level=logging.ERROR,
             kernel_websocket_connection_class=WithoutSource,
         )
-        self.course = course
-        self.handouts = Handouts()
+        self.course, self._sweeper = course, sweeper
+        self.handouts = Handouts(sweeper)
         self.limits = Limits()
         self.room: Room | None = None
         self.address, self.url = Address(), ""
@@ -109,7 +102,7 @@ class LessonServer(Voila):
         sockets = doorman.hand_over() if doorman else address.bind()
         self.address, self.url = address, address.url(sockets[0], self.base_url)
         is_proxied = bool(address.socket_file or doorman)
-        self.kernel_manager.limits = self.limits
+        self.kernel_manager.limits, self.kernel_manager.sweeper = self.limits, self._sweeper
         try:
             if is_proxied:
                 # A proxy gives up on a silent server, so this one answers while it warms up.
@@ -128,10 +121,7 @@ class LessonServer(Voila):
 
     async def _warm_up(self) -> None:
         _say("Warming up. The first start compiles the models, which takes up to a minute.")
-        nursery = self.kernel_manager.nursery = Nursery(kernel_environment(), self.connection_dir)
-        await asyncio.to_thread(self.files.compress)
-        await asyncio.to_thread(nursery.wait_until_warm)
-        await self.kernel_manager.preheat()
+        await asyncio.gather(self.kernel_manager.preheat(), asyncio.to_thread(self.files.compress))
 
     def _announce(self, url: str, address: Address) -> None:
         _say(f"The lessons are ready at {url}")

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from queue import Empty
-from typing import Any, cast
+from typing import Any
 
 import traitlets
 import zmq
@@ -18,12 +18,13 @@ from ipykernel.kernelspec import RESOURCES
 from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.channels import AsyncZMQSocketChannel
 from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.provisioning import LocalProvisioner
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from jupyter_server.utils import ApiPath
 
+from ...sweeper import Sweeper
+from ..memory import make_expendable
+from .forking import ForkingProvisioner, Nursery
 from .line import KernelSocket
-from .nursery import Nursery
 from .runs import Run
 
 _PRELOAD = "__import__('importlib').import_module('popwidgets.app.warmup').load()"
@@ -57,7 +58,7 @@ class ThisPython(KernelSpecManager):
         return self._get_kernel_spec_by_name("python3", RESOURCES)
 
 
-def kernel_environment() -> dict[str, str]:
+def kernel_environment(temporary_folder: str) -> dict[str, str]:
     environment = {
         # A class keeps every core busy as it is, and idle BLAS threads spin.
         "OPENBLAS_NUM_THREADS": "1",
@@ -67,26 +68,13 @@ def kernel_environment() -> dict[str, str]:
         # ipykernel's choice too, but the nursery imports matplotlib before it can make it.
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "POPWIDGETS_SERVED": "1",
+        "TMPDIR": temporary_folder,
     }
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
     if data := environment.get("POPWIDGETS_DATA"):
         # Kernels run in the lessons' folder.
         environment["POPWIDGETS_DATA"] = os.path.abspath(os.path.expanduser(data))
     return environment
-
-
-class ForkingProvisioner(LocalProvisioner):
-    """Gets its kernel from the nursery."""
-
-    nursery: Nursery
-
-    async def launch_kernel(self, cmd: list[str], **kwargs: Any) -> Any:
-        arguments = cmd[cmd.index("-f") :]
-        kernel = await asyncio.to_thread(self.nursery.fork, arguments, kwargs["cwd"])
-        if kernel is None:
-            return await super().launch_kernel(cmd, **kwargs)
-        self.process, self.pid, self.pgid = cast(Any, (kernel, kernel.pid, kernel.pid))
-        return self.connection_info
 
 
 class WakefulChannel(AsyncZMQSocketChannel):
@@ -133,6 +121,7 @@ class LessonKernels(AsyncMappingKernelManager):
         # The default of 1,023 runs out at about 170 open lessons.
         self.context.set(zmq.MAX_SOCKETS, 4096)
         self.limits = Limits(spare=0)
+        self.sweeper: Sweeper | None = None
         self.nursery: Nursery | None = None
         self.sockets: dict[str, list[KernelSocket]] = defaultdict(list)
         self.runs: dict[str, Run] = {}
@@ -152,6 +141,9 @@ class LessonKernels(AsyncMappingKernelManager):
         return self.open_lessons >= self.limits.cap or loading >= self.limits.loading
 
     async def preheat(self) -> None:
+        assert self.sweeper is not None
+        self.nursery = Nursery(kernel_environment(self.connection_dir), self.sweeper, self._refill)
+        await self.nursery.start()
         self._refill()
         await asyncio.gather(*self._spares)
 
@@ -181,6 +173,8 @@ class LessonKernels(AsyncMappingKernelManager):
 
     async def close(self) -> None:
         self._closing = True
+        if self.nursery:
+            self.nursery.close()
         self._taken.clear()
         for run in self.runs.values():
             run.cancel()
@@ -188,8 +182,6 @@ class LessonKernels(AsyncMappingKernelManager):
             spare.cancel()
         await asyncio.gather(*self._spares, return_exceptions=True)
         await self.shutdown_all(now=True)
-        if self.nursery:
-            self.nursery.close()
 
     def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
         kernel, kernel_name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
@@ -236,6 +228,8 @@ class LessonKernels(AsyncMappingKernelManager):
             self.get_kernel(kernel_id).last_activity = datetime.now(UTC)
 
     def _refill(self) -> None:
+        if self.nursery and self.nursery.is_away:
+            return  # a spare that is not forked takes twice the memory, which is probably short
         # Once the class is in, one spare is enough for those who turn to the next lesson.
         wanted = max(self.limits.spare - self.open_lessons, min(self.limits.spare, 1))
         wanted = int(min(wanted, self.limits.cap - self.open_lessons))
@@ -255,12 +249,17 @@ class LessonKernels(AsyncMappingKernelManager):
         return None
 
     async def _start(self) -> str:
-        return await self.start_kernel(
+        kernel_id = await self.start_kernel(
             path=ApiPath(""),
-            env=kernel_environment(),
+            env=kernel_environment(self.connection_dir),
             # The history is one SQLite file, for which a class of kernels would queue.
             extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
         )
+        pid = self.get_kernel(kernel_id).provisioner.pid
+        make_expendable(pid)
+        if self.sweeper:
+            self.sweeper.adopt(pid)
+        return kernel_id
 
     async def _heat(self) -> str:
         async with self._heaters:

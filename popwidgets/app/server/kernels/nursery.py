@@ -3,86 +3,27 @@
 A forked kernel starts in a fraction of the time, and shares most of its memory with the others.
 Forking after imports is safe on Linux only; elsewhere the process fills the caches and leaves.
 
-The server writes a line of JSON for each kernel, and reads back a line with its process id. When
-the server goes, however abruptly, the pipe closes, the nursery ends, and its kernels follow.
+Standard input is a socket. For each kernel the server sends some JSON and a further socket, the
+kernel's lifeline. The kernel answers on that with its process id, and lives until the server's end
+closes. So once it is forked, it needs nothing of the nursery.
 """
 
 import gc
 import json
 import os
 import signal
-import subprocess
+import socket
 import sys
 import threading
 from contextlib import suppress
 
-from ....core.errors import PopwidgetsError
-
 CAN_FORK = sys.platform == "linux"
-
-
-class ForkedKernel:
-    """As much of `subprocess.Popen` as jupyter_client uses."""
-
-    stdin = stdout = stderr = None
-
-    def __init__(self, pid: int) -> None:
-        self.pid = pid
-
-    def poll(self) -> int | None:
-        try:
-            os.kill(self.pid, 0)
-        except OSError:
-            return 0
-        return None
-
-    wait = poll
-
-    def send_signal(self, number: int) -> None:
-        with suppress(ProcessLookupError):
-            os.kill(self.pid, number)
-
-
-class Nursery:
-    """The server's end. Its methods block."""
-
-    def __init__(self, environment: dict[str, str], empty_folder: str) -> None:
-        self._asking = threading.Lock()
-        self._process = subprocess.Popen(
-            [sys.executable, "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            cwd=empty_folder,  # where no stray script can shadow a module
-            text=True,
-            # Out of reach of Ctrl-C, which the server acts on. Each system heeds one of these.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-
-    def wait_until_warm(self) -> None:
-        if not self._reply():
-            raise PopwidgetsError("The warm-up failed, for the reason given above.")
-
-    def fork(self, arguments: list[str], folder: str) -> ForkedKernel | None:
-        """Start a kernel; None if the nursery has gone, and it must be started the usual way."""
-        with self._asking, suppress(OSError, ValueError):
-            print(json.dumps([arguments, folder]), file=self._process.stdin, flush=True)
-            return ForkedKernel(int(self._reply()))
-        return None
-
-    def close(self) -> None:
-        self._process.kill()
-        self._process.wait()
-
-    def _reply(self) -> str:
-        assert self._process.stdout is not None
-        return self._process.stdout.readline()
+_LONGEST_REQUEST = 2**16
 
 
 def _main() -> None:
-    # Whatever a library prints must not be taken for a reply.
-    replies = os.fdopen(os.dup(1), "w")
+    # Whatever a library prints must not be taken for the word that the server waits for.
+    to_server = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
 
     # First, because it replaces the stand-in that widget libraries would otherwise talk through.
@@ -94,17 +35,41 @@ def _main() -> None:
     fill_caches()
     gc.collect()
     gc.freeze()  # or each kernel's collector would touch, and so copy, every shared page
-    print("warm", file=replies, flush=True)
-    if not CAN_FORK:
-        return
+    with to_server:
+        print("warm", file=to_server)
+    if CAN_FORK:
+        _fork_on_request()
+
+
+def _fork_on_request() -> None:
+    requests = socket.socket(fileno=os.dup(0))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
-    for request in sys.stdin:
-        if pid := os.fork():
-            print(pid, file=replies, flush=True)
-        else:
-            replies.close()
-            _become_kernel(*json.loads(request))
+    while True:
+        request, descriptors, *_ = socket.recv_fds(requests, _LONGEST_REQUEST, 1)
+        if not request:
             return
+        with socket.socket(fileno=descriptors[0]) as lifeline:
+            if os.fork() == 0:
+                requests.close()
+                os.setsid()
+                _hold(lifeline)
+                _become_kernel(*json.loads(request))
+                return
+
+
+def _hold(lifeline: socket.socket) -> None:
+    def end_when_cut() -> None:
+        with suppress(OSError):
+            lifeline.recv(1)
+        os.killpg(0, signal.SIGKILL)
+
+    lifeline.set_inheritable(False)
+    try:
+        lifeline.sendall(b"%d" % os.getpid())
+    except OSError:  # the server has gone, or has tired of waiting
+        os._exit(1)
+    threading.Thread(target=end_when_cut, name="lifeline", daemon=True).start()
 
 
 def _become_kernel(arguments: list[str], folder: str) -> None:
@@ -112,12 +77,11 @@ def _become_kernel(arguments: list[str], folder: str) -> None:
     import numpy as np
     from ipykernel.kernelapp import IPKernelApp
 
-    os.setsid()
     os.chdir(folder)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     np.random.seed()  # noqa: NPY002  Or a notebook's unseeded draws would be the same for everyone.
-    app = IPKernelApp.instance(parent_handle=os.getppid())
+    # ipykernel would end with its parent, the nursery, unless it is told that this is process 1.
+    app = IPKernelApp.instance(parent_handle=1)
     app.initialize(arguments)
     # ipywidgets does this on import, if it finds a shell by then.
     ipywidgets.register_comm_target()
