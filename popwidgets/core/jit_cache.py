@@ -23,7 +23,7 @@ def load_or_compile(function: Callable[..., Any], signature: Any, **options: Any
 def _through_cache(
     function: Callable[..., Any], signature: Any, options: dict[str, Any], start_afresh: bool
 ) -> Any:
-    compiled = numba.njit(cache=True, **options)(function)
+    compiled: Any = numba.njit(cache=True, **options)(function)
     if not is_jitted(compiled):  # NUMBA_DISABLE_JIT
         return compiled
     with suppress(Exception):  # numba promises none of these names, and its own cache will do

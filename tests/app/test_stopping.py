@@ -83,7 +83,14 @@ def test_stopping_the_server_during_the_warm_up(tmp_path, number):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL], ids=lambda it: it.name)
+@pytest.mark.parametrize(
+    "number",
+    [
+        signal.SIGKILL,
+        *(pytest.param(it, marks=pytest.mark.thorough) for it in (signal.SIGINT, signal.SIGTERM)),
+    ],
+    ids=lambda it: it.name,
+)
 @pytest.mark.parametrize("work", ["export", "handout"])
 def test_a_stuck_worker_goes_with_its_command(tmp_path, work, number):
     notebook = write_notebook(tmp_path / "one.ipynb", STUCK)
