@@ -8,7 +8,6 @@ from hashlib import sha256
 from typing import Any
 
 import numba
-from numba.extending import is_jitted
 
 
 def load_or_compile(function: Callable[..., Any], signature: Any, **options: Any) -> Any:
@@ -24,7 +23,7 @@ def _through_cache(
     function: Callable[..., Any], signature: Any, options: dict[str, Any], start_afresh: bool
 ) -> Any:
     compiled: Any = numba.njit(cache=True, **options)(function)
-    if not is_jitted(compiled):  # NUMBA_DISABLE_JIT
+    if compiled is function:  # NUMBA_DISABLE_JIT
         return compiled
     with suppress(Exception):  # numba promises none of these names, and its own cache will do
         compiled._cache = _checked_cache()(function)
