@@ -35,6 +35,8 @@ jobs:
           path: site
           key: site-${{ hashFiles('binder/requirements.txt') }}-${{ github.run_id }}
           restore-keys: site-${{ hashFiles('binder/requirements.txt') }}-
+      # Every fork is a course of its own, though one person's sites all have one address.
+      - run: sed -i "s/^id = \"popwidgets\"/id = \"github-$GITHUB_REPOSITORY_ID\"/" lessons/course.toml
       - run: popwidgets export site --lessons lessons --live "$LIVE_LESSONS"
         env:
           LIVE_LESSONS: ${{ vars.LIVE_LESSONS }}

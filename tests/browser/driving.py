@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote, urlsplit
@@ -20,6 +20,7 @@ PATIENCE = float(os.environ.get("POPWIDGETS_PATIENCE", 180))
 POPWIDGETS = [sys.executable, "-m", "popwidgets"]
 # Or every lesson that a test opens would be run a second time.
 _NO_HANDOUTS = {"POPWIDGETS_PRINT_AHEAD": "0"}
+_LOOPBACK_ONLY = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
 # Each widget's script starts 2.5 s late. It waits on the kind of timer that anywidget's 2 s limit
@@ -151,9 +152,8 @@ def chromium():
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=PATIENCE * 1000 / 3)
-    flags = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_browser(), args=flags)
+        browser = playwright.chromium.launch(executable_path=find_browser(), args=_LOOPBACK_ONLY)
         try:
             yield browser
         finally:
@@ -167,6 +167,19 @@ def new_page(browser, width=1280, height=900, dark=False):
         color_scheme="dark" if dark else "light",
         permissions=["clipboard-read", "clipboard-write"],
     )
+    return _watched_page(context)
+
+
+@contextmanager
+def lasting_page(browser, profile):
+    """A page in a browser of its own, which keeps its storage in the folder `profile`."""
+    launch = browser.browser_type.launch_persistent_context
+    with closing(launch(profile, executable_path=find_browser(), args=_LOOPBACK_ONLY)) as context:
+        yield (page := _watched_page(context))
+        assert page.problems == []
+
+
+def _watched_page(context):
     context.set_default_timeout(PATIENCE * 1000)
     problems = []
 

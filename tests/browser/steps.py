@@ -65,7 +65,8 @@ def height_of_the_work(step):
 
 def download_sheet(page, path):
     page.locator("main > .site-output").last.evaluate("it => it.scrollIntoView()")
-    page.get_by_label("Your name").fill("Student A")
+    if not page.get_by_label("Your name").input_value():
+        page.get_by_label("Your name").fill("Student A")
     with page.expect_download() as download:
         page.get_by_role("button", name="Download answer sheet").click()
     download.value.save_as(path)

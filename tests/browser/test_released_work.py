@@ -1,18 +1,25 @@
-"""What a student stored with the first release opens in today's lessons."""
+"""What a student stored with each release opens in today's lessons."""
 
 import base64
 import json
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from popwidgets.teaching.sheets import load_sheet
 from tests.browser import driving
 from tests.browser.steps import download_sheet
 
-RELEASED = [
-    *("01-primer", "02-regressions", "03-gully", "04-ensembles", "05-remedies"),
-    *("06-allee", "07-extinction", "08-ltre", "09-workbench"),
-]
+STORED = Path(__file__).parents[1] / "released" / "stored"
+ITEMS = {
+    release: json.loads((STORED / f"{release}-storage.json").read_text("utf-8"))
+    for release in ("d0c1e3b", "385767b")
+}
+LESSONS = sorted({(it, json.loads(name[11:])[1]) for it in ITEMS for name in ITEMS[it]})
+# A step takes only its own controls from an older state. The others here follow from the student's
+# sample, or from counts that the step no longer uses.
+WORKED_OUT = {"own-census": ["r_m"], "own-study": ["r_m"], "matching": ["start", "horizon"]}
 STATES = """async () => {
     const manager = jupyterapp.widgetManager;
     const ids = [...manager.registeredModels].filter(id => manager.has_model(id));
@@ -22,56 +29,85 @@ STATES = """async () => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def items(shared_data):
-    return json.loads((shared_data.parent / "released" / "d0c1e3b-storage.json").read_text("utf-8"))
-
-
-def holds(state, released):
+def holds(state, released, key):
     """A panel may have gained settings since."""
-    settings = {name: state["settings"][name] for name in released["settings"]} if state else {}
-    return {**(state or {}), "settings": settings} == released
+    if not state or state["panel"] != released["panel"]:
+        return False
+    given = {
+        name: it for name, it in released["settings"].items() if name not in WORKED_OUT.get(key, ())
+    }
+    is_whole = key in WORKED_OUT or state["data"] == released["data"]
+    return is_whole and given.items() <= state["settings"].items()
 
 
 def wait_for_state(page, key, record):
-    driving.wait_until(lambda: holds(page.evaluate(STATES).get(key), record["state"]), key, 60)
+    driving.wait_until(lambda: holds(page.evaluate(STATES).get(key), record["state"], key), key, 60)
 
 
 def records(items, lesson, kind):
     places = {name: json.loads(name.removeprefix("popwidgets:")) for name in items}
-    found = {
+    return {
         at[3]: json.loads(items[name]) for name, at in places.items() if at[1:3] == [lesson, kind]
     }
-    assert found or (lesson, kind) == ("09-workbench", "panel")
-    return found
 
 
-@pytest.mark.parametrize("lesson", RELEASED)
-def test_every_setting_returns_and_every_answer_is_on_the_sheet(
-    new_page, server_for, shared_data, items, lesson, tmp_path
-):
-    page, server = new_page(), server_for(None, shared_data / "gpdd")
+def with_stored(page, server, items):
     page.goto(server.url)
     page.evaluate("items => Object.assign(localStorage, items)", items)
-    driving.visit(page, server.lesson_url(lesson), scroll=False)
+    return page
+
+
+def saved_answers(page):
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save to a file").click()
+    return {(it.lesson, it.key): it.answer for it in load_sheet(download.value.path()).answers}
+
+
+@pytest.mark.parametrize("release", ITEMS)
+def test_the_first_page_moves_every_record_unchanged(new_page, server_for, release):
+    page = with_stored(new_page(), server_for(), ITEMS[release])
+    page.reload()
+    assert page.evaluate("({...localStorage})") == {
+        name.replace('popwidgets:["",', 'popwidgets.2:["","popwidgets","first",'): record
+        for name, record in ITEMS[release].items()
+    }
+
+
+@pytest.mark.parametrize("file", ["385767b-work.json", "385767b-sheet.html"])
+def test_a_released_file_loads_whole(new_page, server_for, file):
+    page, released = new_page(), load_sheet(STORED / file)
+    page.goto(server_for().url)
+    page.get_by_role("button", name="No name yet").click()
+    page.locator("input[type=file]").set_input_files(STORED / file)
+    expect(page.locator(".site-whose")).to_have_text(released.name)
+    given = {(it.lesson, it.key): it.answer for it in released.answers if it.answer or it.shown}
+    assert given and saved_answers(page) == given
+
+
+@pytest.mark.parametrize(("release", "lesson"), [it for it in LESSONS if it[1]])
+def test_every_setting_returns_and_every_answer_is_on_the_sheet(
+    new_page, server_for, release, lesson, tmp_path
+):
+    items, server = ITEMS[release], server_for()
+    page = driving.visit(
+        with_stored(new_page(), server, items), server.lesson_url(lesson), scroll=False
+    )
     for key, record in records(items, lesson, "panel").items():
         wait_for_state(page, key, record)
 
     sheet = download_sheet(page, tmp_path / "sheet.html")
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Save to a file").click()
-    saved = json.loads(download.value.path().read_text())["answers"]
-    assert len(saved) == sum('"answer"' in name for name in items)
+    assert len(saved_answers(page)) == sum('"answer"' in name for name in items)
     page.goto((tmp_path / "sheet.html").as_uri())
     for key, record in records(items, lesson, "answer").items():
         assert sheet.loc[key, ["prompt", "answer"]].tolist() == [record["prompt"], record["answer"]]
+        assert sheet.loc[key, "status"] == "right" or not record["correct"]
         expect(page.locator("body")).to_contain_text(record["prompt"].replace("_", ""))
 
 
 @pytest.mark.parametrize("lesson", ["01-primer", "08-ltre"])
-def test_every_link_opens_its_panel(new_page, server_for, items, lesson):
+def test_every_link_opens_its_panel(new_page, server_for, lesson):
     page, address = new_page(), server_for().lesson_url(lesson)
-    for key, record in records(items, lesson, "panel").items():
+    for key, record in records(ITEMS["d0c1e3b"], lesson, "panel").items():
         state = base64.urlsafe_b64encode(json.dumps(record["state"]).encode()).decode().strip("=")
         page.goto(f"{address}#pw=1&panel={key}&state={state}")
         driving.wait_for_widgets(page)

@@ -162,3 +162,19 @@ def test_the_commonest_wrong_numbers_are_named(new_page, tmp_path):
         expect_bars(instructor, ("✓ Right", 2), ("About −0.25", 2), ("Asked to be shown", 0))
         for each in (instructor, page):
             each.goto("about:blank")
+
+
+def test_a_page_stops_speaking_of_a_room_that_has_closed(new_page, tmp_path):
+    write_notebook(
+        tmp_path / "one.ipynb", "import popwidgets as pw", 'pw.teaching.Number("n", "r?", 1)'
+    )
+    page, port = new_page(), f"--port={driving.free_port()}"
+    with driving.serving(tmp_path, port, "--room") as server:
+        driving.visit(page, server.lesson_url("one"))
+        expect(page.get_by_text("Room is on")).to_be_visible()
+    with driving.serving(tmp_path, port):
+        page.get_by_label("r?").fill("1")
+        page.keyboard.press("Enter")
+        expect(page.locator(".room-notice:visible, .room-aside:visible")).to_have_count(0)
+        page.goto("about:blank")
+    page.problems.clear()  # the browser's own reports of the failed requests

@@ -115,6 +115,68 @@ def test_a_lost_connection_has_a_way_back_and_loses_nothing(new_page, server):
     slide(page)
 
 
+def test_with_no_storage_the_banner_saves_the_work_before_it_reloads(new_page, server):
+    page = new_page()
+    page.add_init_script("Storage.prototype.setItem = () => { throw new DOMException('') }")
+    driving.visit(page, server.lesson_url("1"))
+    page.get_by_role("textbox", name="Why?").fill("Only in memory")
+    kernel_of(page).kill()
+    banner = page.locator(".site-lost")
+    expect(banner).to_contain_text("a reload would lose it")
+    expect(page.locator("body")).not_to_contain_text("kept in this browser")
+    with page.expect_download() as download:
+        banner.get_by_role("button", name="Save to a file").click()
+    assert "Only in memory" in download.value.path().read_text()
+    expect(banner.get_by_role("button")).to_have_text("Reload the lesson")
+    page.problems.clear()  # the browser's own reports of the failed requests
+
+
+def test_a_frozen_server_shows_until_it_answers_again(new_page, server):
+    page = driving.visit(new_page(), server.lesson_url("2"))
+    server.process.suspend()
+    try:
+        page.get_by_role("slider").press("ArrowRight")
+        expect(page.locator(".site-lost")).to_contain_text("slow to answer")
+    finally:
+        server.process.resume()
+    expect(page.locator(".site-lost")).to_be_hidden()
+    expect(page.get_by_text("twice is 2")).to_be_visible()
+
+
+def test_the_landing_page_leads_to_whatever_is_left_to_do(new_page, server_for):
+    page, lessons = new_page(), Course.at(None).lessons()
+    done = {"version": 1, "kind": "task", "prompt": "?", "answer": "x", "first": "x", "attempts": 1}
+    done |= {"submitted": True, "correct": True, "revealed": False, "time": "2027"}
+
+    def after(lesson, kind, *keys):
+        names = [["", "popwidgets", "first", lesson.name, kind, key] for key in keys]
+        page.evaluate(
+            """([names, it]) => names.forEach(name =>
+                localStorage["popwidgets.2:" + JSON.stringify(name)] = JSON.stringify(it))""",
+            [names, done],
+        )
+        page.reload()
+        return page.inner_text(".site-hero .site-button")
+
+    page.goto(server_for().url)
+    for lesson, following in zip(lessons, [*lessons[1:], None], strict=True):
+        first, *others = (step.last_question for step in lesson.steps)
+        assert after(lesson, "answer", first) == f"Continue at step 2 of “{lesson.title}”"
+        assert after(lesson, "answer", *others).startswith("Finish the closing questions")
+        closing = [key for _, key in lesson.closing.questions]
+        assert after(lesson, "answer", *closing).startswith("Download the answer sheet")
+        last = f"Go on to “{following.title}”" if following else "You have finished every lesson"
+        assert after(lesson, "sheet", "").startswith(last)
+
+
+def test_a_browser_without_mathml_is_told_that_it_is_too_old(new_page, server):
+    page = new_page()
+    page.add_init_script("delete window.MathMLElement")
+    page.goto(server.lesson_url("2"))
+    expect(page.get_by_role("alert")).to_contain_text("Edge 109")
+    page.problems.clear()
+
+
 def test_the_waiting_page_lets_a_student_in_by_itself(new_page, server):
     others = [Visitor(server.lesson_url("2")) for _ in range(2)]
     page = new_page()

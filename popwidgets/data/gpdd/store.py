@@ -5,7 +5,6 @@ import json
 import os
 import tempfile
 import threading
-import zipfile
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -56,7 +55,7 @@ def _read(path: Path) -> Database | None:
     try:
         with path.open("rb") as file, np.load(file) as arrays:
             return _unpack(dict(arrays))
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+    except Exception:  # a damaged archive can raise anything
         return None
 
 
