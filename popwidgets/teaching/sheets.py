@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 
 from ..core import checks
 from ..core.errors import PopwidgetsError
+from .senders import Sender
 
 FORMAT, VERSION = "popwidgets-work", 1
 COLUMNS = [
@@ -18,7 +20,8 @@ COLUMNS = [
     *("attempts", "first_answer", "saved", "file", "id", "right", "shown"),
 ]
 MARKABLE = ("choice", "number", "task")
-_LARGEST = 20_000_000
+LARGEST = 20_000_000
+_STANDINGS = ("open", "draft", "answered", "right", "wrong", "shown")
 _EMBEDDED = re.compile(rf"<script[^<>]{{0,200}}{FORMAT}[^<>]{{0,200}}>([^<]*)", re.IGNORECASE)
 _WORK_FIELDS = {"name": str, "saved": str, "answers": list}
 _ANSWER_FIELDS: dict[str, Any] = {
@@ -51,6 +54,7 @@ class Answer:
     reply: str
     step: int | None
     earlier: bool
+    has_expected: bool
 
     @property
     def is_answered(self) -> bool:
@@ -58,7 +62,7 @@ class Answer:
 
     @property
     def is_right(self) -> bool:
-        return self.status == "right" and not self.shown
+        return self.kind in MARKABLE and self.status == "right" and not self.shown
 
 
 @dataclass(frozen=True)
@@ -71,8 +75,15 @@ class Sheet:
     file: str
     is_whole: bool
     answers: tuple[Answer, ...]
+    course: str = ""
+    sender: Sender | None = None
 
     @property
+    def is_own(self) -> bool:
+        """Whether its name is that of whoever handed it in, as far as we know."""
+        return not self.sender or self.sender.could_be(self.name)
+
+    @cached_property
     def lessons(self) -> list[str]:
         return list(dict.fromkeys(it.lesson for it in self.answers))
 
@@ -94,21 +105,32 @@ class Sheet:
         return pd.DataFrame(rows, columns=COLUMNS).astype({"right": "Int8", "shown": "Int8"})
 
 
-def load_sheet(path: Path, file: str | None = None) -> Sheet:
+def load_sheet(path: Path) -> Sheet:
+    with path.open("rb") as file:
+        return parse_sheet(file.read(LARGEST + 1), path.name)
+
+
+def parse_sheet(content: bytes, file: str, sender: Sender | None = None) -> Sheet:
     """An answer sheet, or a file of saved work. `file` is what to call it."""
-    text = _text(path)
+    text = _text(content)
     work = _work(text)
     _check(work, _WORK_FIELDS, "It")
-    if not isinstance(work.get("id", ""), str):
-        raise PopwidgetsError("It has no valid “id”.")
+    for field in ("id", "course"):
+        if not isinstance(work.setdefault(field, ""), str):
+            raise PopwidgetsError(f"It has no valid “{field}”.")
     for place, record in enumerate(work["answers"], 1):
         _check(record, _ANSWER_FIELDS, f"Its answer {place}")
+        if record.get("standing", "open") not in _STANDINGS:
+            raise PopwidgetsError(f"Its answer {place} has no valid “standing”.")
     if not work["answers"]:
         raise PopwidgetsError("It holds no answers.")
-    texts = (work["name"].strip(), work.get("id", "").strip(), work["saved"], file or path.name)
-    name, id_, saved, file = map(encodable, texts)
+    name, id_, saved, course = (
+        encodable(work[it].strip()) for it in ("name", "id", "saved", "course")
+    )
     answers = tuple(map(_answer, work["answers"]))
-    return Sheet(name, id_, saved, file, not text.startswith("{"), answers)
+    return Sheet(
+        name, id_, saved, encodable(file), not text.startswith("{"), answers, course, sender
+    )
 
 
 def read_sheet(path: Path) -> pd.DataFrame:
@@ -121,10 +143,9 @@ def encodable(text: str) -> str:
     return text.encode("utf-8", "replace").decode()
 
 
-def _text(path: Path) -> str:
-    if path.stat().st_size > _LARGEST:
+def _text(data: bytes) -> str:
+    if len(data) > LARGEST:
         raise PopwidgetsError(_NOT_A_SHEET)
-    data = path.read_bytes()
     if not data:
         raise PopwidgetsError("It is empty. Ask for it to be handed in again.")
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -174,25 +195,37 @@ def _answer(record: dict[str, Any]) -> Answer:
     def optional(name: str, kind: type, otherwise: Any = None) -> Any:
         return record[name] if type(record.get(name)) is kind else otherwise
 
-    first_right = optional("first_right", bool)
-    # For any other kind of question, what is revealed is a hint or an outcome.
-    was_told = record["kind"] == "number" and record.get("revealed") is True and not first_right
     texts = ("lesson", "key", "kind", "prompt", "answer", "first")
     return Answer(
         **{name: encodable(record[name]) for name in texts},
         status=_status(record),
         attempts=record["attempts"],
-        shown=was_told or record.get("shown") is True,
-        first_right=first_right,
+        shown=_was_shown(record),
+        first_right=optional("first_right", bool),
         matched=optional("matched", bool),
         outcome=encodable(optional("outcome", str, "")),
         reply=encodable(optional("reply", str, "")),
         step=optional("step", int),
         earlier=record.get("earlier") is True,
+        has_expected=record.get("expected") is not None,
     )
 
 
+def _was_shown(record: dict[str, Any]) -> bool:
+    if "standing" in record:
+        return bool(record["standing"] == "shown")
+    # For any other kind of question, what is revealed is a hint or an outcome.
+    was_told = record["kind"] == "number" and record.get("revealed") is True
+    return (was_told and record.get("first_right") is not True) or record.get("shown") is True
+
+
 def _status(record: dict[str, Any]) -> str:
+    """The table has no status "shown". A number that was shown keeps that of what was typed."""
+    standing = record.get("standing")
+    if standing and standing != "shown":
+        return str(standing)
+    if standing and record["kind"] != "number":
+        return "answered"
     if not record["answer"].strip():
         return "open"
     if not record["submitted"]:

@@ -84,7 +84,10 @@ def test_a_table_that_may_hold_marks_is_not_replaced(folder, capsys):
     assert len(collected()) == 3
 
 
-@pytest.mark.parametrize(("name", "cause"), [("in/late", "no answer sheet"), ("x.zip", "unpack")])
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("in/late", "no answer sheet"), ("x.zip", "no x.zip"), ("in/a.html", "not a zip")],
+)
 def test_nothing_to_collect(folder, capsys, name, cause):
     assert main(["collect", name]) == 2
     assert cause in capsys.readouterr().err
@@ -105,6 +108,11 @@ def test_a_sheet_that_an_editor_saved_again_gives_the_same_answers(tmp_path, enc
         (b"year,count", "not an answer sheet"),
         (SHEET[:-200].encode(), "cut short"),
         (json.dumps(WORK | {"version": 2}).encode(), "format version 2"),
+        (json.dumps(WORK | {"course": 2}).encode(), "no valid “course”"),
+        (
+            json.dumps(WORK | {"answers": [WORK["answers"][0] | {"standing": "fine"}]}).encode(),
+            "standing",
+        ),
         (json.dumps(WORK | {"answers": []}).encode(), "no answers"),
         (json.dumps(WORK | {"answers": [{"version": 1}]}).encode(), "answer 1 has no valid"),
         (json.dumps(WORK, ensure_ascii=False).encode("cp1252", "replace"), "no longer in UTF-8"),

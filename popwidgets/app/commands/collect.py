@@ -1,7 +1,8 @@
-"""Turn a folder of students' answer sheets into a table of answers, or into marks.
+"""Turn students' answer sheets, in a folder or a zip, into a table of answers or into marks.
 
 By default the table has a row for each student and question. A file that cannot be read, or that
-matches no row of a roster, is named and passed over, and the exit status is then 1.
+matches no row of a roster, is named and passed over, and the exit status is then 1. If a mark is in
+doubt, nothing is written, and the message names the option that settles it.
 """
 
 import argparse
@@ -17,26 +18,38 @@ import pandas as pd
 from ...core.display import counted
 from ...core.errors import PopwidgetsError
 from ...kit.panels.export import csv_bytes
+from ...teaching.gradebook.edits import report_edits
 from ...teaching.gradebook.filling import fill
+from ...teaching.gradebook.hand_ins import HandIns
 from ...teaching.gradebook.marks import Markbook
-from ...teaching.gradebook.matching import match
+from ...teaching.gradebook.matching import Matches, match
 from ...teaching.gradebook.roster import Roster
-from ...teaching.gradebook.students import Student, files_of, students_of
+from ...teaching.gradebook.scope import Scope, check_courses, of_courses
+from ...teaching.gradebook.students import Student, Tell, check_namesakes, files_of, students_of
 from ...teaching.gradebook.summary import summary_page
-from ...teaching.sheets import Sheet, encodable, load_sheet
+from ...teaching.sheets import Sheet, load_sheet
 from ..course import Course
+from ..writing import write_whole
+
+_OTHER_FORMATS = (
+    *(".xlsx", ".xls", ".xlsm", ".xlsb", ".ods", ".fods", ".numbers", ".tsv", ".json", ".xml"),
+    *(".html", ".htm", ".pdf", ".doc", ".docx", ".odt", ".zip", ".gz", ".parquet", ".rds"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "folder", type=Path, metavar="DIR", help="the sheets, which may be in subfolders"
+        "folder",
+        type=Path,
+        metavar="SHEETS",
+        help="a folder of sheets, or the zip from Moodle or Canvas",
     )
     parser.add_argument(
         "-o",
         "--output",
         type=Path,
         metavar="FILE",
-        help="where to write, or - for standard output (default: answers.csv, or marks.csv)",
+        help="the CSV to write, or - for standard output (default: answers.csv, or marks.csv)",
     )
     parser.add_argument("--force", action="store_true", help="replace FILE if it exists")
     parser.add_argument(
@@ -48,13 +61,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PAGE",
         help="also write one web page on what the class got wrong at first",
     )
-    parser.add_argument(
+    doubts = parser.add_argument_group("settling a doubt; each option may be repeated")
+    doubts.add_argument(
         "--lesson",
         action="append",
         metavar="NAME",
-        help="count only this lesson, such as 03-gully, in marks and the summary; may be repeated",
+        help="count only this lesson, such as 03-gully, in marks and the summary",
     )
-    roster = parser.add_argument_group("filling in a gradebook from Moodle or Canvas")
+    doubts.add_argument(
+        "--questions",
+        action="append",
+        metavar="SHEET",
+        help="an answer sheet that lists a lesson's questions, for students who have no such sheet",
+    )
+    doubts.add_argument(
+        "--course", action="append", metavar="ID", help="pass over the sheets of other courses"
+    )
+    doubts.add_argument(
+        "--leave-out", action="append", metavar="FILE", help="ignore this file among the sheets"
+    )
+    doubts.add_argument(
+        "--same-student", action="append", nargs=2, metavar="ID", help="two IDs of one student"
+    )
+    doubts.add_argument(
+        "--namesakes", action="store_true", help="keep apart the other sheets that share a name"
+    )
+    roster = parser.add_argument_group("filling in a gradebook or a grading worksheet")
     roster.add_argument(
         "--roster", type=Path, metavar="EXPORT", help="write a copy of this file with the marks in"
     )
@@ -65,7 +97,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--mark", choices=["right", "answered"], help="which questions earn marks (default: right)"
     )
     roster.add_argument(
-        "--points", type=float, metavar="POINTS", help="scale marks to this maximum"
+        "--points", type=float, metavar="POINTS", help="the maximum, if EXPORT does not say"
     )
 
 
@@ -75,52 +107,68 @@ def run(args: argparse.Namespace) -> int:
     _check(args, output)
     roster = args.roster and Roster(args.roster)
     ours = {it.resolve() for it in (output, args.summary, args.roster) if it}
-    paths = [path for path in _handed_in(args.folder) if path.resolve() not in ours]
-    sheets = _read(paths, args.folder)
-    passed_over = len(paths) - len(sheets)
+    handed_in = HandIns(args.folder, ours, args.leave_out or ())
+    sheets = _usable(handed_in, args)
+    passed_over = len(handed_in.passed_over) + len(handed_in.sheets) - len(sheets)
+    doubts: list[str] = []
+    name_doubt: Tell = (lambda _: None) if args.namesakes else doubts.append
     if roster:
-        for note in roster.notes:
-            _tell(note)
-        matches = match(sheets, roster.people, _tell)
-        strays = [sheet for sheet, _ in matches.strays]
-        students = [*matches.found.values(), *students_of(strays, lambda _: None)]
-        passed_over += len(strays)
+        matches = _matched(sheets, roster, doubts.append)
+        students = list(dict.fromkeys(matches.found.values()))
+        passed_over += len(matches.strays)
     else:
-        students = students_of(sheets, _tell)
+        students = students_of(sheets, _tell, name_doubt, args.same_student or ())
     if wants_marks or args.summary:
-        book = Markbook(sheets, args.lesson or (), _tell)
+        models = [_model(it, handed_in.sheets) for it in args.questions or ()]
+        scope = Scope(students, args.lesson or (), models, _tell, doubts.append)
+        if not args.course:
+            check_courses(students, scope.lessons, doubts.append)
+        if wants_marks and not roster:
+            check_namesakes(students, scope.lessons, _tell, name_doubt)
+        if wants_marks and doubts:
+            raise PopwidgetsError(
+                "\n  ".join(["The marks are in doubt, so nothing was written.", *doubts])
+            )
+        book = Markbook(scope, _tell)
         book.report(students)
+    report_edits(students, _tell)
 
     if roster:
         choices = {"heading": args.column, "by": args.mark or "right", "points": args.points}
         fill(roster, matches, book, _tell, **choices)
         content, rows = roster.csv_bytes(), len(roster.people)
+        students += students_of([it for it, _ in matches.strays], lambda _: None, lambda _: None)
     else:
         table = book.table(students) if wants_marks else _answers(sheets, students)
         content, rows = csv_bytes(table), len(table)
-    if str(output) == "-":
-        sys.stdout.buffer.write(content)
-    else:
-        output.write_bytes(content)
-        _tell(f"Wrote {counted(rows, 'row')} from {counted(len(sheets), 'sheet')} to {output}")
+    files = {} if str(output) == "-" else {output: content}
     if args.summary:
         titles = {Path(it.file).stem: it.title for it in Course.at(None).lessons()}
-        args.summary.write_text(summary_page(book, students, titles), encoding="utf-8")
+        files[args.summary] = summary_page(book, students, titles).encode()
+    write_whole(files)
+    if output in files:
+        _tell(f"Wrote {counted(rows, 'row')} from {counted(len(sheets), 'sheet')} to {output}")
+    else:
+        sys.stdout.buffer.write(content)
+    if args.summary:
         _tell(f"Wrote the summary to {args.summary}. Open it in a browser.")
     return int(passed_over > 0)
 
 
 def _check(args: argparse.Namespace, output: Path) -> None:
-    if not args.folder.is_dir():
-        raise PopwidgetsError(
-            f"{args.folder} is not a folder. Put the sheets in one (unpack a zip first), and name "
-            "that."
-        )
     for flag in ("column", "mark", "points"):
         if getattr(args, flag) is not None and not args.roster:
-            raise PopwidgetsError(f"--{flag.replace('_', '-')} needs a --roster to fill in.")
-    if args.lesson and not (args.gradebook or args.roster or args.summary):
-        raise PopwidgetsError("--lesson needs --gradebook, --roster or --summary.")
+            raise PopwidgetsError(f"--{flag} needs a --roster to fill in.")
+    for flag in ("lesson", "questions"):
+        if getattr(args, flag) and not (args.gradebook or args.roster or args.summary):
+            raise PopwidgetsError(f"--{flag} needs --gradebook, --roster or --summary.")
+    if args.roster and (args.same_student or args.namesakes):
+        raise PopwidgetsError("A roster says who is who. Leave out --same-student and --namesakes.")
+    if output.suffix.lower() in _OTHER_FORMATS:
+        raise PopwidgetsError(
+            f"{output} would hold CSV, which is not what its name says. Call it "
+            f"{output.with_suffix('.csv')}, which any spreadsheet opens."
+        )
     if args.points is not None and not 0 < args.points < math.inf:
         raise PopwidgetsError(f"--points is {args.points:g}, but must be a number above 0.")
     if args.column is not None and not args.column.strip():
@@ -130,9 +178,11 @@ def _check(args: argparse.Namespace, output: Path) -> None:
     if args.summary and args.summary.suffix.lower() not in (".html", ".htm"):
         raise PopwidgetsError(f"The summary is a web page, so call it {args.summary.stem}.html.")
     files = [it for it in (output, args.summary) if it and str(it) != "-"]
-    named = [it.resolve() for it in (*files, args.roster) if it]
+    named = [it.resolve() for it in (*files, args.roster, args.folder) if it]
     if len(set(named)) < len(named):
-        raise PopwidgetsError("The roster, the output and the summary must be different files.")
+        raise PopwidgetsError(
+            "The sheets, the roster, the output and the summary must be different files."
+        )
     for file in files:
         if file.exists() and not args.force:
             raise PopwidgetsError(
@@ -141,17 +191,45 @@ def _check(args: argparse.Namespace, output: Path) -> None:
             )
 
 
-def _read(paths: Sequence[Path], folder: Path) -> list[Sheet]:
-    sheets = []
-    for path in paths:
-        name = encodable(path.relative_to(folder).as_posix())
-        try:
-            sheets.append(load_sheet(path, name))
-        except (PopwidgetsError, OSError) as error:
-            _tell(f"Passed over {name}: {error}")
+def _usable(handed_in: HandIns, args: argparse.Namespace) -> list[Sheet]:
+    for name, reason in handed_in.passed_over:
+        _tell(f"Passed over {name}: {reason}")
+    sheets = of_courses(handed_in.sheets, args.course or ())
+    for sheet in handed_in.sheets:
+        if args.course and sheet.course not in ("", *args.course):
+            _tell(f"Passed over {sheet.file}: It is from the course {sheet.course!r}.")
     if not sheets:
-        raise PopwidgetsError(f"There is no answer sheet in {folder}.")
+        raise PopwidgetsError(f"There is no answer sheet in {args.folder}.")
     return sheets
+
+
+def _matched(sheets: Sequence[Sheet], roster: Roster, doubt: Tell) -> Matches:
+    for note in roster.notes:
+        _tell(note)
+    matches = match(sheets, roster, _tell, doubt)
+    if matches.strays:
+        _tell(f"{counted(len(matches.strays), 'sheet')} matched no row, and gave no mark:")
+    for sheet, reason in matches.strays:
+        _tell(f"  {sheet.file}, of {sheet.who}: {reason}")
+    if not matches.found:
+        raise PopwidgetsError(
+            f"No sheet matches a row of {roster.file}. Give this class's export with --roster."
+        )
+    return matches
+
+
+def _model(name: str, sheets: Sequence[Sheet]) -> Sheet:
+    """One of the sheets, by the name that messages give it, or any other file."""
+    try:
+        sheet = next((it for it in sheets if it.file == name), None) or load_sheet(Path(name))
+    except (PopwidgetsError, OSError) as error:
+        raise PopwidgetsError(f"--questions is {name!r}, which cannot be read. {error}") from None
+    if not sheet.is_whole:
+        raise PopwidgetsError(
+            f"--questions is {name!r}, which is saved work and lists only the questions that were "
+            "tried. Name a file that “Download answer sheet” gave."
+        )
+    return sheet
 
 
 def _answers(sheets: Sequence[Sheet], students: Sequence[Student]) -> pd.DataFrame:
@@ -162,20 +240,11 @@ def _answers(sheets: Sequence[Sheet], students: Sequence[Student]) -> pd.DataFra
                     f"Kept all {len(kept)} sheets of {student.who} for {lesson!r}: {files_of(kept)}"
                 )
     table = pd.concat([it.table() for it in sheets], ignore_index=True)
+    if any(it.sender for it in sheets):
+        table["handed_in_by"] = [str(it.sender or "") for it in sheets for _ in it.answers]
     for column in ("answer", "first_answer"):
         table[column] = table[column].astype(object).map(_signed_number_or_text)
     return table
-
-
-def _handed_in(folder: Path) -> list[Path]:
-    """Every file but the hidden ones that operating systems leave."""
-    return [
-        path
-        for path in sorted(folder.rglob("*"))
-        if path.is_file()
-        and path.name not in ("Thumbs.db", "desktop.ini")
-        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
-    ]
 
 
 def _signed_number_or_text(answer: str) -> Decimal | str:

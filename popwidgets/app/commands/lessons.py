@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...core.errors import PopwidgetsError
 from ..course import Course
+from ..writing import write_whole
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,11 +36,9 @@ def _quoted(path: str) -> str:
 
 
 def _copy(content: bytes, target: Path) -> str:
-    try:
-        with target.open("xb") as file:
-            file.write(content)
-    except FileExistsError:
-        if target.is_file() and target.read_bytes() == content:
-            return "already there"
+    if target.is_file() and target.read_bytes() == content:
+        return "already there"
+    if target.exists() or target.is_symlink():
         return "kept, because yours differs (rename it to get a fresh copy)"
+    write_whole({target: content})
     return "copied"

@@ -1,15 +1,18 @@
 """The folder that is exported to. Only what an earlier export wrote there is ever replaced."""
 
 import json
+import os
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from threading import Lock
 from typing import Any
 
 from ...core.errors import PopwidgetsError
+from ..writing import write_whole
 
 RECORD = "popwidgets-export.json"
 _VERSION = 1
+_HANDOUTS = "set of handouts"
 
 
 class Folder:
@@ -21,10 +24,8 @@ class Folder:
             raise PopwidgetsError(f"{path} is a file. Name a folder to export to.")
         record = self._record()
         if record["kind"] != kind:
-            raise PopwidgetsError(
-                f"{path} holds an exported {record['kind']}. Keep the site and the handouts in "
-                "folders of their own, or the answers would be published with the site."
-            )
+            raise _mixed(path, record["kind"])
+        self._keep_answers_unpublished()
         self._files: set[str] = set(record["files"])
         self.lessons: dict[str, Any] = record["lessons"]
 
@@ -48,7 +49,7 @@ class Folder:
         content = content.encode(errors="replace") if isinstance(content, str) else content
         if not (file.is_file() and file.read_bytes() == content):
             file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_bytes(content)
+            write_whole({file: content})
 
     def note(self, lesson: str, notes: Any) -> None:
         with self._lock:
@@ -64,6 +65,18 @@ class Folder:
         self._files &= files
         self.lessons = {name: it for name, it in self.lessons.items() if name in lessons}
         self._save()
+
+    def _keep_answers_unpublished(self) -> None:
+        """Whatever lies within a site is published with it, at any depth."""
+        if self._kind == _HANDOUTS:
+            for folder in (*Path(os.path.abspath(self.path)).parents, *self.path.resolve().parents):
+                if (kind := _kind_in(folder)) not in (None, _HANDOUTS):
+                    raise _mixed(folder, kind)
+        else:
+            for parent, names, _ in os.walk(self.path):
+                for folder in (Path(parent, it) for it in names):
+                    if _kind_in(folder) == _HANDOUTS:
+                        raise _mixed(folder, _HANDOUTS)
 
     def _record(self) -> dict[str, Any]:
         file = self.path / RECORD
@@ -89,9 +102,24 @@ class Folder:
     def _save(self) -> None:
         record = {"version": _VERSION, "kind": self._kind, "files": sorted(self._files)}
         self.path.mkdir(parents=True, exist_ok=True)
-        draft = self.path / f"{RECORD}.new"
-        draft.write_text(json.dumps(record | {"lessons": self.lessons}, indent=1), encoding="ascii")
-        draft.replace(self.path / RECORD)
+        text = json.dumps(record | {"lessons": self.lessons}, indent=1)
+        write_whole({self.path / RECORD: text.encode("ascii")})
+
+
+def _kind_in(folder: Path) -> str | None:
+    try:
+        return str(json.loads((folder / RECORD).read_bytes())["kind"])
+    except OSError:
+        return None
+    except (ValueError, LookupError, TypeError):  # a damaged record may be either's
+        return _HANDOUTS if any(folder.glob("*-answers.html")) else "site"
+
+
+def _mixed(folder: Path, kind: str | None) -> PopwidgetsError:
+    return PopwidgetsError(
+        f"{folder} holds an exported {kind}. Keep the site and the handouts in folders of their "
+        "own, side by side, or the answers would be published with the site."
+    )
 
 
 def _is_inside(name: str) -> bool:

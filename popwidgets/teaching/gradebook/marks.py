@@ -1,15 +1,14 @@
 """How many questions each student answered, and how many rightly."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, fields
 
 import pandas as pd
 
-from ...core.display import counted, listed
-from ...core.errors import PopwidgetsError
-from ..sheets import MARKABLE, Answer, Sheet
-from .students import Student, Tell, files_of, saved_at
+from ...core.display import counted
+from ..sheets import MARKABLE, Answer
+from .scope import Scope, current, keys
+from .students import Student, Tell, files_of
 
 
 @dataclass(frozen=True)
@@ -27,25 +26,11 @@ class Mark:
 
 
 class Markbook:
-    """The lessons that count, and what each asks.
+    """The marks that sheets earn within a `Scope`."""
 
-    Saved work holds every lesson that a student has touched, so it brings a lesson in only if that
-    is among those `chosen`, or if no one has handed in an answer sheet.
-    """
-
-    def __init__(self, sheets: Sequence[Sheet], chosen: Sequence[str], tell: Tell) -> None:
-        self._tell = tell
-        found = sorted({lesson for it in sheets for lesson in it.lessons})
-        chosen = [it.removesuffix(".ipynb") for it in chosen]
-        if unknown := [it for it in chosen if it not in found]:
-            raise PopwidgetsError(
-                f"No sheet is for the lesson {unknown[0]!r}. They are for {_quoted(found)}."
-            )
-        whole = sorted({lesson for it in sheets if it.is_whole for lesson in it.lessons})
-        self.lessons = list(dict.fromkeys(chosen)) or whole or found
-        if not chosen and (rest := [it for it in found if it not in self.lessons]):
-            tell(f"Left out {_quoted(rest)}, found only in saved work. --lesson says which count.")
-        self._asked = {lesson: self._questions(lesson, sheets) for lesson in self.lessons}
+    def __init__(self, scope: Scope, tell: Tell) -> None:
+        self.lessons, self.disputed = scope.lessons, scope.disputed
+        self._asked, self._tell = scope.asked, tell
 
     def answers(self, student: Student, lesson: str) -> list[Answer]:
         """Those on the student's latest sheet, to the questions that the lesson asks."""
@@ -53,13 +38,13 @@ class Markbook:
             return []
         latest = sheets[-1]
         if latest.is_whole:
-            return _current(latest, lesson)
-        return [it for it in _current(latest, lesson) if (it.key, it.kind) in self._asked[lesson]]
+            return current(latest, lesson)
+        return [it for it in current(latest, lesson) if (it.key, it.kind) in self._asked[lesson]]
 
     def mark(self, student: Student, lesson: str) -> Mark:
         answers, sheets = self.answers(student, lesson), student.sheets_for(lesson)
         # A sheet from another version of the lesson is marked on the questions that it asked.
-        asked = _keys(answers) if sheets and sheets[-1].is_whole else self._asked[lesson]
+        asked = keys(answers) if sheets and sheets[-1].is_whole else self._asked[lesson]
         return Mark(
             sum(it.is_answered for it in answers),
             sum(it.is_right for it in answers),
@@ -83,7 +68,10 @@ class Markbook:
         for student in students:
             marks = [self.total(student), *(self.mark(student, it) for it in self.lessons)]
             rows.append([student.id, student.name, *(n for it in marks for n in astuple(it))])
-        return pd.DataFrame(rows, columns=["id", "name", *parts, *columns])
+        table = pd.DataFrame(rows, columns=["id", "name", *parts, *columns])
+        if any(it.senders for it in students):
+            table["handed_in_by"] = ["; ".join(map(str, it.senders)) for it in students]
+        return table
 
     def report(self, students: Sequence[Student]) -> None:
         """Say what was counted, and which sheets were set aside for later ones."""
@@ -94,6 +82,9 @@ class Markbook:
                 f"{lesson!r}: {counted(len(handed_in), 'student')}; "
                 f"{counted(usual.of, 'question')}, of which {usual.markable} can be right."
             )
+            lacking = [it.who for it in students if not it.sheets_for(lesson)]
+            if lacking and len(self.lessons) > 1:
+                self._tell(f"  It counts as unanswered for {', '.join(lacking)}.")
             for student in handed_in:
                 self._report_on(student, lesson, usual)
 
@@ -106,36 +97,11 @@ class Markbook:
             namesakes = " They have no ID, so check that they are one student's."
             self._tell(
                 f"  Used the latest sheet of {student.who}, {latest.file}, and not "
-                f"{files_of(older)}.{fewer * (best > mark.answered)}{namesakes * (not student.id)}"
+                f"{files_of(older)}.{fewer * (best > mark.answered)}"
+                f"{namesakes * (not student.id and not student.senders)}"
             )
         if (mark.of, mark.markable) != (usual.of, usual.markable):
             self._tell(
                 f"  {latest.file} is from another version of the lesson, and is marked on its own "
                 f"{counted(mark.of, 'question')}."
             )
-
-    def _questions(self, lesson: str, sheets: Sequence[Sheet]) -> frozenset[tuple[str, str]]:
-        """Those on most answer sheets, or on the latest of as many."""
-        about = sorted((it for it in sheets if lesson in it.lessons), key=saved_at, reverse=True)
-        versions = Counter(_keys(_current(it, lesson)) for it in about if it.is_whole)
-        if versions:
-            return versions.most_common(1)[0][0]
-        self._tell(
-            f"There is only saved work for {lesson!r}, so a question that no one tried is not "
-            "counted. An answer sheet lists them all."
-        )
-        return _keys(answer for it in about for answer in _current(it, lesson))
-
-
-def _current(sheet: Sheet, lesson: str) -> list[Answer]:
-    """Once each, and without the answers to earlier versions of the lesson."""
-    answers = (it for it in sheet.answers if it.lesson == lesson and not it.earlier)
-    return list({(it.key, it.kind): it for it in answers}.values())
-
-
-def _keys(answers: Iterable[Answer]) -> frozenset[tuple[str, str]]:
-    return frozenset((it.key, it.kind) for it in answers)
-
-
-def _quoted(lessons: Sequence[str]) -> str:
-    return listed([repr(it) for it in lessons])

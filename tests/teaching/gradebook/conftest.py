@@ -29,23 +29,32 @@ class Pile:
         self.capsys, self.count = capsys, 0
         Path("in").mkdir()
 
-    def add(self, name, id=None, lesson="one", day=1, whole=True, file=None, **answers):
-        keys = [*dict.fromkeys([*KINDS, *answers])] if whole else answers
+    def add(self, name, id=None, *, whole=True, file=None, **fields):
+        self.count += 1
+        path = Path("in", file or f"{self.count}.{'html' if whole else 'json'}")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(self.sheet(name, id, whole=whole, **fields))
+
+    @staticmethod
+    def sheet(name, id=None, lesson="one", day=1, whole=True, asks=KINDS, course="", **answers):
+        """Saved work may be for several lessons, as in "one two"."""
+        keys = [*dict.fromkeys([*asks, *answers])] if whole else answers
         work = {"format": "popwidgets-work", "version": 1, "name": name}
         work |= {"saved": f"2026-12-{day:02}T10:00:00.000Z"} | ({} if id is None else {"id": id})
-        text = json.dumps(work | {"answers": [record(lesson, it, answers.get(it)) for it in keys]})
+        records = [record(each, it, answers.get(it)) for each in lesson.split() for it in keys]
+        text = json.dumps(work | {"answers": records} | ({"course": course} if course else {}))
         if whole:
             text = text.replace("<", "\\u003c")
             text = f'<html><script type="application/json" id="popwidgets-work">{text}</script>'
-        self.count += 1
-        Path("in", file or f"{self.count}.{'html' if whole else 'json'}").write_text(text)
+        return text
 
-    def collect(self, *flags, status=0, delimiter=","):
-        """The rows that are written. `told` is then what was said."""
-        found = main(["collect", "in", "--force", "-o", "out.csv", *map(str, flags)])
+    def collect(self, *flags, status=0, delimiter=",", sheets="in"):
+        """The rows that are written. `told` is then what was said. Any `status` suits None."""
+        Path("out.csv").unlink(missing_ok=True)
+        found = main(["collect", sheets, "--force", "-o", "out.csv", *map(str, flags)])
         self.told = self.capsys.readouterr().err
-        assert found == status, self.told
-        if status == 2:
+        assert found == status or status is None, self.told
+        if found == 2:
             assert not Path("out.csv").exists()
             return None
         text = Path("out.csv").read_bytes().decode("utf-8-sig")

@@ -22,7 +22,7 @@ def test_a_row_for_each_student_with_totals_and_each_lesson(pile):
     pile.add("Student A", "1", p={}, c=True, n=True, k=True, t={})
     pile.add("Student A", "1", lesson="two", c=False)
     pile.add("Student B", "2", c=True, n={"submitted": False})
-    rows = pile.collect("--gradebook")
+    rows = pile.collect("--gradebook", "--lesson=one", "--lesson=two")
     assert list(rows[0])[:5] == ["id", "name", "answered", "right", "of"]
     assert marks(rows) == [("1", "Student A", 6, 3, 10, 6), ("2", "Student B", 1, 1, 10, 6)]
     assert [it[2:] for it in marks(rows, "two_")] == [(1, 0, 5, 3), (0, 0, 5, 3)]
@@ -45,6 +45,38 @@ def test_what_was_shown_first_is_not_right_in_either_table(pile, key, fields, ri
     (row,) = [it for it in pile.collect() if it["question"] == key]
     assert (row["right"], row["shown"]) == (right, shown)
     assert marks(pile.collect("--gradebook"))[0][2:4] == (1, int(right or 0))
+
+
+@pytest.mark.parametrize(
+    ("key", "fields", "row", "earned"),
+    [
+        ("c", {"standing": "right", "correct": False}, ("right", "1", "0"), (1, 1)),
+        ("c", {"standing": "wrong", "correct": True}, ("wrong", "0", "0"), (1, 0)),
+        ("c", {"standing": "open", "correct": True}, ("open", "0", "0"), (0, 0)),
+        ("n", {"standing": "draft"}, ("draft", "0", "0"), (0, 0)),
+        ("n", COPIED | {"standing": "right"}, ("right", "1", "0"), (1, 1)),
+        ("n", {"standing": "shown", "correct": True}, ("right", "0", "1"), (1, 0)),
+        ("n", {"standing": "shown", "answer": ""}, ("open", "0", "1"), (0, 0)),
+        ("k", {"standing": "right", "shown": True}, ("right", "1", "0"), (1, 1)),
+        ("k", {"standing": "shown", "correct": True}, ("answered", "0", "1"), (1, 0)),
+        ("t", {"standing": "right"}, ("right", "", ""), (1, 0)),
+    ],
+)
+def test_the_standing_that_the_page_gave_decides(pile, key, fields, row, earned):
+    pile.add("Student A", "1", **{key: fields})
+    (found,) = [it for it in pile.collect() if it["question"] == key]
+    assert (found["status"], found["right"], found["shown"]) == row
+    assert marks(pile.collect("--gradebook"))[0][2:4] == earned
+
+
+def test_an_edited_question_names_those_whose_sheets_are_out_of_date(pile):
+    wrong, right = ({"answer": "0.5", "correct": it} for it in (False, True))
+    pile.add("Student A", "1", n=wrong, n_own=wrong | {"expected": 1})
+    pile.add("Student B", "2", day=2, n=wrong, n_own=None)
+    pile.add("Student B", "2", day=3, n=right, n_own=right | {"expected": 0.5})
+    pile.collect("--gradebook")
+    (notice,) = [it for it in pile.told.splitlines() if "edited" in it]
+    assert "'n' of 'one'" in notice and "Ask 'Student A' ('1') to open" in notice
 
 
 def test_namesakes_stay_apart_and_the_latest_sheet_wins(pile):
@@ -73,10 +105,13 @@ def test_a_sheet_without_an_id_goes_by_its_name_unless_that_is_shared(pile):
         pile.add(name, id_, c=True)
     pile.add("A, Student", lesson="two", c=True)
     pile.add("Student B", lesson="two", c=True)
-    assert {it[0]: it[3] for it in marks(pile.collect("--gradebook"))} == {
+    flags = ("--gradebook", "--lesson=one", "--lesson=two")
+    pile.collect(*flags, status=2)
+    assert "5.html could belong to" in pile.told and "--namesakes" in pile.told
+    assert {it[0]: it[3] for it in marks(pile.collect(*flags, "--namesakes"))} == {
         "1": 2, "2": 1, "3": 1, "": 1,
     }  # fmt: skip
-    assert "Taken by its name" in pile.told and "Kept apart" in pile.told
+    assert "Taken by its name" in pile.told
 
 
 def test_the_samples_of_each_release_are_marked(pile):
@@ -119,6 +154,11 @@ def test_names_and_ids_stay_text(pile):
         (["--roster", "absent.csv"], "no file absent.csv"),
         (["--roster", SAMPLES / "moodle.csv", "--points", "nan"], "above 0"),
         (["--summary", "notes.pdf"], "notes.html"),
+        (["--gradebook", "-o", "marks.XLSX"], "Call it marks.csv"),
+        (["--gradebook", "--questions", SAMPLES / "work-v1.json"], "is saved work"),
+        (["--gradebook", "--questions", "absent.html"], "cannot be read"),
+        (["--gradebook", "--same-student", "1", "9"], "'9', which is on no sheet"),
+        (["--leave-out", "2.html"], "'2.html', which is not in"),
     ],
 )
 def test_a_wrong_flag_is_explained_and_nothing_is_written(pile, flags, cause):
@@ -145,7 +185,7 @@ def test_marks_have_a_file_of_their_own_which_is_not_replaced(pile):
 )
 def test_every_sheet_is_one_students_and_two_ids_are_never_merged(people):
     sheets = [Sheet(*person, str(file), True, ()) for file, person in enumerate(people)]
-    students = students_of(sheets, lambda _: None)
+    students = students_of(sheets, lambda _: None, lambda _: None)
     assert sorted(it.file for each in students for it in each.sheets) == [it.file for it in sheets]
     for student in students:
         assert len({int(it.id) for it in student.sheets if it.id}) <= 1
