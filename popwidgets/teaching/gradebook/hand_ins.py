@@ -38,6 +38,7 @@ class HandIns:
         self.sheets: list[Sheet] = []
         self.passed_over: list[tuple[str, str]] = []
         self._left_out, self._seen = {it.replace("\\", "/") for it in left_out}, set[str]()
+        self._unpacked = 0  # from one zip on the disk, with all the zips in it
         if place.is_dir():
             self._take(list(_in_folder(place, ignored)), depth=0)
         elif place.is_file():
@@ -65,6 +66,8 @@ class HandIns:
                 continue
             try:
                 if file.path.suffix.lower() == ".zip":
+                    if depth == 0:
+                        self._unpacked = 0
                     self._take_zip(file, max(depth, bool(file.sender)) + 1)
                 else:
                     self.sheets.append(parse_sheet(_content(file), name, file.sender))
@@ -72,11 +75,9 @@ class HandIns:
                 self.passed_over.append((name, str(error)))
 
     def _take_zip(self, file: _File, depth: int) -> None:
-        # A class's zip may be zipped again with others, but one student's holds no more.
-        if depth > (2 if file.sender else 3):
+        if depth > 2:
             raise PopwidgetsError("It is a zip within a zip. Ask for the sheet by itself.")
-        is_students = bool(file.sender) or depth > 2
-        most_files, most_bytes = _STUDENT_LIMITS if is_students else _CLASS_LIMITS
+        most_files, most_bytes = _CLASS_LIMITS if depth == 1 else _STUDENT_LIMITS
         with io.BytesIO(_content(file)) if depth > 1 else file.open() as stream:
             try:
                 archive = ZipFile(stream)
@@ -88,11 +89,14 @@ class HandIns:
             entries = [it for it in archive.infolist() if not it.filename.endswith(("/", "\\"))]
             # A file that is too large to be a sheet is never unpacked.
             size = sum(it.file_size for it in entries if it.file_size <= LARGEST)
-            if len(entries) > most_files or size > most_bytes:
+            if len(entries) > most_files or size > min(
+                most_bytes, _CLASS_LIMITS[1] - self._unpacked
+            ):
                 raise PopwidgetsError(
-                    f"It holds over {most_files:,} files or {most_bytes // 10**6:,} MB, which is "
-                    "too much for answer sheets. Put only the sheets in a folder."
+                    f"It holds {len(entries):,} files and {size / 1e6:,.0f} MB, which is too much "
+                    "for answer sheets. Put only the sheets in a folder."
                 )
+            self._unpacked += size
             files = [
                 _File(
                     file.path / _name(it),
@@ -102,8 +106,8 @@ class HandIns:
                 )
                 for it in entries
             ]
-            if is_students and not files:
-                raise PopwidgetsError("It is an empty zip. Ask for it to be handed in again.")
+            if not files:
+                raise PopwidgetsError("It is an empty zip. Download it, or ask for it, again.")
             self._take(sorted(files, key=lambda it: it.path), depth)
 
 

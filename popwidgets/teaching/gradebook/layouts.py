@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
+from ...core.errors import PopwidgetsError
+
 Rows = list[list[str]]
 CANVAS, MOODLE, WORKSHEET = "Canvas's gradebook", "Moodle's gradebook", "Moodle's worksheet"
 # Canvas imports nothing from a column whose heading holds one of these.
@@ -24,19 +26,20 @@ _NOT_MOODLE_MARKS = re.compile(
 class Layout:
     """Columns, from 0. The system never imports those that are `unread`.
 
-    `number` holds the number that is in a student's files' names, and `points` is Canvas's row of
-    maxima. Where the headings are not in English, `groups` has every column that may name a group.
+    `number` holds the number that is in a student's files' names. `points` is Canvas's row of
+    maxima, and `maximum` the worksheet's column. Where the headings are not in English, `groups`
+    has every column that may name a group.
     """
 
     kind: str
     names: list[int]
     ids: list[int]
     marks: list[int]
-    first_mark: int
     unread: set[int]
     number: list[int] = field(default_factory=list)
     groups: list[int] = field(default_factory=list)
     points: list[str] | None = None
+    maximum: int | None = None
 
 
 def layout_of(rows: Rows) -> Layout:
@@ -45,8 +48,15 @@ def layout_of(rows: Rows) -> Layout:
     ids = [n for n, it in enumerate(plain) if it in _ID_HEADINGS or _holds_emails(rows, n)]
     if plain[0] in ("student", "lastname") and {"id", "section"} <= set(plain):
         return _canvas(rows, plain, ids)
-    if (grade := _worksheets_grade(rows, plain)) is not None:
-        return _worksheet(rows, plain, [it for it in ids if 0 < it < grade], grade)
+    if {"identifier", "grade"} <= set(plain) and {"maximumgrade", "scale"} & set(plain):
+        return _worksheet(plain, ids)
+    if (grade := _translated_grade(rows)) is not None:
+        return _translated_worksheet(rows, [it for it in ids if 0 < it < grade], grade)
+    if any(cell.strip() == "Points Possible" for row in rows[1:4] for cell in row):
+        raise PopwidgetsError(
+            "The roster looks like Canvas's gradebook, but does not start with the columns from "
+            "Student to Section, which Canvas needs. Export it again, and give that file unchanged."
+        )
     return _moodle(rows, plain, ids)
 
 
@@ -75,7 +85,7 @@ def _canvas(rows: Rows, plain: list[str], ids: list[int]) -> Layout:
     ]
     names = [it for it in range(first) if plain[it] in _NAME_HEADINGS]
     ids = [it for it in ids if it != number and it not in marks]
-    return Layout(CANVAS, names, ids, marks, first, set(names), [number], points=points)
+    return Layout(CANVAS, names, ids, marks, set(names), [number], points=points)
 
 
 def _moodle(rows: Rows, plain: list[str], ids: list[int]) -> Layout:
@@ -94,19 +104,30 @@ def _moodle(rows: Rows, plain: list[str], ids: list[int]) -> Layout:
         and not _NOT_MOODLE_MARKS.search(heading.strip())
         and not _holds_times(rows, place)
     ]
-    return Layout(MOODLE, names, ids, marks, first, {*range(first), *others} - set(ids))
+    return Layout(MOODLE, names, ids, marks, {*range(first), *others} - set(ids))
 
 
-def _worksheets_grade(rows: Rows, plain: list[str]) -> int | None:
-    """In any language, rows start with one word and a number, and the maximum follows the grade."""
-    if plain[0] == "identifier" and "grade" in plain[:-1]:
-        grade = plain.index("grade")
-        return grade if plain[grade + 1] in ("maximumgrade", "scale") else None
+def _worksheet(plain: list[str], ids: list[int]) -> Layout:
+    """With blind marking there are no names, and the identifier stands for one."""
+
+    def headed(*headings: str) -> list[int]:
+        return [place for place, heading in enumerate(plain) if heading in headings]
+
+    grade, number = plain.index("grade"), headed("identifier")[:1]
+    names, maximum = headed(*_NAME_HEADINGS), headed("maximumgrade", "scale")[0]
+    unread = {*names, *headed("onlinetext", *_OTHER_HEADINGS)}
+    return Layout(
+        WORKSHEET, names or number, ids, [grade], unread, number, headed("group"), maximum=maximum
+    )
+
+
+def _translated_grade(rows: Rows) -> int | None:
+    """A worksheet's rows start with one word and a number, and the maximum follows the grade."""
     starts = [re.fullmatch(r"(\D{2,})\d+", it) for it in _filled(rows, 0)]
     if len({it and it[1] for it in starts}) != 1 or not starts[0]:
         return None
     # At least two columns follow: whether the grade can be changed, and when it last was.
-    for grade in reversed(range(2, len(plain) - 3)):
+    for grade in reversed(range(2, len(rows[0]) - 3)):
         maxima = {row[grade + 1].strip() for row in rows[1:]}
         if len(maxima) == 1:
             (maximum,) = maxima
@@ -121,17 +142,12 @@ def _is_scale(rows: Rows, grade: int, cell: str) -> bool:
     return len(steps) > 1 and steps.issuperset(_filled(rows, grade))
 
 
-def _worksheet(rows: Rows, plain: list[str], ids: list[int], grade: int) -> Layout:
-    """With blind marking the second column is the status, and the first is all the name."""
-    if plain[0] == "identifier":
-        names = [n for n in range(grade) if plain[n] in _NAME_HEADINGS]
-        groups = [n for n in range(grade) if plain[n] == "group"]
-    else:
-        names = [1] * (grade > 2 and 2 * len(set(_filled(rows, 1))) > len(rows) - 1)
-        groups = [n for n in range(2, grade) if n not in ids]
-    typed = {n for n, it in enumerate(plain) if it == "onlinetext"}
-    unread = {*range(1, grade), *typed}
-    return Layout(WORKSHEET, names or [0], ids, [grade], grade, unread, [0], groups)
+def _translated_worksheet(rows: Rows, ids: list[int], grade: int) -> Layout:
+    """The second column is the name, or with blind marking the status, which many rows share."""
+    has_names = grade > 2 and 2 * len(set(_filled(rows, 1))) > len(rows) - 1
+    groups = [it for it in range(2, grade) if it not in ids]
+    unread = set(range(1, grade))
+    return Layout(WORKSHEET, [int(has_names)], ids, [grade], unread, [0], groups, maximum=grade + 1)
 
 
 def _filled(rows: Rows, column: int) -> list[str]:

@@ -11,7 +11,7 @@ from ...core.errors import PopwidgetsError
 from ...data.reader.files import workbook
 from ...data.reader.files.decoding import decode
 from ...kit.panels.export import defused
-from .layouts import CANVAS, WORKSHEET, as_number, layout_of
+from .layouts import CANVAS, as_number, layout_of
 
 _LARGEST = 20_000_000
 
@@ -47,10 +47,7 @@ class Roster:
         ]
         if not self.people:
             raise PopwidgetsError(f"{self.file} has headings, but lists no student.")
-        numeric = [
-            *self.layout.marks,
-            *[self.layout.first_mark + 1] * (self.layout.kind == WORKSHEET),
-        ]
+        numeric = [*self.layout.marks, *filter(None, [self.layout.maximum])]
         self.has_decimal_commas = any(
             re.fullmatch(r"\d+,\d{1,2}", row[it]) for row in self.rows for it in numeric
         )
@@ -61,8 +58,8 @@ class Roster:
 
     def points(self, column: int) -> float | None:
         """What a column's marks are out of, which Moodle's gradebook does not say."""
-        if self.layout.kind == WORKSHEET:
-            return as_number(self.rows[self.people[0].row][column + 1])
+        if self.layout.maximum is not None:
+            return as_number(self.rows[self.people[0].row][self.layout.maximum])
         return as_number(self.layout.points[column]) if self.layout.points else None
 
     def add_column(self, heading: str, points: str) -> int:

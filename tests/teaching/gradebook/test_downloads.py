@@ -118,7 +118,7 @@ def test_a_wrong_file_gives_no_mark_and_spoils_no_other(collect, pile):
     }
     rows = collect(files, "--roster", WORKSHEET, status=1)
     assert column(rows, "Grade") == ["30", "", "4.00", ""]
-    for cause in ("not an answer sheet", "cut short", "zip within", "over 200 files", "unusual"):
+    for cause in ("not an answer sheet", "cut short", "zip within", "201 files", "unusual"):
         assert cause in pile.told
 
 
@@ -168,6 +168,15 @@ def test_a_worksheet_says_what_can_be_marked_and_out_of_what(pile):
         row[5] = "Scale" if row is rows[0] else "Fail\nPass"
     pile.collect("--roster", written(rows), status=2)
     assert "on a scale" in pile.told
+
+
+def test_columns_in_another_order_suit_moodle_but_not_canvas(pile):
+    pile.add("Student A", "a@example.org", c=True)
+    assert (
+        pile.collect("--roster", written(it[::-1] for it in rows_of(WORKSHEET)))[0]["Grade"] == "10"
+    )
+    pile.collect("--roster", written(it[::-1] for it in rows_of(CANVAS)), status=2)
+    assert "which Canvas needs" in pile.told
 
 
 def test_the_worksheet_of_another_assignment_is_not_filled(collect, pile):
