@@ -10,6 +10,7 @@ from typing import Any
 from ..core.errors import PopwidgetsError
 from ..course_id import COURSE_FILE, course_file_text, course_id
 from .outline import Closing, StepOutline, closing_in, steps_in
+from .writing import write_whole
 
 
 def packaged_lessons() -> Path:
@@ -72,10 +73,10 @@ class Course:
         if file.exists():
             return
         try:
-            file.write_text(course_file_text(self.id), encoding="utf-8")
-            print(f"Wrote {file}. Keep it with the notebooks: students' work hangs on its id.")
+            write_whole({file: course_file_text(self.id).encode()})
+            print(f"Wrote {file}. Keep it with the notebooks: students' work is kept under its id.")
         except OSError:
-            print(f"Students' work is kept under the id {self.id}. Put that in {file}.")
+            print(f'If you move the notebooks, give them a {COURSE_FILE} with: id = "{self.id}"')
 
     @property
     def is_ours(self) -> bool:

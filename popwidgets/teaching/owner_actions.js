@@ -133,12 +133,12 @@ class OwnerActions {
     const held = describe(here) ? `the work of ${describe(here)}` : `${counted(answers, "answer")} with no name`;
     const both = `This browser holds ${held}. The file ${describe(theirs) ? `is from ${describe(theirs)}` : "has no name"}.`;
     if (relation === "unknown") {
-      const apart = here.login ? [] : ["No, put this work away and open the file’s"];
+      const apart = here.login ? [] : ["No, put this work away and open the file"];
       const choice = await this.ask(`${both} Are both yours?`, "Yes, join them", ...apart);
       return choice < 0 ? null : choice === 0;
     }
     if (here.login) return false;
     const question = `${both} Two people’s work is never joined. If both are yours, cancel and correct your details first.`;
-    return (await this.ask(question, "Put this work away and open the file’s")) ? null : false;
+    return (await this.ask(question, "Put this work away and open the file")) ? null : false;
   }
 }

@@ -220,12 +220,9 @@ def _was_shown(record: dict[str, Any]) -> bool:
 
 
 def _status(record: dict[str, Any]) -> str:
-    """The table has no status "shown". A number that was shown keeps that of what was typed."""
-    standing = record.get("standing")
-    if standing and standing != "shown":
-        return str(standing)
-    if standing and record["kind"] != "number":
-        return "answered"
+    """The page's own standing decides. Only a sheet from an earlier release lacks one."""
+    if standing := record.get("standing"):
+        return "answered" if standing == "shown" else str(standing)
     if not record["answer"].strip():
         return "open"
     if not record["submitted"]:

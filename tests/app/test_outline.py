@@ -2,7 +2,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from popwidgets.app.course import Course
-from popwidgets.app.outline import StepOutline, folds_in, steps_in
+from popwidgets.app.outline import Closing, StepOutline, closing_in, folds_in, steps_in
 from tests.app.notebooks import write_notebook
 
 
@@ -18,6 +18,13 @@ def test_steps_are_found_without_running_anything():
         StepOutline(1, "a", "A", "do"),
         StepOutline(4, "b", "B", ""),
     )
+
+
+def test_closing_questions_are_in_no_step_and_no_fold():
+    sources = ['Step("a", "A", task=Text("in", "?"))', 'Text("why", "?")', "AnswerSheet()"]
+    fold = new_markdown_cell("## More", metadata={"jp-MarkdownHeadingCollapsed": True})
+    cells = [*map(new_code_cell, sources), fold, new_code_cell('Text("optional", "?")')]
+    assert closing_in(cells) == Closing(((2, "why"),), 3)
 
 
 def test_a_fold_runs_to_the_next_heading_that_is_as_high():

@@ -94,7 +94,7 @@ class Classroom(RuleBasedStateMachine):
         owner, held, text = self.files[place % len(self.files)]
         self.desk.load(text)
         if owner != self.student:
-            self.desk.press("Put this work away and open the file’s" if goes_on else "Cancel")
+            self.desk.press("Put this work away and open the file" if goes_on else "Cancel")
             if not goes_on:
                 return
         self.student, own = owner, self.given[owner]

@@ -1,5 +1,8 @@
 """A student at work on an exported site, under a path prefix."""
 
+import json
+from base64 import urlsafe_b64encode
+
 import pytest
 from playwright.sync_api import expect
 
@@ -105,6 +108,7 @@ def test_a_player_steps_through_the_students_own_sample(page):
     step, seen = steps.open_step(page, 3), set()
     for student in "abcdef":
         page.get_by_label("Student ID or e-mail").fill(student)
+        page.keyboard.press("Enter")
         steps.open_step(page, 3)
         seen.add(step.locator(".pw-sentence").inner_text())
     assert len(seen) > 1 and all(it.endswith("frame 1.") for it in seen)
@@ -113,6 +117,20 @@ def test_a_player_steps_through_the_students_own_sample(page):
     step.get_by_role("textbox", name="Why?").fill("Luck.")
     step.get_by_role("button", name="Show the explanation").click()
     expect(step.locator(".pw-sentence")).to_contain_text("frame 1000.")
+
+
+def test_a_link_or_stored_settings_do_not_tick_a_task(new_page, address):
+    state = {"version": 1, "panel": "ScorePanel", "settings": {"theta": 0.05}}
+    link = f"#pw=1&panel=paint&state={urlsafe_b64encode(json.dumps(state).encode()).decode()}"
+    page = new_page()
+    page.clock.install()
+    for suffix in (link, "?again"):
+        step = steps.open_step(static.visit(page, f"{address}my%20lesson.html{suffix}"), 4)
+        expect(step).to_contain_text("with a move of your own")
+        page.clock.run_for(1000)
+        assert step.get_attribute("data-stage") == "try"
+    step.get_by_role("slider").press("ArrowLeft")
+    expect(step).to_have_attribute("data-stage", "explain")
 
 
 def test_what_needs_python_says_so_and_links_to_the_live_lesson(page):

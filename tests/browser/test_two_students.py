@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from popwidgets.teaching.sheets import load_sheet
 from tests.app.export.reading import COARSEST, exported
+from tests.app.notebooks import write_notebook
 from tests.browser import driving, static, steps
 from tests.browser.access import axe_findings
 from tests.browser.panels import control, press
@@ -75,6 +76,24 @@ def hand_over(page):
         page.get_by_role("dialog").get_by_role("button", name="Hand over").click()
     expect(page.get_by_role("dialog")).to_contain_text("has been put away")
     expect(page.locator(".site-whose")).to_have_text("No name yet")
+
+
+def test_a_student_has_the_same_sample_on_a_server_and_on_a_static_site(new_page, tmp_path):
+    cell = """import popwidgets as pw
+panel = pw.NoisePanel(controls=["sigma"], charts=["rates"])
+pw.teaching.Step("own", "A", "B.", panel, own_sample=True, sentence=lambda it: f"#{it.seed}")"""
+    notebook = write_notebook(tmp_path / "own.ipynb", cell)
+    assert not exported(notebook, tmp_path / "site", frames=0).failures
+    page, seen = new_page(), []
+    with driving.serving(notebook) as server, static.hosting(tmp_path / "site") as url:
+        for visit, address in [
+            (static.visit, f"{url}own.html"),
+            (driving.visit, server.lesson_url("own")),
+        ]:
+            press(sign(visit(page, address), "Student A"), "Close")
+            seen.append(steps.open_step(page, 1).locator(".pw-sentence").inner_text())
+        page.goto("about:blank")
+    assert seen[0] == seen[1] != "#1"
 
 
 def test_each_sheet_holds_exactly_its_owners_answers(browser, start, tmp_path):

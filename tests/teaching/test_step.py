@@ -162,3 +162,21 @@ def test_the_panel_moves_to_the_ending_as_the_explanation_opens(panel):
     assert (panel.theta, panel.K) == (3, 150)
     with pytest.raises(pw.PopwidgetsError, match="ending must give"):
         Step("s", "S", "Text.", panel, ending=3)
+
+
+def test_what_is_explored_neither_counts_nor_stays(panel):
+    task = Task("t", "Do.", panel, lambda it: it.K > 200, solution={"K": 250})
+    number = Number("n", "K?", lambda it: it.K, panel=panel)
+    Step("s", "S", "Text.", panel, task=task)
+    panel._show()
+    panel.theta = 3
+    panel._open_out(True)
+    panel.update(K=300, theta=5)
+    panel.picker.seed = 9
+    assert not task.met and "Exploring" in number._progress["problem"]
+    explored = panel.state
+    panel._open_out(False)
+    assert (panel.theta, panel.K, panel.picker.seed, number._progress["right"]) == (3, 100, 3, 100)
+    panel.restore(explored)
+    task._show(1, afresh=True)
+    assert (panel._opened_out, task.met, task._progress["own"]) == (False, True, False)

@@ -24,7 +24,7 @@ from ...teaching.gradebook.hand_ins import HandIns
 from ...teaching.gradebook.marks import Markbook
 from ...teaching.gradebook.matching import Matches, match
 from ...teaching.gradebook.roster import Roster
-from ...teaching.gradebook.scope import Scope, check_courses, of_courses
+from ...teaching.gradebook.scope import Scope, report_courses
 from ...teaching.gradebook.students import Student, Tell, check_namesakes, files_of, students_of
 from ...teaching.gradebook.summary import summary_page
 from ...teaching.sheets import Sheet, load_sheet
@@ -75,9 +75,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="an answer sheet that lists a lesson's questions, for students who have no such sheet",
     )
     doubts.add_argument(
-        "--course", action="append", metavar="ID", help="pass over the sheets of other courses"
-    )
-    doubts.add_argument(
         "--leave-out", action="append", metavar="FILE", help="ignore this file among the sheets"
     )
     doubts.add_argument(
@@ -108,8 +105,11 @@ def run(args: argparse.Namespace) -> int:
     roster = args.roster and Roster(args.roster)
     ours = {it.resolve() for it in (output, args.summary, args.roster) if it}
     handed_in = HandIns(args.folder, ours, args.leave_out or ())
-    sheets = _usable(handed_in, args)
-    passed_over = len(handed_in.passed_over) + len(handed_in.sheets) - len(sheets)
+    for name, reason in handed_in.passed_over:
+        _tell(f"Passed over {name}: {reason}")
+    sheets, passed_over = handed_in.sheets, len(handed_in.passed_over)
+    if not sheets:
+        raise PopwidgetsError(f"There is no answer sheet in {args.folder}.")
     doubts: list[str] = []
     name_doubt: Tell = (lambda _: None) if args.namesakes else doubts.append
     if roster:
@@ -119,10 +119,9 @@ def run(args: argparse.Namespace) -> int:
     else:
         students = students_of(sheets, _tell, name_doubt, args.same_student or ())
     if wants_marks or args.summary:
-        models = [_model(it, handed_in.sheets) for it in args.questions or ()]
+        models = [_model(it, sheets) for it in args.questions or ()]
         scope = Scope(students, args.lesson or (), models, _tell, doubts.append)
-        if not args.course:
-            check_courses(students, scope.lessons, doubts.append)
+        report_courses(students, scope.lessons, _tell)
         if wants_marks and not roster:
             check_namesakes(students, scope.lessons, _tell, name_doubt)
         if wants_marks and doubts:
@@ -189,18 +188,6 @@ def _check(args: argparse.Namespace, output: Path) -> None:
                 f"{file} exists, and may hold your marks. Name another file, or replace it with "
                 "--force."
             )
-
-
-def _usable(handed_in: HandIns, args: argparse.Namespace) -> list[Sheet]:
-    for name, reason in handed_in.passed_over:
-        _tell(f"Passed over {name}: {reason}")
-    sheets = of_courses(handed_in.sheets, args.course or ())
-    for sheet in handed_in.sheets:
-        if args.course and sheet.course not in ("", *args.course):
-            _tell(f"Passed over {sheet.file}: It is from the course {sheet.course!r}.")
-    if not sheets:
-        raise PopwidgetsError(f"There is no answer sheet in {args.folder}.")
-    return sheets
 
 
 def _matched(sheets: Sequence[Sheet], roster: Roster, doubt: Tell) -> Matches:

@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from ...core.errors import PopwidgetsError
-from ..course import Course
+from ..course import Course, packaged_lessons
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,6 +53,7 @@ def run(args: argparse.Namespace) -> int:
     if args.handouts:
         export.handouts(args.folder)
     else:
+        course.pin_id()
         export.site(args.folder, args.live)
     if export.failures:
         raise PopwidgetsError(
@@ -63,6 +64,11 @@ def run(args: argparse.Namespace) -> int:
         print(f"The handouts are in {args.folder}. Open one in a browser, and print it.")
     else:
         print(f"The site is ready. Open {args.folder / HOME}, or publish the whole folder.")
+        if course.folder == packaged_lessons():
+            print(
+                "Every export of our own lessons is one course to a student's browser. For a "
+                "course of its own, copy them with `popwidgets lessons DIR`, and export those."
+            )
     return 0
 
 

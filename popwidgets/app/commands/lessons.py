@@ -24,6 +24,7 @@ def run(args: argparse.Namespace) -> int:
     folder.mkdir(parents=True, exist_ok=True)
     for notebook in Course.at(None).notebooks():
         print(f"{notebook.name}: {_copy(notebook.read_bytes(), folder / notebook.name)}")
+    Course.at(folder).pin_id()
     print(f"Edit them in Jupyter, and serve them with: popwidgets serve {_quoted(str(folder))}")
     return 0
 

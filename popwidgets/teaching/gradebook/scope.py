@@ -1,13 +1,13 @@
 """Which lessons count, and what each asks. No one student's sheet may decide that for the rest."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from ...core.display import counted, listed
 from ...core.errors import PopwidgetsError
 from ..sheets import Answer, Sheet
-from .students import Student, Tell, as_typed, saved_at
+from .students import Student, Tell, as_typed, files_of, saved_at
 
 Questions = frozenset[tuple[str, str]]
 
@@ -93,29 +93,14 @@ class Scope:
         return usual
 
 
-def of_courses(sheets: Sequence[Sheet], courses: Sequence[str]) -> list[Sheet]:
-    """A sheet that names no course suits any."""
-    found = sorted({it.course for it in sheets if it.course})
-    if found and (unknown := [it for it in courses if it not in found]):
-        raise PopwidgetsError(f"--course is {unknown[0]!r}, but the sheets name {_quoted(found)}.")
-    return [it for it in sheets if not courses or it.course in ("", *courses)]
-
-
-def check_courses(students: Sequence[Student], lessons: Sequence[str], doubt: Tell) -> None:
-    """Two courses may each have a lesson of one name."""
+def report_courses(students: Sequence[Student], lessons: Sequence[str], tell: Tell) -> None:
+    """Only a notice, since each copy of a course that a student makes has an id of its own."""
     for lesson in lessons:
-        courses = defaultdict(list)
-        for sheet in (it for each in students for it in each.sheets_for(lesson) if it.course):
-            courses[sheet.course].append(sheet.file)
-        if len(courses) > 1:
-            tally = [
-                f"{course!r} ({counted(len(files), 'sheet')}, such as {files[0]})"
-                for course, files in courses.items()
-            ]
-            doubt(
-                f"The sheets for {lesson!r} are from different courses: {listed(tally)}. Name "
-                "each that counts with --course."
-            )
+        sheets = [it for each in students for it in each.sheets_for(lesson)[-1:] if it.course]
+        for usual, votes in Counter(it.course for it in sheets).most_common(1):
+            others = [it for it in sheets if it.course != usual]
+            if others and _is_clear(votes, len(sheets)):
+                tell(f"From another course than {usual!r}, or a copy of it: {files_of(others)}")
 
 
 def current(sheet: Sheet, lesson: str) -> list[Answer]:

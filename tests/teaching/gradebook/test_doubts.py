@@ -65,15 +65,13 @@ def test_two_versions_do_not_decide_the_maximum_of_a_new_column(pile):
     assert [it["popwidgets"] for it in rows[2:4]] == ["2", "3"]
 
 
-def test_sheets_from_different_courses_are_a_doubt(pile):
-    pile.add("Student A", "1", course="autumn")
-    pile.add("Student B", "2")
-    assert len(pile.collect("--gradebook")) == 2
-    pile.add("Student C", "3", course="spring")
-    pile.collect("--gradebook", status=2)
-    assert "--course" in pile.told
-    assert [it["id"] for it in pile.collect("--gradebook", "--course=autumn", status=1)] == [*"12"]
-    assert len(pile.collect("--gradebook", "--course=autumn", "--course=spring")) == 3
+def test_a_sheet_from_another_course_is_named_unless_everyone_has_a_copy(pile):
+    for letter, course in zip("ABC", ("autumn", "spring", ""), strict=True):
+        pile.add(f"Student {letter}", letter, course=course, file=f"{letter}.html")
+    assert len(pile.collect("--gradebook")) == 3 and "another course" not in pile.told
+    pile.add("Student D", "D", course="autumn")
+    assert len(pile.collect("--gradebook")) == 4
+    assert "From another course than 'autumn', or a copy of it: B.html" in pile.told
 
 
 def test_an_id_and_an_e_mail_do_not_make_two_rows_of_half_marks(pile):
@@ -103,8 +101,6 @@ ODDITIES = [
     {"c_more": True},
     {"whole": False},
     {"whole": False, "lesson": "one two", "c_more": True},
-    {"course": "autumn"},
-    {"course": "spring"},
 ]
 A, B, _, C = PEOPLE
 
@@ -125,7 +121,7 @@ def test_no_one_sheet_changes_anothers_mark(pile, sheets, by_roster):
         flags = ["--roster", CANVAS] if by_roster else ["--gradebook"]
         flags += [f"--leave-out={without}.html"] * (without is not None)
         if (rows := pile.collect(*flags, status=None)) is None:
-            options = ("--lesson", "--questions", "--course", "--points", "--namesakes")
+            options = ("--lesson", "--questions", "--points", "--namesakes")
             assert any(it in pile.told.partition("collect:")[2] for it in options), pile.told
             return {}
         if by_roster:
