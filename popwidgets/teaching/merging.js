@@ -4,12 +4,12 @@
 /* exported mergeWork */
 
 /**
- * A later draft must not displace a right answer, nor a blank displace anything.
+ * A later draft must not displace a right answer, nor a skip displace a prediction.
  * @param {any} record
  */
 function weightOf(record) {
   if (typeof record?.answer !== "string") return -1;
-  return standing(record) === "right" ? 3 : isSettled(record) ? 2 : Number(Boolean(record.answer));
+  return 4 * Number(standing(record) === "right") + 2 * Number(Boolean(isSettled(record))) + Number(Boolean(record.answer));
 }
 
 /**

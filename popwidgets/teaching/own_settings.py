@@ -40,13 +40,14 @@ class OwnSettings:
         panel._checked(settings)
         panel._data_restorer(data)
         is_whole = origin == "link" or data.get("opened_out") is True
-        self._waiting = packed(name, settings, {**data, "opened_out": True}) if is_whole else None
+        whole = packed(name, settings, {**data, "opened_out": True}) if is_whole else None
         with panel._answering():
             if origin != "link":
                 own = (data.get("left") or panel._start) if is_whole else state
                 panel.restore(own)
                 if not is_familiar:
                     self._drop_what_is_unseen()
+            self._waiting = whole
             self.release()
             panel._changed()
 

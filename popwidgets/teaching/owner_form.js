@@ -47,10 +47,10 @@ class OwnerForm {
       chooser);
     this.parts = [this.fields, this.returning, this.keeping, buttons, this.message, this.unnamed, this.erasing];
 
-    store.watch((/** @type {{afresh?: string}} */ { afresh }) => {
+    store.watch((/** @type {{item: string | null, afresh?: string}} */ { item, afresh }) => {
       // What was asked or said was about the last person.
       if (afresh) this.say("");
-      this.draw();
+      if (!item?.includes(',"panel",') || page.unsaved.size) this.draw();
     }, signal);
     signal.addEventListener("abort", () => this.answer?.(-1));
     this.draw();

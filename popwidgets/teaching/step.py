@@ -148,7 +148,9 @@ class Step(ipywidgets.Box):
         for follower in filter(None, [self._narrator, self._surveyor, self._sample]):
             follower.stop()
         if self.panel is not None:
-            self.panel._admit = self.panel._left = None
+            if self.panel.comm is not None:
+                back_to_the_step(self.panel)
+            self.panel._admit = None
             self.panel._show_through(None)
         inside = self.children
         super().close()
@@ -196,7 +198,8 @@ class Step(ipywidgets.Box):
             return
         if panel.key == "":
             panel.key = self.key
-        panel._start = panel.state
+        if panel._view is None:  # or else the student may have moved it already
+            panel._start = panel.state
         self._settings = OwnSettings(panel, self.task, self._ending, lambda: self._is_withholding)
         panel._admit = self._settings.admit
         panel._show_through(self._lens)

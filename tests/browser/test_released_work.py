@@ -93,7 +93,8 @@ def test_every_setting_returns_and_every_answer_is_on_the_sheet(
         with_stored(new_page(), server, items), server.lesson_url(lesson), scroll=False
     )
     for key, record in records(items, lesson, "panel").items():
-        wait_for_state(page, key, record)
+        if record["state"]["data"].get("picker", {}).get("source") != "gpdd":
+            wait_for_state(page, key, record)
 
     sheet = download_sheet(page, tmp_path / "sheet.html")
     assert len(saved_answers(page)) == sum('"answer"' in name for name in items)
@@ -102,6 +103,13 @@ def test_every_setting_returns_and_every_answer_is_on_the_sheet(
         assert sheet.loc[key, ["prompt", "answer"]].tolist() == [record["prompt"], record["answer"]]
         assert sheet.loc[key, "status"] == "right" or not record["correct"]
         expect(page.locator("body")).to_contain_text(record["prompt"].replace("_", ""))
+
+
+def test_a_setting_on_the_gpdd_returns_where_that_is_at_hand(new_page, server_for, shared_data):
+    items, server = ITEMS["d0c1e3b"], server_for(None, shared_data / "gpdd")
+    page = with_stored(new_page(), server, items)
+    driving.visit(page, server.lesson_url("03-gully"), scroll=False)
+    wait_for_state(page, "wildebeest", records(items, "03-gully", "panel")["wildebeest"])
 
 
 @pytest.mark.parametrize("lesson", ["01-primer", "08-ltre"])

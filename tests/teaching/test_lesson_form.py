@@ -80,3 +80,4 @@ def check_tasks(lesson):
                 task._show(0.5, afresh=True)
                 task._show(1, afresh=False)
                 assert task.met and "Done with" not in task._progress["answer"], (step.key, move)
+                assert not task._progress["own"], (step.key, move)
