@@ -3,7 +3,7 @@
 import itertools
 import json
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -121,5 +121,12 @@ class Classroom(RuleBasedStateMachine):
 
 def test_no_sequence_loses_an_answer_or_gives_one_to_another(stage):
     desk = Desk(stage)
-    seeded = settings(max_examples=12, stateful_step_count=25, derandomize=True, deadline=None)
+    # Shrinking a failure would take many minutes in a browser.
+    seeded = settings(
+        max_examples=12,
+        stateful_step_count=25,
+        derandomize=True,
+        deadline=None,
+        phases=[Phase.generate],
+    )
     run_state_machine_as_test(lambda: Classroom(desk), settings=seeded)
