@@ -1,13 +1,14 @@
-"""Questions as they look on paper and in a saved notebook, where nothing can be pressed."""
+"""Questions and steps on paper and in a saved notebook, where nothing can be pressed."""
 
 from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
-from ..core.display import listed, show
+from ..core.display import show
 from ..kit.charts.picture import subscripted
 from ..kit.charts.still import paragraph
 from .markup import Node
+from .roll import STEPS
 
 _KINDS = {
     "predict": "Predict",
@@ -18,6 +19,7 @@ _KINDS = {
 }
 # How many ruled lines an answer gets.
 _LINES = {"predict": 2, "number": 2, "text": 5, "task": 2}
+_STOP = "Stop. Turn over only when you have made your prediction."
 
 
 def html_of(nodes: Sequence[Node], is_literal: bool = False) -> str:
@@ -52,9 +54,30 @@ def asking(asked: Mapping[str, Any], answer: str | None = None) -> str:
     return f'<div class="pw-asked">{prompt}{choices}{below}</div>'
 
 
+def step(opening: Mapping[str, Any], inside: str) -> str:
+    """A step's heading and opening text, and then some HTML."""
+    heading = f"<h2>{_title(opening)}</h2>{html_of(opening['text'])}"
+    return f'<section class="pw-on-paper">{heading}{inside}</section>'
+
+
+def step_continued(opening: Mapping[str, Any], inside: str) -> str:
+    """The part of a step that comes after its prediction."""
+    return f'<section class="pw-on-paper"><h2>{_title(opening)} (continued)</h2>{inside}</section>'
+
+
+def _title(opening: Mapping[str, Any]) -> str:
+    return f"{STEPS.number(opening['key'])}. {written(opening, opening['title'])}"
+
+
+def ending_a_sheet(prediction: str) -> str:
+    """HTML after which nothing is in sight, since whatever comes next may give it away."""
+    return f'<div class="pw-ends-sheet">{prediction}{paragraph(_STOP, "pw-stop")}</div>'
+
+
 def ruled(lines: int) -> str:
     """Room to write."""
-    return '<div class="pw-ruled"></div>' * lines
+    rules = '<div class="pw-ruled"></div>' * lines
+    return rules and f'<div class="pw-room">{rules}</div>'
 
 
 def set_apart(answer: str) -> str:
@@ -67,13 +90,20 @@ def answer_to(asked: Mapping[str, Any], progress: Mapping[str, Any]) -> tuple[st
     if asked["kind"] == "task":
         return "For example", progress.get("answer", "")
     if asked.get("sketch"):
-        return "Outcome", listed([show(it, 2) for it in progress.get("outcome", ())])
+        return "Outcome", _sketched(progress) if "outcome" in progress else ""
     if asked["kind"] == "number" and asked.get("follows"):
         shown = progress.get("shown")
         return "", f"{shown}, with the controls as they start" if shown else ""
     if asked["kind"] == "predict":
         return "Outcome", asked["outcome"]
     return "", asked.get("shown") or asked.get("right") or asked["explanation"]
+
+
+def _sketched(survey: Mapping[str, Any]) -> str:
+    """A sketch's outcome in the units of its chart, as on screen."""
+    axis, places = survey["axis"], [f" at {it}" for it in survey["places"]] or [""]
+    values = [f"{100 * it:.0f}%" if axis["percent"] else show(it, 2) for it in survey["outcome"]]
+    return "; ".join(axis["named"] + it + at for it, at in zip(values, places, strict=True))
 
 
 def answered(asked: Mapping[str, Any], progress: Mapping[str, Any]) -> str:

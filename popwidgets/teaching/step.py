@@ -1,6 +1,6 @@
 """One idea on one screen: a few sentences, a prediction, a panel, a task and an explanation."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from textwrap import dedent
@@ -175,19 +175,13 @@ class Step(ipywidgets.Box):
     def _questions(self) -> list[Any]:
         return [it for it in (self.predict, self.task) if it is not None]
 
-    def _on_paper(self, picture: Picture, answered: Sequence[str] | None = None) -> str:
-        """The step round a picture. The instructor's copy has its questions `answered`."""
-        opening = self._opening._step
+    def _on_paper(self, picture: Picture) -> str:
+        """The step round a picture, for a saved notebook."""
         if picture.sentence == STAND_BY:
             picture = replace(picture, sentence="")
-        asked = list(answered or (printing.asking(it._question) for it in self._questions))
+        asked = [printing.asking(it._question) for it in self._questions]
         asked.insert(self.predict is not None, still_of(picture))
-        why = "" if answered is None else printing.html_of(self._closing._step["text"])
-        return (
-            f'<section class="pw-on-paper"><h2>{STEPS.number(self.key)}. '
-            f"{printing.written(opening, self.title)}</h2>{printing.html_of(opening['text'])}"
-            f"{''.join(asked)}{printing.set_apart(why)}</section>"
-        )
+        return printing.step(self._opening._step, "".join(asked))
 
     def _take_over(self) -> None:
         panel, predict = self.panel, self.predict

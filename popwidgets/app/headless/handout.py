@@ -2,50 +2,50 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
 from html import escape
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import ipywidgets
 
-from ...core.errors import PopwidgetsError
-from ...kit.charts.picture import Picture
 from ...kit.charts.still import paragraph, still_of
 from ...kit.panels.panel import Panel
-from ...teaching import AnswerSheet, Step, Task, printing
+from ...teaching import AnswerSheet, Predict, Step, printing
 from ...teaching.questions import Question
-from ...teaching.solutions import Demonstration
 from ..outline import folds_in
 from .cells import markdown, read_cells
+from .printed_steps import answered, solved, to_do
 from .process import Report, answer_with
 from .running import Output, parts_of, run
 
 _STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
-_OWN_SAMPLE = "On screen, each student has a sample of their own. This is only one of them."
+_PAGING = Path(__file__).with_name("paging.js").read_text(encoding="utf-8")
 
 
 def handout(
     cells: Sequence[Any], outputs: Mapping[int, list[Output]], folder: Path, answers: bool = False
 ) -> str:
-    """An article with its style. Working out the `answers` leaves the panels moved."""
+    """An article with its style and script. Working out the `answers` leaves the panels moved."""
     for widget in (it for shown in outputs.values() for output in shown for it in parts_of(output)):
         if isinstance(widget, Panel):
             widget._show(wait=True)
-    pieces, optional = [], _first_optional(cells)
+    pieces: list[Output] = []
+    optional = _first_optional(cells)
     for number, cell in enumerate(cells, 1):
         if cell.cell_type == "code":
-            pieces += [it for output in outputs[number] for it in _printed(output, answers)]
+            pieces += [it for output in outputs[number] for it in _shown_in(output)]
         elif cell.cell_type == "markdown" and not _heads_the_sheet(cell, outputs.get(number + 1)):
             pieces.append('<div class="pw-new-page"></div>' * (number == optional))
             pieces.append(markdown(cell.source, folder, cell.get("attachments")))
             pieces.append(_under_exercises(cell, answers))
+    pairs = pairwise([*(it for it in pieces if it != ""), ""])
+    body = "".join(_printed(shown, following, answers) for shown, following in pairs)
     head = "Instructor's copy, with the answers" if answers else "Name:"
     kind = "pw-handout pw-with-answers" if answers else "pw-handout"
     return (
-        f'<style>{_STYLE}</style><article class="{kind}">{paragraph(head, "pw-name")}'
-        f"{''.join(pieces)}</article>"
+        f"<style>{_STYLE}</style><script>{_PAGING}</script>"
+        f'<article class="{kind}">{paragraph(head, "pw-name")}{body}</article>'
     )
 
 
@@ -72,41 +72,31 @@ def _under_exercises(cell: Any, answers: bool) -> str:
     return printing.set_apart("".join(paragraph(f"{n}. {it}") for n, it in enumerate(given, 1)))
 
 
-def _printed(shown: Output, answers: bool) -> Iterator[str]:
-    if isinstance(shown, str):
-        yield shown
-    elif isinstance(shown, Step):
-        yield _solved(shown) if answers else shown._on_paper(_picture_of(shown))
-    elif isinstance(shown, Question):
-        yield _answered(shown) if answers else printing.asking(shown._question)
-    elif isinstance(shown, Panel):
-        yield f"<h4>{escape(shown._heading)}</h4>{still_of(shown._still())}"
-    elif isinstance(shown, ipywidgets.HTML):
-        yield shown.value
+def _shown_in(output: Output) -> Iterator[Output]:
+    """What is printed of an output, with the boxes round it taken away."""
+    if isinstance(output, str | Step | Question | Panel):
+        yield output
+    elif isinstance(output, ipywidgets.HTML):
+        yield output.value
     else:
-        for child in getattr(shown, "children", ()):
-            yield from _printed(child, answers)
+        for child in getattr(output, "children", ()):
+            yield from _shown_in(child)
 
 
-def _picture_of(step: Step) -> Picture:
-    picture = step.panel._still() if step.panel else Picture("")
-    return replace(picture, notes=[*picture.notes, _OWN_SAMPLE]) if step._sample else picture
-
-
-def _answered(question: Question) -> str:
-    if isinstance(question, Task) and question._solution is not None:
-        question._on_show(None, {"share": 1, "afresh": True}, None)
-    return printing.answered(question._question, question._progress)
-
-
-def _solved(step: Step) -> str:
-    """With the figure that its explanation is about."""
-    step._on_stage(None, {"withhold": False}, None)
-    answered = [_answered(it) for it in step._questions]
-    if step.panel is not None:
-        with suppress(PopwidgetsError):
-            Demonstration(step.panel, step._ending, {}).advance(1)
-    return step._on_paper(_picture_of(step), answered)
+def _printed(shown: Output, following: Output, answers: bool) -> str:
+    if isinstance(shown, Step):
+        return solved(shown) if answers else to_do(shown)
+    if isinstance(shown, Panel):
+        figure = f"<h4>{escape(shown._heading)}</h4>{still_of(shown._still())}"
+        return f'<section class="pw-printed-panel">{figure}</section>'
+    if not isinstance(shown, Question):
+        return str(shown)
+    if answers:
+        return answered(shown)
+    asked = printing.asking(shown._question)
+    # Predictions in a row are in sight together on screen too.
+    is_last = isinstance(shown, Predict) and not isinstance(following, Predict)
+    return printing.ending_a_sheet(asked) if is_last else asked
 
 
 def _work(_report: Report, notebook: Path, copies: str) -> list[str]:

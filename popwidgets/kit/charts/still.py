@@ -9,7 +9,7 @@ from .picture import Markup, Picture, Table, subscripted
 from .svg import image_of
 
 # In pixels: the width and height of a chart that has a row to itself, and of one that shares it.
-_ALONE, _SHARING = (660, 250), (345, 240)
+_ALONE, _SHARING = (660, 220), (345, 210)
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -26,12 +26,23 @@ def still_of(picture: Picture) -> str:
     ]
     charts = [it for it in parts if isinstance(it, Chart)]
     narrow = charts if len(charts) == 2 else [it for it in charts if not it.wide]
-    shown = [
-        it.html if isinstance(it, Table | Markup) else _image(it, it in narrow and len(narrow) > 1)
-        for it in parts
-    ]
+    halves = narrow if len(narrow) > 1 else []
+    rows: list[list[Chart | Table | Markup]] = []
+    for part in parts:
+        if part in halves and rows and len(rows[-1]) == 1 and rows[-1][0] in halves:
+            rows[-1].append(part)
+        else:
+            rows.append([part])
+    shown = [_row(row, row[0] in halves) for row in rows]
     said = "".join(paragraph(it, "pw-said") for it in [picture.sentence, *picture.notes])
     return f'<div class="pw-figures">{"".join(shown)}</div>{said}'
+
+
+def _row(parts: list[Chart | Table | Markup], shares: bool) -> str:
+    if not isinstance(parts[0], Chart):
+        return parts[0].html
+    images = "".join(_image(it, shares) for it in parts if isinstance(it, Chart))
+    return f'<div class="pw-chart-row">{images}</div>'
 
 
 def _image(chart: Chart, shares: bool) -> str:

@@ -67,9 +67,10 @@ class Plot:
             for at, it in up.items()
         ]
         ink = self._colour(INK)
+        faint = ".18" if self.size else ".09"  # a printer loses the screen's grid
         return (
             '<rect class="plotarea_background" width="100%" height="100%" fill-opacity="0"/>'
-            f'<g style="stroke:{ink}" opacity=".09">{"".join(rules)}</g>'
+            f'<g style="stroke:{ink}" opacity="{faint}">{"".join(rules)}</g>'
             f'<g style="stroke:{ink}" opacity=".42">'
             '<line y2="100%"/><line y1="100%" x2="100%" y2="100%"/></g>'
             f'<g style="fill:{ink}" text-anchor="middle" font-size="12.5">'

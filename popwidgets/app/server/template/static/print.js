@@ -12,14 +12,25 @@
   const root = paper.attachShadow({ mode: "closed" });
   root.innerHTML = "<p>The handout is not ready yet. Close this, and press Print at the top of the lesson.</p>";
 
+  async function putOnPaper(html) {
+    root.innerHTML = html;
+    // The handout brings its own script, which innerHTML does not run.
+    document.head.append(Object.assign(document.createElement("script"), { text: root.querySelector("script").text }));
+    await Promise.allSettled([...root.querySelectorAll("img")].map((it) => it.decode()));
+    // It has no size while it is hidden. Nothing is painted before it is hidden again.
+    paper.style.display = "block";
+    globalThis.popwidgetsCutIntoPages(root.querySelector(".pw-handout"));
+    paper.style.display = "";
+  }
+
   function fetchHandout() {
     coming ??= new Promise((resolve) => {
       const script = Object.assign(document.createElement("script"), { src: body.dataset.handout });
-      const end = (html) => {
-        if (html) root.innerHTML = html;
+      const end = async (html) => {
+        if (html) await putOnPaper(html);
         else coming = null;
         body.dataset.printable = html ? "ready" : "failed";
-        resolve(Promise.allSettled([...root.querySelectorAll("img")].map((it) => it.decode())));
+        resolve();
       };
       globalThis.popwidgetsHandout = end;
       script.onerror = () => end("");
