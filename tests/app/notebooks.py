@@ -4,6 +4,18 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 _KEY = re.compile(r'(\b(Step|Sketch|Predict|Task|Number|Choice|Text)\(\s*|\bkey=)"[^"]+')
+# A first cell with a panel that needs no kernel compiled.
+DOTS = """import popwidgets as pw
+from popwidgets.teaching import Predict, Sketch, Step, Task, Text
+from popwidgets.kit import COMPARISON, Axis, Chart, Number, Panel, Picture
+class Dots(Panel):
+    size = Number(1, 1, 9, "Size")
+    def _compute(self):
+        return self.size
+    def _draw(self, size):
+        chart = Chart("Dots", Axis("Across", 0, 8), Axis("Up", 0, 8))
+        chart.points(range(1, 8), range(1, 8), COMPARISON, size=9)
+        return Picture(f"The size is {size:g}.", [chart])"""
 
 
 def write_notebook(path, *code, text=None, **card):

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.app.export.reading import COARSEST, exported, notes_of
-from tests.browser import static, steps
+from tests.browser import paper, static, steps
 from tests.browser.access import check_access
 from tests.teaching.lessons import IN_STEPS
 
@@ -25,9 +25,11 @@ def test_every_step_can_be_done_on_a_phone_with_no_server(new_page, lesson, tmp_
     page.set_viewport_size(PHONE)
     page.emulate_media(reduced_motion="reduce")
     static.visit(page, (tmp_path / lesson.file).with_suffix(".html").as_uri())
+    predictions = 0
     for number, outline in enumerate(lesson.steps, 1):
         step = page.locator(".pw-step").nth(number - 1)
         if step.get_attribute("data-stage") == "predict":
+            predictions += 1
             step.get_by_role("button", name="Skip").click()
             expect(step.locator(".pw-sentence")).not_to_contain_text("waits for your prediction")
         assert steps.height_of_the_work(step) <= PHONE["height"] - HEADER, outline.key
@@ -38,7 +40,13 @@ def test_every_step_can_be_done_on_a_phone_with_no_server(new_page, lesson, tmp_
     expect(page.locator(".pw-problem:visible")).to_have_count(0)
 
     page.wait_for_selector("body[data-printable=ready]")
-    text = static.text_of(pypdfium2.PdfDocument(page.pdf(format="Letter")))
+    for size in paper.SIZES:
+        pdf = pypdfium2.PdfDocument(page.pdf(format=size))
+        pages = paper.pages_of(pdf)
+        assert paper.misplaced_stops(pages) == []
+        assert sum(paper.STOP in it for it in pages) == predictions
+        assert paper.steps_cut_in_two(pages, len(lesson.steps)) == []
+    text = static.text_of(pdf)
     assert all(f"\n{number}. " in text for number in range(1, len(lesson.steps) + 1))
     assert "Getting ready" not in text and "had not finished" not in text
     check_access(page)

@@ -74,10 +74,10 @@ def _under_exercises(cell: Any, answers: bool) -> str:
 
 def _shown_in(output: Output) -> Iterator[Output]:
     """What is printed of an output, with the boxes round it taken away."""
-    if isinstance(output, str | Step | Question | Panel):
+    if isinstance(output, str):
+        yield _block(output)
+    elif isinstance(output, Step | Question | Panel | ipywidgets.HTML):
         yield output
-    elif isinstance(output, ipywidgets.HTML):
-        yield output.value
     else:
         for child in getattr(output, "children", ()):
             yield from _shown_in(child)
@@ -89,6 +89,8 @@ def _printed(shown: Output, following: Output, answers: bool) -> str:
     if isinstance(shown, Panel):
         figure = f"<h4>{escape(shown._heading)}</h4>{still_of(shown._still())}"
         return f'<section class="pw-printed-panel">{figure}</section>'
+    if isinstance(shown, ipywidgets.HTML):
+        return _block(shown.value)
     if not isinstance(shown, Question):
         return str(shown)
     if answers:
@@ -97,6 +99,11 @@ def _printed(shown: Output, following: Output, answers: bool) -> str:
     # Predictions in a row are in sight together on screen too.
     is_last = isinstance(shown, Predict) and not isinstance(following, Predict)
     return printing.ending_a_sheet(asked) if is_last else asked
+
+
+def _block(html: str) -> str:
+    """A page can start only at a block, which an image or bare text is not."""
+    return f"<div>{html}</div>"
 
 
 def _work(_report: Report, notebook: Path, copies: str) -> list[str]:

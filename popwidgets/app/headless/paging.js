@@ -4,62 +4,67 @@
 globalThis.popwidgetsCutIntoPages = (article) => {
   // Letter's height within the margins, less a line or so to spare.
   const PAGE = (243 * 96) / 25.4;
-  const SCALES_TO_SAVE_A_SHEET = [1, 0.9, 0.8];
-  const SCALES_TO_FIT_A_PAGE = [...SCALES_TO_SAVE_A_SHEET, 0.7];
-  const STACKED = /^(block|list-item|table|table-(caption|row|row-group|header-group|footer-group))$/;
+  // Any smaller, and the words in a chart would be hard to read.
+  const SCALES = [1, 0.9, 0.8];
+  const STACKED = /^(block|flow-root|flex|grid|list-item|table|table-(caption|row|row-group|header-group|footer-group))$/;
 
   const box = (element) => element.getBoundingClientRect();
   const style = (element) => getComputedStyle(element);
-  const isHeading = (element) => element.matches("h1, h2, h3, h4, caption, thead");
-  const isStop = (run) => run.at(-1).matches(".pw-ends-sheet");
+  const holdsAStop = (element) => element.querySelector(".pw-ends-sheet");
+  const stacked = (parent) => [...parent.children].filter((it) => STACKED.test(style(it).display) || holdsAStop(it));
 
-  // A run is a list of elements that must share a page.
-  function height(first, last) {
-    return box(last.at(-1)).bottom - box(first[0]).top + parseFloat(style(first[0]).marginTop);
-  }
+  // A run is a list of blocks that must share a page.
+  const isStop = (run) => run.at(-1).matches(".pw-ends-sheet");
+  const fitOnAPage = (first, last) => box(last.at(-1)).bottom - box(first[0]).top <= PAGE;
 
   function scale(run, name, value) {
-    for (const element of run) element.style.setProperty(name, value);
+    for (const block of run) block.style.setProperty(name, value);
   }
 
   function shrinkToFit(run) {
-    const fits = SCALES_TO_FIT_A_PAGE.some((value) => (scale(run, "--to-fit", value), height(run, run) <= PAGE));
+    const fits = SCALES.some((value) => (scale(run, "--to-fit", value), fitOnAPage(run, run)));
     if (!fits) scale(run, "--to-fit", "");
     return fits;
   }
 
-  // The largest elements that fit a page.
-  function blocksIn(parent) {
-    if (parent.matches("pre")) {
-      const lines = parent.textContent.split("\n");
-      parent.replaceChildren(...lines.map((it) => Object.assign(document.createElement("div"), { textContent: it || " " })));
-    }
-    return [...parent.children].filter((it) => STACKED.test(style(it).display)).flatMap((block) => {
-      if (!block.querySelector(".pw-ends-sheet") && (height([block], [block]) <= PAGE || shrinkToFit([block]))) return [block];
-      block.style.breakInside = "auto";
-      const inside = blocksIn(block);
-      if (isStop([block])) inside.at(-1).classList.add("pw-ends-sheet");
-      return inside.length ? inside : [block];
-    });
-  }
-
-  function joined(blocks, areJoined) {
-    const runs = [];
-    blocks.forEach((block, index) => {
-      if (index && !isStop(runs.at(-1)) && areJoined(blocks[index - 1], block)) runs.at(-1).push(block);
-      else runs.push([block]);
-    });
-    return runs;
+  // The blocks in a parent that may now be cut. Its first and last take over its rules.
+  function opened(parent) {
+    const blocks = stacked(parent).flatMap((it) => (holdsAStop(it) ? opened(it) : [it]));
+    parent.style.breakInside = "auto";
+    if (style(parent).breakBefore === "avoid") blocks[0].style.breakBefore = "avoid";
+    if (isStop([parent])) blocks.at(-1).classList.add("pw-ends-sheet");
+    return blocks;
   }
 
   function runsIn(blocks) {
-    const wished = joined(blocks, (a, b) => style(a).breakAfter === "avoid" || style(b).breakBefore === "avoid");
-    return wished.flatMap((run) => {
-      if (run.length === 1 || shrinkToFit(run)) return [run];
-      const parts = joined(run, isHeading);
-      parts.forEach(shrinkToFit);
-      return parts;
-    });
+    const runs = [];
+    for (const block of blocks) {
+      const run = runs.at(-1);
+      const isTied = run && (style(run.at(-1)).breakAfter === "avoid" || style(block).breakBefore === "avoid");
+      if (isTied && !isStop(run)) run.push(block);
+      else runs.push([block]);
+    }
+    return runs.flatMap((run) => (shrinkToFit(run) ? [run] : cut(run)));
+  }
+
+  function cut(run) {
+    const [tallest] = run.filter((it) => stacked(it).length).sort((a, b) => box(b).height - box(a).height);
+    if (!tallest) return run.map((block) => [block]);
+    return runsIn(run.flatMap((block) => (block === tallest ? opened(block) : [block])));
+  }
+
+  // So that a long listing can be cut too.
+  function intoLines(listing) {
+    const line = (text) => Object.assign(document.createElement("div"), { textContent: text || " " });
+    if (box(listing).height > PAGE / 2) listing.replaceChildren(...listing.textContent.split("\n").map(line));
+  }
+
+  // A panel takes its section's heading and words with it to the next page, if they fit there.
+  function takeLeadIn(page, run) {
+    const isPanel = (block) => block.matches(".pw-printed-panel");
+    const start = page.findLastIndex((it) => it[0].matches("h2, h3"));
+    const isOnlyWords = start > 0 && page.slice(start).flat().every((it) => !it.matches("section"));
+    return isOnlyWords && run.some(isPanel) && fitOnAPage(page[start], run) ? page.splice(start) : [];
   }
 
   // Each page is a list of runs. A blank one has none.
@@ -67,8 +72,8 @@ globalThis.popwidgetsCutIntoPages = (article) => {
     const pages = [];
     for (const run of runs) {
       const page = pages.at(-1);
-      if (page && !run[0].matches(".pw-new-page") && height(page[0], run) <= PAGE) page.push(run);
-      else pages.push([run]);
+      if (page && !run[0].matches(".pw-new-page") && fitOnAPage(page[0], run)) page.push(run);
+      else pages.push([...takeLeadIn(page ?? [], run), run]);
     }
     if (isStop(runs.at(-1)) && (pagesBefore + pages.length) % 2 === 0) pages.push([pages.at(-1).pop()]);
     return pages;
@@ -78,22 +83,26 @@ globalThis.popwidgetsCutIntoPages = (article) => {
   function fewestPages(runs, pagesBefore) {
     const at = (value) => (scale(runs.flat(), "--to-save", value), pagesOf(runs, pagesBefore));
     if (!isStop(runs.at(-1))) return at(1);
-    const counts = SCALES_TO_SAVE_A_SHEET.map((value) => at(value).length);
-    return at(SCALES_TO_SAVE_A_SHEET[counts.indexOf(Math.min(...counts))]);
+    const counts = SCALES.map((value) => at(value).length);
+    return at(SCALES[counts.indexOf(Math.min(...counts))]);
+  }
+
+  function blankPage() {
+    const textContent = "This page is for your notes. The lesson continues on the next page.";
+    return Object.assign(document.createElement("p"), { className: "pw-blank-page pw-new-page", textContent });
   }
 
   article.classList.add("pw-measuring");
-  const runs = runsIn(blocksIn(article));
+  article.querySelectorAll("pre").forEach(intoLines);
+  const runs = runsIn(opened(article));
   const pages = [];
   while (runs.length) {
     const end = runs.findIndex(isStop) + 1 || runs.length;
     pages.push(...fewestPages(runs.splice(0, end), pages.length));
   }
   pages.forEach((page, index) => {
-    if (page.length) return index && page[0][0].classList.add("pw-new-page");
-    const blank = Object.assign(document.createElement("p"), { className: "pw-blank-page pw-new-page" });
-    blank.textContent = "This page is for your notes. The lesson continues on the next page.";
-    pages[index + 1][0][0].before(blank);
+    if (!page.length) pages[index + 1][0][0].before(blankPage());
+    else if (index) page[0][0].classList.add("pw-new-page");
   });
   article.classList.remove("pw-measuring");
 };

@@ -8,41 +8,43 @@ import numpy as np
 from ...core.display import listed, show
 from ...kit.charts.chart import Chart
 from ...kit.charts.picture import Picture
-from ...kit.charts.still import paragraph
+from ...kit.charts.still import paragraph, still_of
 from ...kit.palette import INK, YOURS
 from ...teaching import Sketch
 
 _TITLE = "Mark your prediction here"
+_HEIGHT = 320  # in pixels: a pencil needs more room than an eye
 # As shares of the narrowest plot: the width of a digit, and the height of a row of labels.
-_DIGIT, _ROW = 0.028, 0.09
+_DIGIT, _ROW = 0.028, 0.07
 _ROWS = 3
 
 
-def how_to_sketch(sketch: Sketch) -> str:
-    places = sketch._progress.get("places", ())
-    if not places:
-        return paragraph("With a pencil, put one cross on the thick scale.", "pw-pencil")
-    if len(places) == 1:
-        return paragraph(f"With a pencil, put a cross on the line at {places[0]}.", "pw-pencil")
-    how = f"With a pencil, put a cross on the lines at {listed(places)}. Join the crosses."
-    return paragraph(how, "pw-pencil")
-
-
-def to_sketch_on(picture: Picture, sketch: Sketch) -> Picture:
+def to_sketch_on(picture: Picture, sketch: Sketch) -> str:
+    """What to do, and the figure to do it on."""
     picture, chart = _with_guides(picture, sketch)
-    if chart is not None:
-        chart.title = _TITLE
-    return picture
+    if chart is None:
+        return still_of(picture)
+    chart.title = _TITLE
+    return paragraph(_how_to_sketch(sketch), "pw-pencil") + still_of(picture, _HEIGHT)
 
 
-def with_outcome(picture: Picture, sketch: Sketch) -> Picture:
-    """With a cross wherever a perfect sketch would have one."""
+def with_outcome(picture: Picture, sketch: Sketch) -> str:
+    """The figure, with a cross wherever a perfect sketch would have one."""
     picture, chart = _with_guides(picture, sketch)
     if chart is not None:
         outcome = sketch._progress["outcome"]
         x, y = (sketch._at, outcome) if sketch._at.size else (outcome, chart.y.value(0.05))
         chart.points(x, y, INK, "the outcome", marker="cross", size=10)
-    return picture
+    return still_of(picture)
+
+
+def _how_to_sketch(sketch: Sketch) -> str:
+    places = sketch._progress["places"]
+    if not places:
+        return "With a pencil, put one cross on the thick scale along the bottom of the chart."
+    if len(places) == 1:
+        return f"With a pencil, put a cross on the dashed line at {places[0]}."
+    return f"With a pencil, put a cross on each dashed line, at {listed(places)}. Join the crosses."
 
 
 def _with_guides(picture: Picture, sketch: Sketch) -> tuple[Picture, Chart | None]:
@@ -59,18 +61,18 @@ def _with_guides(picture: Picture, sketch: Sketch) -> tuple[Picture, Chart | Non
 
 
 def _add_uprights(chart: Chart, at: list[float]) -> None:
-    """Each has its value at the top, in the first row with room for it."""
-    for x in at:
-        chart.vline(x, YOURS, dash="dashed", width=1.25)
+    """Each is topped by its value, in the first row with room for it."""
     row_ends = [-math.inf] * _ROWS
     for across, x in sorted(zip(chart.x.position(at).tolist(), at, strict=True)):
         label = f"{show(100 * x, 4)}%" if chart.x.percent else show(x, 4)
         half = _DIGIT * (len(label) + 1) / 2
         middle = min(max(across, half), 1 - half)
-        row = next((n for n, end in enumerate(row_ends) if end <= middle - half), None)
-        if row is not None:
+        row = next((n for n, end in enumerate(row_ends) if end <= middle - half), _ROWS)
+        top = 1 - _ROW * min(row + 1, _ROWS)
+        chart.line(x, [chart.y.value(0), chart.y.value(top)], YOURS, dash="dashed", width=1.25)
+        if row < _ROWS:
             row_ends[row] = middle + half
-            chart.text(chart.x.value(middle), chart.y.value(0.95 - _ROW * row), label, YOURS)
+            chart.text(chart.x.value(middle), chart.y.value(top), label, YOURS, offset=(0, 7))
 
 
 def _add_scale(chart: Chart) -> None:

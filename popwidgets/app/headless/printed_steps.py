@@ -9,7 +9,7 @@ from ...kit.charts.still import still_of
 from ...teaching import Sketch, Step, Task, printing
 from ...teaching.questions import Question
 from ...teaching.solutions import Demonstration
-from .pencil import how_to_sketch, to_sketch_on, with_outcome
+from .pencil import to_sketch_on, with_outcome
 
 _OWN_SAMPLE = "On screen, each student has a sample of their own. This is only one of them."
 
@@ -20,10 +20,10 @@ def to_do(step: Step) -> str:
     task = printing.asking(step.task._question) if step.task else ""
     if predict is None:
         return printing.step(opening, _figure(step) + task)
-    asked, set_up = printing.asking(predict._question), replace(_picture(step), sentence="")
-    if isinstance(predict, Sketch):
-        asked, set_up = asked + how_to_sketch(predict), to_sketch_on(set_up, predict)
-    front = printing.ending_a_sheet(printing.step(opening, asked + still_of(set_up)))
+    set_up = replace(_picture(step), sentence="")
+    figure = to_sketch_on(set_up, predict) if isinstance(predict, Sketch) else still_of(set_up)
+    asked = printing.asking(predict._question)
+    front = printing.ending_a_sheet(printing.step(opening, asked + figure))
     _withhold(step, False)
     back = _figure(step) + task
     _withhold(step, True)
@@ -36,7 +36,7 @@ def solved(step: Step) -> str:
     opening, predict = step._opening._step, step.predict
     outcome = answered(predict) if predict else ""
     if isinstance(predict, Sketch):
-        outcome += still_of(with_outcome(_picture(step), predict))
+        outcome += with_outcome(_picture(step), predict)
     task = answered(step.task) if step.task else ""
     if step.panel is not None:
         with suppress(PopwidgetsError):

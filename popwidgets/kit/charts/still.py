@@ -6,6 +6,7 @@ from html import escape
 
 from .chart import Chart
 from .picture import Markup, Picture, Table, subscripted
+from .surround import LETTER_WIDTH
 from .svg import image_of
 
 # In pixels: the width and height of a chart that has a row to itself, and of one that shares it.
@@ -19,7 +20,7 @@ def paragraph(text: str, kind: str = "") -> str:
     return f"<p{named}>{subscripted(escape(text))}</p>" if text else ""
 
 
-def still_of(picture: Picture) -> str:
+def still_of(picture: Picture, least_height: int = 0) -> str:
     """The charts and tables, and under them the sentence and the notes."""
     parts = [
         it.printed() if isinstance(it, Markup) and it.printed else it for it in picture._printable
@@ -33,22 +34,24 @@ def still_of(picture: Picture) -> str:
             rows[-1].append(part)
         else:
             rows.append([part])
-    shown = [_row(row, row[0] in halves) for row in rows]
+    shown = [_row(row, row[0] in halves, least_height) for row in rows]
     said = "".join(paragraph(it, "pw-said") for it in [picture.sentence, *picture.notes])
     return f'<div class="pw-figures">{"".join(shown)}</div>{said}'
 
 
-def _row(parts: list[Chart | Table | Markup], shares: bool) -> str:
+def _row(parts: list[Chart | Table | Markup], shares: bool, least_height: int) -> str:
     if not isinstance(parts[0], Chart):
         return parts[0].html
-    images = "".join(_image(it, shares) for it in parts if isinstance(it, Chart))
+    images = "".join(_image(it, shares, least_height) for it in parts if isinstance(it, Chart))
     return f'<div class="pw-chart-row">{images}</div>'
 
 
-def _image(chart: Chart, shares: bool) -> str:
+def _image(chart: Chart, shares: bool, least_height: int) -> str:
     width, height = _SHARING if shares else _ALONE
+    # The label of the y axis must stop short of the title.
+    height = max(height, min(round(LETTER_WIDTH * len(chart.y.label)) + 44, 290))
     # A tall chart is so for the sake of its rows.
-    height = chart.height if chart.height > 340 else height
+    height = chart.height if chart.height > 340 else max(height, least_height)
     file = _NOT_IN_XML.sub("", image_of(chart, width, height)).encode()
     return (
         f'<img class="{"pw-half" if shares else "pw-whole"}" alt="{escape(chart.title)}" '
