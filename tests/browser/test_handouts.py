@@ -1,6 +1,7 @@
 """What comes out of the printer, as Chrome's own viewer shows it."""
 
 import re
+from base64 import b64decode
 
 import numpy as np
 import pypdfium2
@@ -10,6 +11,7 @@ from scipy import ndimage
 from popwidgets.app.cli import main
 from tests.app.notebooks import DOTS, write_notebook
 from tests.browser import driving, paper, static
+from tests.browser.test_other_browsers import firefox
 
 POINTS, PANELS = 7, 6
 CELLS = [
@@ -116,7 +118,17 @@ def printed(page, file, size):
 
 @pytest.mark.parametrize("size", paper.SIZES)
 def test_whatever_follows_a_prediction_is_on_the_back_of_its_sheet(new_page, uneven, size):
-    pages = printed(new_page(width=390), uneven / "uneven.html", size)
+    check_sheets(printed(new_page(width=390), uneven / "uneven.html", size))
+
+
+def test_firefox_prints_the_same_sheets(uneven, tmp_path):
+    with firefox(tmp_path) as (visit, _):
+        visit((uneven / "uneven.html").as_uri())
+        pdf = visit.__self__._send_message("WebDriver:Print", {}, key="value")
+    check_sheets(paper.pages_of(pypdfium2.PdfDocument(b64decode(pdf))))
+
+
+def check_sheets(pages):
     assert paper.misplaced_stops(pages) == []
     for number in (1, 2, 4, 7, 8, 9, 10, 11):
         front = paper.page_with(pages, f"Guess {number}.")

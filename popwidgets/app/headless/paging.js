@@ -104,5 +104,5 @@ globalThis.popwidgetsCutIntoPages = (article) => {
     if (!page.length) pages[index + 1][0][0].before(blankPage());
     else if (index) page[0][0].classList.add("pw-new-page");
   });
-  article.classList.remove("pw-measuring");
+  article.classList.replace("pw-measuring", "pw-in-pages");
 };
