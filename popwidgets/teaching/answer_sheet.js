@@ -33,7 +33,7 @@ function render({ model, el }) {
       return "Type your name first, so that your instructor knows whose sheet this is.";
     }
     const file = download([store.lesson, work.name, work.id], "html", sheetPage(work, lessonTitle(el, store), questions.length));
-    store.write(store.item("sheet", ""), { version: VERSION, time: work.saved });
+    store.write(store.item("sheet", ""), { version: VERSION, time: work.saved, name: work.name, id: work.id });
     return `Downloaded ${file}. ${work.id ? "Hand that file in." : NO_ID}`;
   }
 
@@ -41,8 +41,8 @@ function render({ model, el }) {
   const meter = element("progress", { "aria-label": "Questions answered" });
   const list = element("ol", { class: "pw-answers" });
   const past = element("details", {}, element("summary", {}, EARLIER), element("ol", { class: "pw-answers" }));
-  form.fields.append(form.button("Download answer sheet", downloadSheet, "pw-action pw-main"));
-  form.erasing.prepend(form.button("Clear this lesson", () => form.actions.clearLesson(), "pw-quiet"));
+  form.fields.append(form.button("Download answer sheet", () => form.unsettled() || downloadSheet(), "pw-action pw-main"));
+  form.correcting.after(form.button("Clear this lesson", () => form.actions.clearLesson(), "pw-quiet"));
   const card = element(
     "div",
     { class: "pw-card pw-sheet" },

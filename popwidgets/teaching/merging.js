@@ -16,9 +16,8 @@ function weightOf(record) {
  * Stores a file's records, except where this browser has better ones. Returns how many of each.
  * @param {Store} store
  * @param {any} work
- * @param {boolean} [isOnlyCopy] Whether a record that is not taken would be gone for good.
  */
-function mergeWork(store, work, isOnlyCopy = false) {
+function mergeWork(store, work) {
   const counts = { answer: 0, panel: 0, kept: 0 };
   /** @param {string} lesson */
   const home = (lesson) => (lesson === store.former?.lesson ? store.lesson : lesson);
@@ -33,17 +32,17 @@ function mergeWork(store, work, isOnlyCopy = false) {
     // Written words, and an answer to the question as it once was, are no mere earlier try.
     const isDistinct = weightOf(loser) > 0 && !winner.answer.includes(loser.answer)
       && (loser.kind === "text" || loser.prompt !== winner.prompt);
-    if (isDistinct && (isOnlyCopy || !isKept)) keepEarlier(store, key, loser, home(lesson));
+    if (isDistinct) keepEarlier(store, key, loser, home(lesson));
     if (!isKept) store.write(item, record);
-    counts[isKept ? "kept" : "answer"] += 1;
+    counts[isKept && here.answer !== record.answer ? "kept" : "answer"] += 1;
   }
 
   for (const { lesson, key, ...record } of work.panels) {
     const item = store.item("panel", key, home(lesson));
-    const isKept = store.read(item)?.time > record.time;
+    if (store.read(item)?.time > record.time) continue;
     // Settings that are loaded on purpose apply whatever the panel's cell now says.
-    if (!isKept) store.write(item, { ...record, loaded: true });
-    counts[isKept ? "kept" : "panel"] += 1;
+    store.write(item, { ...record, loaded: true });
+    counts.panel += 1;
   }
 
   const { name, id } = student(store);

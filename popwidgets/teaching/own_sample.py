@@ -36,17 +36,23 @@ class OwnSample:
         self._at_first = settings_of(panel)
         self._seed: int | None = None
 
+    @unattended()
     def adopt(self, seed: Any) -> None:
         """Reset and Show me then come back to this seed too."""
         if self._seed is None:
             self._panel.observe(self._on_change, "revision")
         self._seed = self._usable(self._owner._checked({"seed": seed})["seed"])
         start = self._panel._start
+        is_untouched = self._panel.state == start
         (start["data"]["picker"] if self._picker else start["settings"])["seed"] = self._seed
         self._at_first[self._name] = self._seed
         if isinstance(self._task, Task) and self._task._panel is self._panel:
             self._task._at_first[self._name] = self._seed
         self._on_change()
+        if is_untouched:
+            # Other settings may have followed the sample, and none of that is the student's work.
+            self._panel._start = self._panel.state
+            self._panel._touch("start")
 
     def stop(self) -> None:
         if self._seed is not None:

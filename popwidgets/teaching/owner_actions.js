@@ -1,10 +1,10 @@
 // @ts-check
 // What a student can do with the work as a whole. Each action asks before it could join two people's.
-/* global allWork, comparable, counted, describe, downloadWork, earlierSelf, erase, extentOf */
-/* global kinship, mergeWork, nameAs, page, readWork, student, turnTo */
+/* global allWork, counted, describe, downloadWork, earlierSelf, erase, extentOf */
+/* global kinship, mergeWork, nameAs, page, readWork, recordsOf, student, turnTo */
 /* exported OwnerActions */
 
-const PUT_AWAY = "The last student’s work has been put away in this browser, and opens again for them.";
+const PUT_AWAY = "The last student’s work has been put away. They can open it again here, with the same name and ID.";
 const UNCHANGED = "Nothing has changed.";
 
 /** Each action resolves to what to tell the student. */
@@ -26,9 +26,9 @@ class OwnerActions {
    */
   turnTo(other, prepare) {
     const isAtRisk = page.isAtRisk && this.store.list().some(({ item }) => page.unsaved.has(item));
-    const saved = isAtRisk ? `This browser could not store it all. ${downloadWork(this.store)} ` : "";
+    if (isAtRisk) downloadWork(this.store);
     turnTo(this.store, other, prepare);
-    return saved;
+    return isAtRisk ? "This browser could not store the last student’s work, so it has been downloaded as a file for them. " : "";
   }
 
   handOver() {
@@ -50,45 +50,41 @@ class OwnerActions {
     if (await this.ask("Erase your answers and settings in this lesson? This cannot be undone.", "Erase them")) return UNCHANGED;
     const { store } = this;
     store.atOnce(() => {
-      for (const { item, lesson } of store.list()) if (lesson === store.lesson) store.remove(item);
-      if (!extentOf(store).time) erase(store);
+      for (const { item, lesson, kind } of store.list()) if (lesson === store.lesson || kind === "sample") store.remove(item);
     }, store.within(store.person, store.lesson));
-    return extentOf(store).time
-      ? "Cleared. Your work on other lessons is still here, so hand over before someone else carries on."
-      : "Cleared.";
+    return "Cleared. Your name and your other lessons are still here, so hand over before someone else carries on.";
   }
 
-  /** @param {Student} typed */
-  async rename(typed) {
+  // The student takes their name, and what they have done since they sat down.
+  disown() {
     const { store } = this;
-    const known = student(store);
-    const differs = (/** @type {"name" | "id"} */ field) => comparable(typed[field]) !== comparable(known[field]);
-    const isInDoubt = !known.login && extentOf(store).answers && (differs("name") || differs("id"));
-    const choice = !isInDoubt ? 0 : await this.ask(
-      `The work on this page is that of ${describe(known)}. Is that you?`,
-      "Yes, correct my details",
-      "No, put it away and start afresh",
-    );
-    if (choice === 0) nameAs(store, typed);
-    if (choice !== 1) return "";
-    const own = { name: differs("name") ? typed.name : "", id: differs("id") ? typed.id : "" };
-    return this.turnTo(undefined, (next) => nameAs(next, own)) || PUT_AWAY;
+    const { name, id, since } = store.read(store.item("name", "", ""));
+    const own = recordsOf(store).filter(({ record }) => record?.time >= since);
+    const saved = this.turnTo(undefined, (next) => {
+      for (const { item, kind, key, lesson, record } of own) {
+        store.remove(item);
+        next.write(next.item(kind, key, lesson), record);
+      }
+      nameAs(store, { name: "", id: "" });
+      nameAs(next, { name, id });
+    });
+    return `${saved}The earlier answers have been put away. Yours are still here.`;
   }
 
-  /** @param {Store} earlier */
+  /** @param {Store | undefined} earlier */
   async resume(earlier) {
     const { store } = this;
     const { answers } = extentOf(store);
     const choice = !answers ? 0 : await this.ask(
-      `This browser also holds ${counted(answers, "answer")} from after you left. Are they yours too?`,
-      "Yes, keep both",
-      "No, put them away",
+      `This browser also holds ${counted(answers, "answer")} besides. Is all of it yours?`,
+      "Yes, join them",
+      "No, open only my earlier work",
     );
     if (choice < 0) return UNCHANGED;
     const work = allWork(store);
     const own = answers && choice === 0 ? work : { ...work, answers: [], panels: [] };
     const saved = this.turnTo(earlier, (next) => {
-      mergeWork(next, { ...own, seed: null }, true);
+      mergeWork(next, { ...own, seed: null });
       if (choice === 0) erase(store);
       else nameAs(store, { name: "", id: "" });
     });
@@ -117,7 +113,7 @@ class OwnerActions {
     const merge = (/** @type {Store} */ into) => (counts = mergeWork(into, work));
     const earlier = isSame && extentOf(store).answers ? undefined : earlierSelf(store, theirs);
     const saved = isSame && !earlier ? (store.atOnce(() => merge(store)), "") : this.turnTo(earlier, merge);
-    const kept = counts.kept ? ` Kept ${counts.kept} that this browser had further on.` : "";
+    const kept = counts.kept ? ` For ${counted(counts.kept, "question")}, the answer in this browser was later or better, and stays.` : "";
     return `${saved}Loaded ${counted(counts.answer, "answer")} and the settings of ${counted(counts.panel, "panel")}.${kept}`;
   }
 

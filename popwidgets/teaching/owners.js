@@ -1,7 +1,7 @@
 // @ts-check
 // Whose work is whose. A browser holds any number of people's, and shows only one person's.
-/* global VERSION, answerFault, comparable, isSettled, student, uniqueId */
-/* exported describe, earlierSelf, kinship, nameAs, turnTo, unclaimed */
+/* global VERSION, answerFault, comparable, isSettled, student */
+/* exported describe, earlierSelf, inherited, kinship, nameAs, turnTo, unclaimed */
 
 /** @typedef {{name: string, id: string, login?: string}} Student */
 
@@ -28,23 +28,47 @@ function describe({ name, id }) {
 }
 
 /**
+ * This person's answers and settings.
+ * @param {Store} store
+ */
+function recordsOf(store) {
+  return store.list().filter(({ kind }) => ["answer", "panel"].includes(kind)).map((it) => ({ ...it, record: store.read(it.item) }));
+}
+
+/** @param {{record: any}} found */
+function isBegun({ record }) {
+  return !answerFault(record) && (record.answer || isSettled(record));
+}
+
+/**
  * How many questions this person has begun, and when they last changed anything; "" if never.
  * @param {Store} store
  */
 function extentOf(store) {
-  const records = store.list().filter(({ kind }) => ["answer", "panel"].includes(kind)).map(({ item }) => store.read(item));
-  const answers = records.filter((it) => !answerFault(it) && (it.answer || isSettled(it))).length;
-  return { answers, time: records.map((it) => String(it?.time ?? "")).sort().at(-1) ?? "" };
+  const records = recordsOf(store);
+  return { answers: records.filter(isBegun).length, time: records.map(({ record }) => String(record?.time ?? "")).sort().at(-1) ?? "" };
+}
+
+/**
+ * How many answers were there, with no name, before this student sat down, and are still unclaimed.
+ * @param {Store} store
+ */
+function inherited(store) {
+  const since = store.read(store.item("name", "", ""))?.since;
+  return since ? recordsOf(store).filter((it) => isBegun(it) && it.record.time < since).length : 0;
 }
 
 /**
  * @param {Store} store
- * @param {Student} who
+ * @param {{name?: string, id?: string, since?: string}} details
  */
-function nameAs(store, { name, id }) {
+function nameAs(store, details) {
   const item = store.item("name", "", "");
-  if (name || id) store.write(item, { version: VERSION, name, id });
-  else store.remove(item);
+  const record = { version: VERSION, name: "", id: "", ...store.read(item), ...details };
+  if (!record.name && !record.id) return store.remove(item);
+  // Answers that are loaded later may be older too, but are not in doubt.
+  const isInDoubt = recordsOf(store).some((it) => isBegun(it) && it.record.time < record.since);
+  store.write(item, { ...record, since: isInDoubt ? record.since : undefined });
 }
 
 /**
@@ -85,7 +109,7 @@ function erase(store) {
  */
 function turnTo(store, other, prepare) {
   store.atOnce(() => {
-    const next = other ?? store.of(uniqueId());
+    const next = other ?? store.newcomer();
     prepare?.(next);
     if (!extentOf(store).time) erase(store);
     store.turnTo(next.person);

@@ -219,6 +219,7 @@ function render({ model, el }) {
     if (page.unsaved.has(item())) return UNSAVED;
     if (kind === "text") return record.answer ? "Saved in this browser." : "";
     if (question.sketch && !inStep) return "This needs a chart: put it in a Step.";
+    if (isRetrying(record) && !isFinal(record)) return "Not checked yet, so your last answer still stands.";
     if (kind !== "task") return "";
     if (record.submitted) return inStep ? `${record.shown ? "Shown" : "✓ Done"}. Explore as you like.` : "";
     const { met, own, problem } = model.get("_progress");

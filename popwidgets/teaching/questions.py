@@ -23,7 +23,7 @@ from .roll import ROLL
 _HERE = Path(__file__).parent
 STYLE = (_HERE / "style.css").read_text(encoding="utf-8")
 MARKING = (*STORAGE, _HERE / "answers.js", _HERE / "marking.js", _HERE / "markup.js")
-EXPLORING = "Exploring does not count here. Press Show less to go back to your own settings."
+EXPLORING = "Nothing in the whole panel counts. Press Show less to go back to the step's settings."
 # What the answer sheet needs, to mark an answer as the question itself does.
 _FOR_MARKING = ("options", "right", "tolerance", "follows", "outcome", "shown")
 

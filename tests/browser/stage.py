@@ -93,6 +93,8 @@ class Stage:
         return self.page.locator(".pw-sheet .pw-feedback")
 
     def sign(self, name, id_=""):
+        for correct in self.page.get_by_role("button", name="Correct my name").all():
+            correct.click()
         for label, text in (("Your name", name), ("Student ID or e-mail", id_)):
             self.page.get_by_label(label).fill(text)
         self.page.get_by_label(label).blur()
@@ -110,7 +112,9 @@ class Stage:
         return path
 
     def storage(self):
-        return self.page.evaluate("({...localStorage})")
+        """But for whose turn it is, which any page stores."""
+        items = self.page.evaluate("({...localStorage})")
+        return {name: it for name, it in items.items() if ',"turn",' not in name}
 
     def store(self, items):
         self.page.goto(self.origin)

@@ -82,7 +82,6 @@ class Classroom(RuleBasedStateMachine):
         self.desk.press("Erase them")
         own = self.given[self.student]
         self.given[self.student] = {at: it for at, it in own.items() if at[0] != self.lesson}
-        self.sit_down(self.student)
 
     @rule()
     def save(self):

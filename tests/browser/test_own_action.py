@@ -22,7 +22,7 @@ def test_a_link_waits_for_the_prediction_and_leaves_the_step_as_it_was(desk):
     desk.press("Skip")
     assert (desk.panel.theta, desk.panel.r_m, desk.panel._opened_out) == (0.42, 1.5, True)
     desk.move(theta=0.4)
-    expect(desk.stage.card("task")).to_contain_text("Exploring does not count")
+    expect(desk.stage.card("task")).to_contain_text("Nothing in the whole panel counts")
     desk.open(predicts=True)
     assert desk.panel.theta == 0.4
     desk.panel._open_out(False)
@@ -129,18 +129,20 @@ def test_a_corrected_tolerance_reaches_the_page_the_sheet_and_a_saved_file(stage
 
 def test_a_sample_is_no_setting_and_travels_with_the_file(stage, tmp_path):
     def opened():
-        panel = pw.NoisePanel(controls=["sigma"])
+        panel = pw.GullyExplorer(pw.DataPicker(), controls=["theta"], charts=["curve"])
         step = ask.Step("own", "Title", "Text.", panel, own_sample=True)
         stage.widgets.append(step)
         stage.show(step._opening, stage.keeper_of(panel), ask.AnswerSheet())
+        stage.sync()
         return panel
 
     first = opened()
-    first.sigma = 0.3
+    first.theta = 0.3
     stage.sync()
     file = stage.download("Save to a file", tmp_path)
     stage.page.evaluate("localStorage.clear()")
     second = opened()
     expect(stage.load(file)).to_have_text("Loaded 0 answers and the settings of 1 panel.")
     stage.sync()
-    assert second.settings == first.settings
+    stage.sync()
+    assert (second.theta, second.picker.seed) == (0.3, first.picker.seed)

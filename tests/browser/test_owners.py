@@ -65,24 +65,73 @@ def test_on_a_hub_the_login_is_the_person(desk, monkeypatch):
     assert desk.answers() == {}
 
 
-def test_another_name_over_someones_work_is_asked_about(desk):
+def test_a_name_cannot_be_typed_over_but_can_be_corrected(desk):
     desk.stage.sign("Student A", "A001")
     write(desk, "Of A")
-    desk.open()
-    desk.stage.sign("Student B", "B002")
-    desk.press("Download answer sheet")
-    assert desk.page.evaluate("window.file") is None
-    desk.press("No, put it away and start afresh")
-    assert (json.loads(desk.saved())["id"], desk.answers()) == ("B002", {})
+    desk.page.get_by_label("Your name").click()
+    desk.page.keyboard.type("Student B\tB002")
+    expect(desk.page.locator(".pw-sheet")).to_contain_text("If this is not you")
+    assert [json.loads(desk.saved())[it] for it in ("name", "id")] == ["Student A", "A001"]
+    desk.stage.sign("Student A. A.", "A001")
+    assert (json.loads(desk.saved())["name"], *desk.answers().values()) == ("Student A. A.", "Of A")
 
+
+def test_a_student_who_returns_cannot_overlook_their_earlier_work(desk):
+    desk.stage.sign("Student A", "A001")
+    write(desk, "Of A")
     desk.press("Hand over to the next student")
+    desk.move(theta=0.3)
     desk.stage.sign("Student A")
     expect(desk.page.get_by_role("button", name="Open my earlier work")).to_have_count(0)
     desk.page.get_by_label("Student ID or e-mail").fill("a001")
+    for name in ("Download answer sheet", "Erase all my work"):
+        desk.press(name)
+        expect(desk.page.locator(".pw-sheet")).to_contain_text("First say whether")
     desk.press("Open my earlier work")
-    desk.stage.sign("Student A. A.", "A001")
-    desk.press("Yes, correct my details")
-    assert (json.loads(desk.saved())["name"], *desk.answers().values()) == ("Student A. A.", "Of A")
+    desk.press("Yes, join them")
+    assert sorted(desk.answers().values()) == ["0.3", "Of A"]
+
+
+@pytest.mark.parametrize(
+    ("reply", "answers"), [("Yes, they are mine", ["0.3", "Older"]), ("No, put them away", ["0.3"])]
+)
+def test_unnamed_work_from_an_earlier_sitting_is_not_taken_unasked(desk, reply, answers):
+    write(desk, "Older")
+    desk.page.evaluate("sessionStorage.clear()")
+    desk.wait()
+    desk.open()
+    desk.move(theta=0.3)
+    desk.stage.sign("Student B", "B002")
+    desk.open()
+    desk.press("Download answer sheet")
+    assert desk.page.evaluate("window.file") is None
+    desk.press(reply)
+    assert (json.loads(desk.saved())["id"], sorted(desk.answers().values())) == ("B002", answers)
+    assert "Older" in "".join(desk.stage.storage().values())
+
+
+def test_a_handover_lasts_though_the_storage_is_full(desk):
+    write(desk, "Of A")
+    desk.page.evaluate(
+        """() => { localStorage.filler = "";
+            for (let size = 2 ** 23; size >= 1; size /= 2) try {
+                localStorage.filler += "x".repeat(size);
+            } catch {} }"""
+    )
+    desk.press("Hand over to the next student")
+    desk.open()
+    assert desk.answers() == {}
+
+
+def test_clearing_in_another_tab_takes_the_settings_here_too(desk):
+    desk.move(theta=0.3)
+    other = desk.page.context.new_page()
+    other.goto(desk.stage.origin)
+    other.evaluate("names => names.forEach(it => delete localStorage[it])", [*desk.stage.storage()])
+    expect(desk.stage.card("task")).to_have_attribute("data-state", "open")
+    desk.page.wait_for_function("window.queue.length")
+    desk.wait()
+    assert (desk.panel.theta, desk.stage.storage()) == (1, {})
 
 
 def test_work_with_no_name_is_put_away_and_can_be_had_back(desk):
@@ -107,7 +156,7 @@ def test_work_that_could_not_be_stored_is_downloaded_at_a_handover(desk):
     assert desk.answers() == {}
 
 
-def test_a_file_displaces_no_written_answer_for_good(desk):
+def test_loading_a_file_loses_no_written_answer_of_either_side(desk):
     write(desk, "First thoughts")
     older = desk.stage.storage()
     file = file_of(desk, "Second thoughts", "Student A")
@@ -116,6 +165,9 @@ def test_a_file_displaces_no_written_answer_for_good(desk):
     desk.load(file)
     desk.press("Yes, join them")
     assert sorted(desk.answers().values()) == ["First thoughts", "Second thoughts"]
+    write(desk, "x")
+    desk.load(file)
+    assert sorted(desk.answers().values()) == ["First thoughts", "Second thoughts", "x"]
 
 
 def test_two_courses_share_nothing_and_each_takes_its_own_older_work(desk, monkeypatch, tmp_path):

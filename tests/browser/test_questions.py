@@ -150,14 +150,14 @@ def test_the_sheet_is_readable_collectable_and_loadable(stage, tmp_path):
         ["n", "", "open", 0, ""],
     ]
 
-    stage.press("Clear this lesson")
+    stage.press("Erase all my work")
     stage.press("Erase them")
     assert stage.storage() == {}
     expect(stage.page.get_by_label("Why?")).to_have_value("")
     expect(stage.load(sheet)).to_contain_text("Loaded 2 answers")
     expect(stage.page.get_by_label("Why?")).to_have_value(ODD_TEXT)
     stage.page.get_by_label("Why?").fill("Second thoughts")
-    expect(stage.load(sheet)).to_contain_text("Kept 1 that")
+    expect(stage.load(sheet)).to_contain_text("For 1 question, the answer in this browser")
     expect(stage.page.get_by_label("Why?")).to_have_value("Second thoughts")
 
     stage.page.goto(sheet.as_uri())

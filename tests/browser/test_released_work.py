@@ -67,7 +67,8 @@ def saved_answers(page):
 def test_the_first_page_moves_every_record_unchanged(new_page, server_for, release):
     page = with_stored(new_page(), server_for(), ITEMS[release])
     page.reload()
-    assert page.evaluate("({...localStorage})") == {
+    stored = page.evaluate("({...localStorage})")
+    assert {name: it for name, it in stored.items() if ',"turn",' not in name} == {
         name.replace('popwidgets:["",', 'popwidgets.2:["","popwidgets","first",'): record
         for name, record in ITEMS[release].items()
     }

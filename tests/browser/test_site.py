@@ -147,6 +147,7 @@ def test_the_landing_page_leads_to_whatever_is_left_to_do(new_page, server_for):
     page, lessons = new_page(), Course.at(None).lessons()
     done = {"version": 1, "kind": "task", "prompt": "?", "answer": "x", "first": "x", "attempts": 1}
     done |= {"submitted": True, "correct": True, "revealed": False, "time": "2027"}
+    done |= {"name": "", "id": ""}
 
     def after(lesson, kind, *keys):
         names = [["", "popwidgets", "first", lesson.name, kind, key] for key in keys]

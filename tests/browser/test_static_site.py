@@ -108,7 +108,6 @@ def test_a_player_steps_through_the_students_own_sample(page):
     step, seen = steps.open_step(page, 3), set()
     for student in "abcdef":
         page.get_by_label("Student ID or e-mail").fill(student)
-        page.keyboard.press("Enter")
         steps.open_step(page, 3)
         seen.add(step.locator(".pw-sentence").inner_text())
     assert len(seen) > 1 and all(it.endswith("frame 1.") for it in seen)
@@ -119,18 +118,28 @@ def test_a_player_steps_through_the_students_own_sample(page):
     expect(step.locator(".pw-sentence")).to_contain_text("frame 1000.")
 
 
-def test_a_link_or_stored_settings_do_not_tick_a_task(new_page, address):
-    state = {"version": 1, "panel": "ScorePanel", "settings": {"theta": 0.05}}
+def test_a_link_waits_for_the_task_and_stored_settings_do_not_tick_it(new_page, address):
+    state = {"version": 1, "panel": "ScorePanel", "settings": {"theta": 0.2}}
     link = f"#pw=1&panel=paint&state={urlsafe_b64encode(json.dumps(state).encode()).decode()}"
     page = new_page()
-    page.clock.install()
-    for suffix in (link, "?again"):
-        step = steps.open_step(static.visit(page, f"{address}my%20lesson.html{suffix}"), 4)
-        expect(step).to_contain_text("with a move of your own")
-        page.clock.run_for(1000)
-        assert step.get_attribute("data-stage") == "try"
-    step.get_by_role("slider").press("ArrowLeft")
+    step = steps.open_step(static.visit(page, f"{address}my%20lesson.html{link}"), 4)
+    field = step.get_by_role("textbox")
+    expect(step).to_contain_text("once you have finished this step")
+    expect(field).to_have_value("1")
+    field.fill("0.05")
+    field.press("Enter")
     expect(step).to_have_attribute("data-stage", "explain")
+    expect(field).to_have_value("0.2")
+
+    field.fill("0.05")
+    field.press("Enter")
+    page.wait_for_function("JSON.stringify(localStorage).includes(':0.05')")
+    page.evaluate("""delete localStorage[Object.keys(localStorage).find(it => /"low"/.test(it))]""")
+    page.clock.install()
+    steps.open_step(static.visit(page, f"{address}my%20lesson.html"), 4)
+    page.clock.run_for(1000)
+    expect(step).to_contain_text("with a move of your own")
+    assert step.get_attribute("data-stage") == "try"
 
 
 def test_what_needs_python_says_so_and_links_to_the_live_lesson(page):

@@ -18,7 +18,7 @@ def test_the_sheet_carries_an_id_and_says_when_it_has_none(stage, tmp_path):
     stage.page.get_by_label(ID).fill(" <b>007 ")
     sheet = stage.download("Download answer sheet", tmp_path)
     assert load_sheet(sheet).id == "<b>007"
-    stage.press("Clear this lesson")
+    stage.press("Erase all my work")
     stage.press("Erase them")
     expect(stage.page.get_by_label(ID)).to_have_value("")
     stage.load(SAMPLES / "sheet-v1-id.html")
@@ -39,8 +39,6 @@ def test_a_sample_follows_the_id_until_its_question_is_answered(stage):
         stage.show(*widgets)
         if id_:
             stage.sign("", id_)
-            for correct in stage.page.get_by_role("button", name="Yes, correct").all():
-                correct.click()
             stage.sync()
         return panel.seed
 

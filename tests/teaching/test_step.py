@@ -173,7 +173,7 @@ def test_what_is_explored_neither_counts_nor_stays(panel):
     panel._open_out(True)
     panel.update(K=300, theta=5)
     panel.picker.seed = 9
-    assert not task.met and "Exploring" in number._progress["problem"]
+    assert not task.met and "whole panel" in number._progress["problem"]
     explored = panel.state
     panel._open_out(False)
     assert (panel.theta, panel.K, panel.picker.seed, number._progress["right"]) == (3, 100, 3, 100)

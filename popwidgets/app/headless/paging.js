@@ -1,6 +1,11 @@
+// @ts-check
 // Cuts a handout into pages that fit both A4 and Letter, by the break rules of handout.css. A
 // prediction must end the front of a sheet, or double-sided printing would set its outcome beside
 // it. That is CSS's "break-after: verso", but browsers treat it as any page break.
+
+/** @typedef {HTMLElement[]} Run Blocks that must share a page. */
+
+/** @param {HTMLElement} article */
 globalThis.popwidgetsCutIntoPages = (article) => {
   // Letter's height within the margins, less a line or so to spare.
   const PAGE = (243 * 96) / 25.4;
@@ -8,19 +13,23 @@ globalThis.popwidgetsCutIntoPages = (article) => {
   const SCALES = [1, 0.9, 0.8];
   const STACKED = /^(block|flow-root|flex|grid|list-item|table|table-(caption|row|row-group|header-group|footer-group))$/;
 
-  const box = (element) => element.getBoundingClientRect();
-  const style = (element) => getComputedStyle(element);
-  const holdsAStop = (element) => element.querySelector(".pw-ends-sheet");
-  const stacked = (parent) => [...parent.children].filter((it) => STACKED.test(style(it).display) || holdsAStop(it));
+  const box = (/** @type {HTMLElement} */ element) => element.getBoundingClientRect();
+  const style = (/** @type {HTMLElement} */ element) => getComputedStyle(element);
+  const holdsAStop = (/** @type {HTMLElement} */ element) => element.querySelector(".pw-ends-sheet");
+  const stacked = (/** @type {HTMLElement} */ parent) =>
+    /** @type {HTMLElement[]} */ ([...parent.children]).filter((it) => STACKED.test(style(it).display) || holdsAStop(it));
 
-  // A run is a list of blocks that must share a page.
-  const isStop = (run) => run.at(-1).matches(".pw-ends-sheet");
-  const fitOnAPage = (first, last) => box(last.at(-1)).bottom - box(first[0]).top <= PAGE;
+  /** @type {<Item>(list: Item[]) => Item} */
+  const lastOf = (list) => list[list.length - 1];
+  const isStop = (/** @type {Run} */ run) => lastOf(run).matches(".pw-ends-sheet");
+  const fitOnAPage = (/** @type {Run} */ first, /** @type {Run} */ last) => box(lastOf(last)).bottom - box(first[0]).top <= PAGE;
 
+  /** @type {(run: Run, name: string, value: number | string) => void} */
   function scale(run, name, value) {
-    for (const block of run) block.style.setProperty(name, value);
+    for (const block of run) block.style.setProperty(name, String(value));
   }
 
+  /** @param {Run} run */
   function shrinkToFit(run) {
     const fits = SCALES.some((value) => (scale(run, "--to-fit", value), fitOnAPage(run, run)));
     if (!fits) scale(run, "--to-fit", "");
@@ -28,25 +37,29 @@ globalThis.popwidgetsCutIntoPages = (article) => {
   }
 
   // The blocks in a parent that may now be cut. Its first and last take over its rules.
+  /** @type {(parent: HTMLElement) => HTMLElement[]} */
   function opened(parent) {
     const blocks = stacked(parent).flatMap((it) => (holdsAStop(it) ? opened(it) : [it]));
     parent.style.breakInside = "auto";
     if (style(parent).breakBefore === "avoid") blocks[0].style.breakBefore = "avoid";
-    if (isStop([parent])) blocks.at(-1).classList.add("pw-ends-sheet");
+    if (isStop([parent])) lastOf(blocks).classList.add("pw-ends-sheet");
     return blocks;
   }
 
+  /** @type {(blocks: HTMLElement[]) => Run[]} */
   function runsIn(blocks) {
+    /** @type {Run[]} */
     const runs = [];
     for (const block of blocks) {
       const run = runs.at(-1);
-      const isTied = run && (style(run.at(-1)).breakAfter === "avoid" || style(block).breakBefore === "avoid");
+      const isTied = run && (style(lastOf(run)).breakAfter === "avoid" || style(block).breakBefore === "avoid");
       if (isTied && !isStop(run)) run.push(block);
       else runs.push([block]);
     }
     return runs.flatMap((run) => (shrinkToFit(run) ? [run] : cut(run)));
   }
 
+  /** @type {(run: Run) => Run[]} */
   function cut(run) {
     const [tallest] = run.filter((it) => stacked(it).length).sort((a, b) => box(b).height - box(a).height);
     if (!tallest) return run.map((block) => [block]);
@@ -54,35 +67,40 @@ globalThis.popwidgetsCutIntoPages = (article) => {
   }
 
   // So that a long listing can be cut too.
+  /** @param {HTMLElement} listing */
   function intoLines(listing) {
-    const line = (text) => Object.assign(document.createElement("div"), { textContent: text || " " });
+    const line = (/** @type {string} */ text) => Object.assign(document.createElement("div"), { textContent: text || " " });
     if (box(listing).height > PAGE / 2) listing.replaceChildren(...listing.textContent.split("\n").map(line));
   }
 
   // A panel takes its section's heading and words with it to the next page, if they fit there.
+  /** @type {(page: Run[], run: Run) => Run[]} */
   function takeLeadIn(page, run) {
-    const isPanel = (block) => block.matches(".pw-printed-panel");
+    const isPanel = (/** @type {HTMLElement} */ block) => block.matches(".pw-printed-panel");
     const start = page.findLastIndex((it) => it[0].matches("h2, h3"));
     const isOnlyWords = start > 0 && page.slice(start).flat().every((it) => !it.matches("section"));
     return isOnlyWords && run.some(isPanel) && fitOnAPage(page[start], run) ? page.splice(start) : [];
   }
 
   // Each page is a list of runs. A blank one has none.
+  /** @type {(runs: Run[], pagesBefore: number) => Run[][]} */
   function pagesOf(runs, pagesBefore) {
+    /** @type {Run[][]} */
     const pages = [];
     for (const run of runs) {
       const page = pages.at(-1);
       if (page && !run[0].matches(".pw-new-page") && fitOnAPage(page[0], run)) page.push(run);
       else pages.push([...takeLeadIn(page ?? [], run), run]);
     }
-    if (isStop(runs.at(-1)) && (pagesBefore + pages.length) % 2 === 0) pages.push([pages.at(-1).pop()]);
+    if (isStop(lastOf(runs)) && (pagesBefore + pages.length) % 2 === 0) pages.push(lastOf(pages).splice(-1));
     return pages;
   }
 
   // The runs up to a prediction, with the largest figures that need no extra sheet.
+  /** @type {(runs: Run[], pagesBefore: number) => Run[][]} */
   function fewestPages(runs, pagesBefore) {
-    const at = (value) => (scale(runs.flat(), "--to-save", value), pagesOf(runs, pagesBefore));
-    if (!isStop(runs.at(-1))) return at(1);
+    const at = (/** @type {number} */ value) => (scale(runs.flat(), "--to-save", value), pagesOf(runs, pagesBefore));
+    if (!isStop(lastOf(runs))) return at(1);
     const counts = SCALES.map((value) => at(value).length);
     return at(SCALES[counts.indexOf(Math.min(...counts))]);
   }
@@ -95,6 +113,7 @@ globalThis.popwidgetsCutIntoPages = (article) => {
   article.classList.add("pw-measuring");
   article.querySelectorAll("pre").forEach(intoLines);
   const runs = runsIn(opened(article));
+  /** @type {Run[][]} */
   const pages = [];
   while (runs.length) {
     const end = runs.findIndex(isStop) + 1 || runs.length;

@@ -73,8 +73,9 @@ class Keeper extends EventTarget {
     model.on("change:_state", () => this.save(model.get("_state")));
     model.on("msg:custom", (reply) => this.hear(reply));
     addEventListener("hashchange", () => this.followLink(), { signal });
-    this.store.watch(({ items, afresh }) => {
-      const isAfresh = afresh && this.item("panel").startsWith(afresh);
+    this.store.watch(({ item, items, afresh, isElsewhere }) => {
+      const isClearedElsewhere = isElsewhere && item === this.item("panel") && !this.store.read(item);
+      const isAfresh = isClearedElsewhere || (afresh && this.item("panel").startsWith(afresh));
       if (isAfresh) this.ask("afresh");
       if (isAfresh || items?.includes(this.item("panel"))) this.restoreStored();
       this.dispatchEvent(new Event("change"));

@@ -4,9 +4,8 @@
 const VERSION = 1;
 const PREFIX = "popwidgets.2:";
 const FIRST_PERSON = "first";
-const UNSAVED =
-  "This browser is not saving your work: its storage is full or switched off. " +
-  "Save it to a file, from the answer sheet at the end, before you leave the page.";
+const NOT_SAVING = "This browser is not saving your work: its storage is full or switched off.";
+const UNSAVED = `${NOT_SAVING} Save it to a file, from the answer sheet at the end, before you leave the page.`;
 
 // Each widget runs its own copy of this module, so what they share hangs on the window.
 const page = (globalThis[Symbol.for("popwidgets")] ??= {
@@ -35,6 +34,16 @@ function lessonInAddress() {
     return decodeURIComponent(last).replace(/\.ipynb$/, "");
   } catch {
     return last;
+  }
+}
+
+// When this tab first showed a page of ours.
+function sittingBegan() {
+  page.began ??= new Date().toISOString();
+  try {
+    return (sessionStorage["popwidgets-began"] ??= page.began);
+  } catch {
+    return page.began;
   }
 }
 
@@ -73,7 +82,10 @@ class Store {
   }
 
   open() {
+    // Its room is taken now, so that a handover can be stored once the storage is full.
+    if (!this.read(this.turn)) this.write(this.turn, { version: VERSION, person: FIRST_PERSON });
     page.people.set(this.turn, this.personInTurn());
+    sittingBegan();
     for (const type of ["storage", "pageshow"]) {
       addEventListener(type, () => this.personInTurn() === this.person || this.atOnce(() => {}));
     }
@@ -96,6 +108,12 @@ class Store {
   // The same store, but of this person whoever's turn it is.
   of(person) {
     return Object.create(this, { person: { value: person } });
+  }
+
+  // A store with nothing in it. Every person's name is as long as the first's.
+  newcomer() {
+    const person = Math.random().toString(36).slice(2).padEnd(5, "0").slice(0, FIRST_PERSON.length);
+    return storedItems(this.within(person)).length ? this.newcomer() : this.of(person);
   }
 
   others() {
@@ -186,6 +204,6 @@ class Store {
   // `atOnce` with {item: null, items, afresh}.
   watch(callback, signal) {
     page.changes.addEventListener("change", (event) => callback(event.detail), { signal });
-    addEventListener("storage", (event) => callback({ item: event.key }), { signal });
+    addEventListener("storage", (event) => callback({ item: event.key, isElsewhere: true }), { signal });
   }
 }

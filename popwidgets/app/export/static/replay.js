@@ -1,11 +1,12 @@
 // Takes the kernel's place for one panel: answers its widgets with frames that recording.py made.
 // A cell is the stop at which each side of the grid stands.
-/* global Frames, effectOf, merged, needsPython, stopFor, toggledStop */
+/* global Frames, effectOf, element, merged, needsPython, stopFor, toggledStop */
 /* exported Replay */
 
 const WHOLE_PANEL = "The whole panel has too many controls to work out in advance, so this copy does not have it.";
 // An answer from when a site had this many samples holds a large number, and had its remainder's.
 const EARLIER_SAMPLES = 30;
+const LINK_WAITS = "The link’s settings will be shown once you have finished this step.";
 const ANSWERS = { controls: "onControl", status: "onStatus", prose: "onStage", question: "onShowMe", keeper: "onRestore" };
 
 class Replay {
@@ -88,7 +89,18 @@ class Replay {
     model.update({ reply: { id, problem: remark } });
   }
 
+  holdLink(cell) {
+    this.linked = cell;
+    this.linkNote ??= this.status.el.querySelector(".pw-status").appendChild(element("p", { class: "site-needs-python" }, LINK_WAITS));
+  }
+
+  forgetLink() {
+    this.linkNote?.remove();
+    this.linked = this.linkNote = undefined;
+  }
+
   reset() {
+    this.forgetLink();
     this.models[this.parts].seen = {};
     return this.go(this.variant.start);
   }
@@ -119,7 +131,10 @@ class Replay {
   }
 
   async onStage(_model, _name, news) {
-    if (news.explained) return this.go(this.variant.ending.reduce((cell, move) => this.moved(move, cell), this.cell));
+    if (news.explained) {
+      await this.go(this.linked ?? this.variant.ending.reduce((cell, move) => this.moved(move, cell), this.cell));
+      return this.forgetLink();
+    }
     if ("sample" in news) {
       const count = this.variants.length;
       const variant = this.variants[(news.sample <= count ? news.sample - 1 : news.sample % EARLIER_SAMPLES) % count];
@@ -159,7 +174,10 @@ class Replay {
         const value = side.path.reduce((inner, key) => inner?.[key], state);
         return value === undefined || value === null ? null : stopFor(side, this.variant.stops[index], value).stop;
       });
-      await this.go(this.moved(stops, this.variant.start));
+      const cell = this.moved(stops, this.variant.start);
+      // With no whole panel to open, a link would leave the task a nudge from done.
+      if (origin === "link" && this.status.el.closest('.pw-step:not([data-stage="explain"])')) this.holdLink(cell);
+      else await this.go(cell);
     }
     model.emit("msg:custom", { origin, restored, state: model.get("_state") });
   }

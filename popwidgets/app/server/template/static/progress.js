@@ -1,6 +1,6 @@
 // How far the student has got, on a lesson's page and on the landing page's cards. It all follows
 // from the stored answers. This is the end of a bundle that starts with the widgets' own storage.
-/* global Store, answerFault, bringIntoView, element, isSettled, markAgain, subscripted */
+/* global Store, answerFault, bringIntoView, element, isSettled, markAgain, student, subscripted */
 (() => {
   const store = new Store({ get: () => ({ user: document.body.dataset.user }) });
   const anchor = ({ key }) => `step-${key}`;
@@ -23,7 +23,8 @@
     const closing = JSON.parse(dataset.closing).map(([cell, key]) => ({ cell, time: timeOf(key) }));
     const question = closing.find(({ time }) => !time);
     const time = [...asking, ...closing].map((it) => it.time).sort().at(-1) ?? "";
-    const needsSheet = Number(dataset.sheet) && !(store.read(store.item("sheet", "", lesson))?.time >= time);
+    const [sheet, { name, id }] = [store.read(store.item("sheet", "", lesson)), student(store)];
+    const needsSheet = Number(dataset.sheet) && !(sheet?.time >= time && sheet.name === name.trim() && sheet.id === id.trim());
     const next = step ? { cell: step.cell, hash: anchor(step), label: `Continue at step ${step.number}` }
       : question ? { cell: question.cell, label: steps.length ? "Finish the closing questions" : "Finish the questions" }
       : needsSheet ? { cell: dataset.sheet, label: "Download the answer sheet" } : null;

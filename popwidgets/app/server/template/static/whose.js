@@ -23,7 +23,7 @@
     const who = student(store);
     const { answers } = extentOf(store);
     if (badge) {
-      setText(badge, who.name.trim() || who.id.trim() || "No name yet");
+      setText(badge, who.name.trim() || who.id.trim() || (answers ? `No name · ${counted(answers, "answer")}` : "No name yet"));
       badge.title = `This browser holds ${counted(answers, "answer")} ${describe(who) ? `by ${describe(who)}` : "with no name"}.`;
     }
     setText(document.querySelector(".site-kept"), page.unsaved.size
