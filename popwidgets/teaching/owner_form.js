@@ -36,8 +36,8 @@ class OwnerForm {
     );
     this.doubting = this.row(
       element("span"),
-      this.button("No, put them away", () => this.actions.disown()),
-      this.button("Yes, they are mine", () => (nameAs(store, { since: "" }), "")),
+      this.button("No, put it away", () => this.actions.disown()),
+      this.button("Yes, it is mine", () => (nameAs(store, { since: "" }), "")),
     );
     this.keeping = element("p", { class: "pw-aside" });
     const load = () => {
@@ -176,7 +176,7 @@ class OwnerForm {
     this.returning.hidden = Boolean(known.login) || this.isNamesake || !earlierSelf(store, known);
     const older = inherited(store);
     this.doubting.hidden = !older || !this.returning.hidden;
-    setText(this.doubting.firstChild, `This browser already held ${counted(older, "answer")} with no name. Did you give ${older > 1 ? "them" : "it"}?`);
+    setText(this.doubting.firstChild, `This browser already held work with no name: ${counted(older, "answer")}. Is it yours?`);
     setText(this.keeping, page.unsaved.size ? `${NOT_SAVING} Save it to a file before you leave the page.`
       : store.warning ? `${store.warning} Save it to a file before you leave, and load that file to carry on.`
       : `Your work is kept in this browser as you go. To carry on at another computer${

@@ -93,7 +93,7 @@ def test_a_student_who_returns_cannot_overlook_their_earlier_work(desk):
 
 
 @pytest.mark.parametrize(
-    ("reply", "answers"), [("Yes, they are mine", ["0.3", "Older"]), ("No, put them away", ["0.3"])]
+    ("reply", "answers"), [("Yes, it is mine", ["0.3", "Older"]), ("No, put it away", ["0.3"])]
 )
 def test_unnamed_work_from_an_earlier_sitting_is_not_taken_unasked(desk, reply, answers):
     write(desk, "Older")
