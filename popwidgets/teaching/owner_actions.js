@@ -76,7 +76,7 @@ class OwnerActions {
     const { store } = this;
     const { answers } = extentOf(store);
     const choice = !answers ? 0 : await this.ask(
-      `This browser also holds ${counted(answers, "answer")} besides. Is all of it yours?`,
+      `This browser also holds ${counted(answers, "other answer")}. Is that work yours too?`,
       "Yes, join them",
       "No, open only my earlier work",
     );

@@ -53,7 +53,6 @@ def run(args: argparse.Namespace) -> int:
     if args.handouts:
         export.handouts(args.folder)
     else:
-        course.pin_id()
         export.site(args.folder, args.live)
     if export.failures:
         raise PopwidgetsError(

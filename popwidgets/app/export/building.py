@@ -37,6 +37,7 @@ class Export:
         """`limits` are fields of `Allowance`."""
         folder, lessons = Folder(path, "site"), self._course.lessons()
         folder.claim(HOME, *map(page_of, lessons))
+        self._course.pin_id()
         made = self._for_each(lambda lesson: self._recorded(lesson, folder, limits or {}))
         if not made:
             return
