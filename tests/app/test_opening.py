@@ -76,6 +76,7 @@ def test_the_text_is_complete_before_any_cell_is(read):
     assert "The text" in html and html.rstrip().endswith("</html>")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", [LATE_SERVER, BUSY_SERVER], ids=["late", "busy"])
 def test_a_page_gets_its_widgets_from_a_server_that_lags(tmp_path, script):
     write_notebook(tmp_path / "one.ipynb", "import ipywidgets\nipywidgets.IntSlider()")

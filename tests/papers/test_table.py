@@ -67,6 +67,7 @@ def test_without_the_gpdd_its_rows_are_listed_and_not_counted(capsys):
     assert "fetch-data" in printed
 
 
+@pytest.mark.slow
 def test_the_manuals_page_is_what_the_command_prints(with_gpdd, capsys):
     assert main(["reproduce", "--markdown"]) == 0
     advice = "Run `popwidgets reproduce --markdown > docs/reproduction.md`."

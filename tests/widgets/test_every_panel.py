@@ -106,6 +106,7 @@ def test_each_end_of_each_control_gives_a_picture_or_a_message(panel):
         panel.restore(start)
 
 
+@pytest.mark.slow
 def test_random_combinations_give_a_picture_or_a_message(panel):
     rng = np.random.default_rng(zlib.crc32(type(panel).__name__.encode()))
     panel._show()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import popwidgets as pw
+from popwidgets.teaching.own_sample import SAMPLES
 from tests.teaching.lessons import IN_STEPS, main_path, unsaid
 
 
@@ -71,13 +72,13 @@ def test_the_three_remedies(panels_of):
     assert not unsaid("remedies", f"a concave curve {short.concave:.0%}?")
 
 
-def a_large_class(lesson, students=150):
-    """Each student's θ as their own step opens, and once its task is done."""
+def a_large_class(lesson):
+    """The θ of each sample that is shared out, as its step opens, and once its task is done."""
     with main_path(next(it for it in IN_STEPS if lesson in it.file)) as path:
         (step,) = [it for it in path if getattr(it, "_sample", None)]
         step.panel._show()
         thetas = []
-        for seed in range(0, 100 * students, 100):
+        for seed in range(1, SAMPLES + 1):
             step._adopt(seed)
             step.panel.reset()
             before = step._opening._estimate[0]
