@@ -97,6 +97,12 @@ def test_every_setting_returns_and_every_answer_is_on_the_sheet(
         if record["state"]["data"].get("picker", {}).get("source") != "gpdd":
             wait_for_state(page, key, record)
 
+    if not records(items, "", "name"):
+        page.locator(".site-whose").click()
+        form = page.get_by_role("dialog")
+        form.get_by_label("Your name").fill("Student A")
+        form.get_by_role("button", name="Yes, it is mine").click()
+        form.get_by_role("button", name="Close").click()
     sheet = download_sheet(page, tmp_path / "sheet.html")
     assert len(saved_answers(page)) == sum('"answer"' in name for name in items)
     page.goto((tmp_path / "sheet.html").as_uri())
