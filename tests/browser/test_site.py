@@ -92,6 +92,16 @@ def test_a_reader_finds_the_way_and_leaves_no_kernel(new_page, server):
         driving.wait_until(lambda: other.title() or not kernel.is_running(), "its end", 60)  # noqa: B023
 
 
+def test_a_request_made_as_the_page_is_left_is_no_error(new_page, server_for):
+    page = driving.visit(new_page(), server_for().lesson_url("01-primer"), scroll=False)
+    page.get_by_role("button", name="Explore everything").first.evaluate("""button => {
+        dispatchEvent(new Event("beforeunload"));
+        button.click();
+    }""")
+    expect(page.locator("[data-pending]")).to_have_count(1)
+    assert page.problems == []
+
+
 def test_a_lost_connection_has_a_way_back_and_loses_nothing(new_page, server):
     page = driving.visit(new_page(), server.lesson_url("1"))
     page.get_by_role("textbox", name="Why?").fill("Because of the gully")

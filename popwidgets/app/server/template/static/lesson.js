@@ -142,6 +142,8 @@
       if (window.jupyterapp) setConnection("lost");
     }, 10000);
   });
+  // A panel that is still being drawn then has no kernel to send to, which is no fault.
+  addEventListener("error", (event) => leaving && event.error?.message === "Cannot send" && event.preventDefault());
   addEventListener("pageshow", (event) => event.persisted && location.reload());
   banner.querySelector("button").addEventListener("click", saveOrReload);
   store.watch(() => banner.hidden || say(said), new AbortController().signal);
