@@ -87,7 +87,7 @@ def _afresh(read: Callable[[bytes], object], frame: pd.DataFrame) -> Callable[[]
     content = _saved(frame)
 
     def work() -> None:
-        opening._parsed.cache_clear()
+        opening._kept.cache_clear()
         read(content)
 
     return work

@@ -1,7 +1,7 @@
 """Many series in one array, as a survey takes them, and how a user's own table becomes one."""
 
 from dataclasses import dataclass, field, fields
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,15 @@ from ..core.checks import Floats
 from ..core.display import counted
 from ..core.errors import PopwidgetsError
 from .reader import limits
-from .reader.opening import open_table
-from .reader.series.reading import Member, Options, Reading
+from .reader.opening import Source, opened
+from .reader.options import Options
+from .reader.series import same_series
+from .reader.series.reading import Member, Reading
+from .reader.settling import attempted, settled
 from .reader.values import words
 from .reader.values.messages import quoted
 
-_OPENING = ("encoding", "sheet", "table")
+_Read = tuple[list[Member], list[str]]
 _MOST_PADDED = 4 * limits.MAX_CELLS
 # The first of these that a table has, with all its parts, says which species a series is of.
 _SPECIES = (
@@ -51,20 +54,15 @@ class Collection:
 
 
 def own_table(source: Any, reading: dict[str, Any]) -> Collection:
+    known = [option.name for option in fields(Options)]
     for name in reading:
-        known = [*_OPENING, *(option.name for option in fields(Options))]
         checks.one_of("Beside the rules of the survey, an argument", name, known)
-    options = Options(**{name: it for name, it in reading.items() if name not in _OPENING})
-    encoding, sheet, table = map(reading.get, _OPENING)
-    name, found = open_table(source, encoding, sheet, table, most_bytes=limits.MAX_SURVEY_BYTES)
-    attempt = Reading(found, name, options)
-    members = list(attempt.every_series())
+    file = opened(source, limits.MAX_SURVEY_BYTES)
+    name, (members, table_notes) = file.name, _members(file, Options(**reading))
     censuses = {it.name: it.census._trimmed() for it in members if isinstance(it.census, Census)}
     failed = [it for it in members if not isinstance(it.census, Census)]
-    notes = list(attempt.notes)
+    notes = list(table_notes)
     if failed:
-        if not censuses and isinstance(failed[0].census, PopwidgetsError):
-            raise failed[0].census
         notes.append(
             f"{counted(len(failed), 'series', 'series')} could not be read. The first is "
             f"{quoted(failed[0].name)}: {failed[0].census}"
@@ -75,6 +73,21 @@ def own_table(source: Any, reading: dict[str, Any]) -> Collection:
     catalog = pd.DataFrame(about).set_index("label", drop=False).rename_axis("name")
     counts = _padded(list(censuses.values()))
     return Collection(name or "table", catalog, counts, censuses, len(failed), tuple(notes))
+
+
+def _members(file: Source, options: Options) -> _Read:
+    def read(options: Options) -> _Read:
+        reading = Reading(file.table(options), file.name, options)
+        members = list(reading.every_series())
+        if not any(isinstance(it.census, Census) for it in members):
+            raise next(it.census for it in members if not isinstance(it.census, Census))
+        return members, reading.notes
+
+    def same(one: _Read, other: _Read) -> bool:
+        a, b = ([m.census for m in it[0] if isinstance(m.census, Census)] for it in (one, other))
+        return len(a) == len(b) and all(map(same_series, a, b))
+
+    return settled(lambda it: attempted(partial(read, it)), options, same).taken()
 
 
 def _about(member: Member, census: Census) -> dict[str, str]:

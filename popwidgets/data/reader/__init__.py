@@ -1,8 +1,7 @@
 """Reads the tables that people really have.
 
 A file passes through `files` (sheets of cells), `layout` (a table with named columns) and `series`
-(a Census) or `frames` (a DataFrame). Each stage either notes what it assumed or stops and names
-the cell.
+(a Census) or `frames` (a DataFrame). Where a stage finds several readings, `settling` tries each.
 """
 
 from .frames import read_table

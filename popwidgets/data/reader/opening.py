@@ -1,4 +1,4 @@
-"""From a source to its table. The last is kept, so that a loop over its series parses it once."""
+"""From a source to its tables. The last is kept, so that a loop over its series parses it once."""
 
 from functools import lru_cache
 from typing import Any
@@ -6,35 +6,43 @@ from typing import Any
 import pandas as pd
 
 from . import limits
-from .files.sources import content_of, load, sheets_in
+from .files.dataframes import sheet_of
+from .files.sources import content_of, sheets_in
 from .layout import choose_table
+from .options import Options
+from .values.cells import Sheet
 from .values.table import Table
 
 
-def open_table(
-    source: Any,
-    encoding: str | None,
-    sheet: str | int | None,
-    table: str | int | None,
-    *,
-    may_be_matrices: bool = False,
-    most_bytes: int | None = None,
-) -> tuple[str, Table]:
-    """The file's name, if it has one, and the table."""
+class Source:
+    """A file, and what has been made of it under the options tried so far."""
+
+    def __init__(self, name: str, content: str | bytes | pd.DataFrame) -> None:
+        self.name, self._content = name, content
+        self._sheets: dict[tuple[str | None, ...], list[Sheet]] = {}
+        self._tables: dict[tuple[object, ...], Table] = {}
+
+    def sheets(self, options: Options) -> list[Sheet]:
+        key, content = (options.encoding, options.separator), self._content
+        if key not in self._sheets:
+            is_frame = isinstance(content, pd.DataFrame)
+            self._sheets[key] = [sheet_of(content)] if is_frame else sheets_in(content, *key)
+        return self._sheets[key]
+
+    def table(self, options: Options, may_be_matrices: bool = False) -> Table:
+        key = options.encoding, options.separator, str(options.sheet), str(options.table)
+        if (key, may_be_matrices) not in self._tables:
+            found = choose_table(self.sheets(options), options, may_be_matrices)
+            self._tables[key, may_be_matrices] = found
+        return self._tables[key, may_be_matrices]
+
+
+_kept = lru_cache(maxsize=1)(Source)
+
+
+def opened(source: Any, most_bytes: int | None = None) -> Source:
     if isinstance(source, pd.DataFrame):
-        return "", choose_table(load(source)[1], sheet, table, may_be_matrices)
+        return Source("", source)
     name, content = content_of(source, most_bytes)
     limits.check_bytes(len(content), most_bytes)
-    choices = (None if it is None else str(it) for it in (encoding, sheet, table))
-    return name, _parsed(content, *choices, may_be_matrices)
-
-
-@lru_cache(maxsize=1)
-def _parsed(
-    content: str | bytes,
-    encoding: str | None,
-    sheet: str | None,
-    table: str | None,
-    may_be_matrices: bool,
-) -> Table:
-    return choose_table(sheets_in(content, encoding), sheet, table, may_be_matrices)
+    return _kept(name, content)

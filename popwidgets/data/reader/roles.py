@@ -1,82 +1,176 @@
-"""Decides which column holds the times, which the counts, and which tell series apart."""
+"""Which columns could hold the times, and which the counts."""
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import pairwise
 
 from ...core.errors import PopwidgetsError
+from .options import MISSING, Options
 from .values import words
-from .values.cells import Kind, calendar_year, is_absent, is_value, kind
-from .values.messages import ChoiceNeeded, listed, quoted, shown
+from .values.cells import Cell, Kind, calendar_year, date_parts, is_absent, is_value
+from .values.messages import quoted, shown
 from .values.table import Column, Table
-from .values.times import dated, leading_year
+from .values.times import is_worded_time
 
-NO_TIME = "none"
 ROWS = "rows"
 
 
-def time_column(table: Table, notes: list[str], taken: Column | None = None) -> Column | None:
-    """The column of times, or None if the rows are simply in order."""
+def time_columns(table: Table, taken: Column | None = None) -> list[Column | None]:
+    """Each column that could give the times, and None if the rows may simply be in order."""
     if table.across:
-        return table.columns[0]
-    time = _likeliest_time(table, notes, taken)
-    if time is None or taken is None:
-        return time
+        return [table.columns[0]]
+    columns = [it for it in table.columns if it is not taken]
     # Tables side by side each have their own times, to the left of their counts.
-    twin = re.compile(rf"{re.escape(time.name)} \(\d+\)")
-    before = table.columns[: table.columns.index(taken)]
-    return next((column for column in reversed(before) if twin.fullmatch(column.name)), time)
-
-
-def _likeliest_time(table: Table, notes: list[str], taken: Column | None) -> Column | None:
-    filled = [c for c in table.columns if c.holds in (Kind.NUMBER, Kind.DATE)]
-    columns = [column for column in filled if column is not taken]
-    by_role = {column.role: column for column in reversed(columns)}
-    dates = [column for column in columns if column.holds is Kind.DATE]
-    if year := year_column(columns):
-        finer = year.repeats and table.once(year, lambda: _finer_than(year, table, dates))
-        return finer or year
-    if dates:
-        return next((column for column in dates if column.role in words.TIME_ROLES), dates[0])
-    for column in table.columns:
-        if column.role == "year" and column.sample and all(map(leading_year, column.sample)):
-            return column
-    unclaimed = [column for column in columns if column.role in ("", *words.TIME_ROLES)]
+    place = table.columns.index(taken) if taken else 0
+    twins = {re.sub(r" \(\d+\)$", "", it.name): it for it in columns[:place]}
+    named = [it for it in columns if _is_named_as_times(it)]
+    named = [it for it in named if twins.setdefault(re.sub(r" \(\d+\)$", "", it.name), it) is it]
+    numeric = [it for it in table.columns if it.holds is Kind.NUMBER]
+    unclaimed = [it for it in numeric if it is not taken and it.role in ("", "group")]
+    years = [it for it in unclaimed if are_years(it) and (not it.role or it is numeric[0])]
+    if len(numeric) <= 1 + bool(named) or any(map(_is_calendar, named)):
+        years = [it for it in years if len(numeric) > 1 and all(c.role == "year" for c in named)]
+        years = [] if any(map(_is_calendar, named)) else years
     # A name alone can mislead: "Winter" may head counts, beside years under a name we do not know.
-    years = [column for column in unclaimed if are_years(column)] if len(filled) > 1 else []
-    named = [by_role[role] for role in words.TIME_ROLES if role in by_role]
-    if named and not (years and named[0].role == "year"):
-        return named[0]
-    # A title such as "Plot 12", straight above a table with no header, misnames its years.
-    misnamed = not years and len(filled) > 1 and columns[0].role in ("group", "aside")
-    if misnamed and are_years(columns[0]) and not columns[0].repeats:
-        notes.append(f"{quoted(columns[0].name)} was taken for the times.")
-        return columns[0]
-    steps = [c for c in unclaimed[:2] if len(filled) > 1 and _are_steps(c)]
-    if not years and len(steps) > 1 and is_row_names(steps[0]):
-        steps = steps[1:]
-    for column in years or steps:
-        if not years or len(years) > 1:
-            notes.append(f"{quoted(column.name)} was taken for the times.")
-        return column
-    return None
+    found = [it for it in named if not years or it.role != "year"] + years
+    if found:
+        return list(table.once(("times", *found), lambda: _best(table, found)))
+    rising = [it for it in unclaimed[:3] if not it.role and _is_orderly(it) and len(numeric) > 1]
+    if len(rising) > 1 and is_row_names(rising[0]) and len(numeric) > 2:
+        return [rising[1]] if _are_steps(rising[1]) else [rising[1], rising[0]]
+    return [rising[0]] if rising and _are_steps(rising[0]) else [*rising[:1], None]
 
 
-def year_column(columns: list[Column]) -> Column | None:
-    numeric = (column for column in columns if column.holds in (Kind.NUMBER, Kind.DATE))
-    return next((c for c in numeric if c.role == "year" and are_years(c)), None)
+def _is_named_as_times(column: Column) -> bool:
+    if column.holds is Kind.DATE:
+        return column.role != "aside" and not words.is_measure(column.name)
+    is_worded = column.holds is Kind.TEXT and all(map(is_worded_time, column.sample))
+    return column.role in words.TIME_ROLES and (column.holds is Kind.NUMBER or is_worded)
 
 
-def _finer_than(year: Column, table: Table, dates: list[Column]) -> Column | None:
-    if dates:
-        return dates[0]
-    parts = {column.role: column for column in table.columns if column.holds is not Kind.BLANK}
-    return dated(year, parts["month"], parts.get("day")) if "month" in parts else None
+def _is_calendar(column: Column) -> bool:
+    if column.holds is Kind.NUMBER:
+        return column.role == "date" or (column.role == "year" and are_years(column))
+    return column.role == "year" or bool(date_parts(shown(column.sample[0])))
+
+
+def _best(table: Table, found: list[Column]) -> list[Column]:
+    """Without those that the table rules out, or that are only parts of another."""
+
+    def keep(test: Callable[[Column], object]) -> list[Column]:
+        return list(filter(test, found)) or found
+
+    year = next((it for it in found if it.role == "year" and are_years(it)), None)
+    found = keep(lambda it: len(set(it.sample)) > 1)
+    found = keep(lambda it: words.STAMPS.isdisjoint(words.tokens(it.name)))
+    found = _joined(table, found, year)
+    found = keep(lambda it: sum(map(is_absent, it.cells[:2000])) <= min(len(table), 2000) / 10)
+    found = keep(lambda it: it.holds is not Kind.NUMBER or _is_calendar(it) or _is_orderly(it))
+    return sorted(found, key=lambda it: (it is not year, not _is_calendar(it)))
+
+
+def _joined(table: Table, found: list[Column], year: Column | None) -> list[Column]:
+    """With a year, month, week, day, date and clock as the one time that they spell."""
+    units = {words.unit_in(it.name): it for it in reversed(found) if it.holds is not Kind.DATE}
+    month, week, day = (
+        _within(units.get(u), n) for u, n in (("month", 12), ("week", 53), ("day", 366))
+    )
+    dates = (it for it in found if it.holds is Kind.DATE or it.role == "date")
+    time = next((it for it in dates if it.role != "year" and _is_calendar(it)), None)
+    if time is not None:
+        parts = [it for it in (year, month, day) if it and _is_part(it, time)]
+    elif month and (year or day):
+        parts = [it for it in (year, month, day) if it]
+        time = _spelt(parts, lambda *it: _date_text(*[""] * (year is None), *it))
+    elif year in found and year and (finer := week or day):
+        parts = [year, finer]
+        time = _spelt(parts, _week_text if week else _day_of_year_text)
+    else:
+        parts, time = [], units.get("day")
+    if time is None:
+        return found
+    whole, clocks = time, [it for it in found if _is_clock(it, time.repeats)]
+    if year and year in parts and _tells_rows_apart(table, year):
+        whole = year
+    elif clocks and not (_tells_rows_apart(table, time) and (time.repeats or time.role == "day")):
+        form = "{} days {}" if time is units.get("day") else "{} {}"
+        form += ":00" * (clocks[0].holds is Kind.NUMBER)
+        whole = _spelt([time, clocks[0]], lambda a, b: form.format(_dated(a), b) if b else a)
+    return [whole, *(it for it in found if it not in (time, *parts, *clocks))]
+
+
+def _within(column: Column | None, most: int) -> Column | None:
+    return column if column and all(1 <= it <= most for it in column.start) else None
+
+
+def _is_part(column: Column, dates: Column) -> bool:
+    """Whether it repeats the year, month or day of each date. A season may start a year before."""
+    for cell, date in zip(column.cells[:50], dates.cells, strict=False):
+        pieces = re.findall(r"\d+|[^\W\d]+", f"{shown(cell)} {shown(date)}")
+        values = [int(it) % 100 if it.isdecimal() else words.month_number(it) for it in pieces]
+        slack = (-1, 0, 1) if column.role == "year" else (0,)
+        if is_absent(cell) or is_absent(date) or values[0] is None:
+            continue
+        if not any((values[0] + it) % 100 in values[1:] for it in slack):
+            return False
+    return True
+
+
+def _is_clock(column: Column, may_be_hours: bool) -> bool:
+    """Whether it gives the time of day, and not the time since a start."""
+    if words.unit_in(column.name) == "hour" and column.holds is Kind.NUMBER:
+        return may_be_hours and column.repeats and max(column.start, default=24) < 24
+    texts = list(map(shown, column.sample))
+    since_start = re.fullmatch("[0:]+", texts[0]) and not column.repeats
+    return not since_start and all(re.match(r"([01]?\d|2[0-3])[:h]\d\d", it) for it in texts)
+
+
+def _tells_rows_apart(table: Table, time: Column) -> bool:
+    """Whether no series has one of these times twice."""
+    others = [it for it in table.columns if it.holds is Kind.TEXT or it.role == "group"]
+    others = [it for it in others if it.role not in ("aside", *words.TIME_ROLES)]
+    labels = [it.labels for it in others if len(it.rows_of) <= len(table) / 2]
+    return len(set(zip(time.labels, *labels, strict=True))) == len(table)
+
+
+def _spelt(parts: list[Column], spell: Callable[..., str]) -> Column:
+    rows = zip(*(part.labels for part in parts), strict=True)
+    cells: list[Cell] = ["" if is_absent(row[0]) else spell(*row) for row in rows]
+    return Column(" and ".join(it.name for it in parts), cells, parts[0].places, parts=(*parts,))
+
+
+def _date_text(year: str, month: str, day: str = "1") -> str:
+    month = str(words.month_number(month) or month)
+    return f"{year}-{month}-{day}" if year else f"{day}.{month}."
+
+
+def _week_text(year: str, week: str) -> str:
+    return f"{year}-W{week}"
+
+
+def _day_of_year_text(year: str, day: str) -> str:
+    return f"{year}-D{day}"
+
+
+def _dated(text: str) -> str:
+    return re.sub(r"^(\d\d?([./])\d\d?)$", r"\1\2", text)
+
+
+def year_column(table: Table) -> Column | None:
+    return next((it for it in table.columns if it.role == "year" and are_years(it)), None)
+
+
+def is_presence(column: Column) -> bool:
+    """Whether it says if the animal was there, as Darwin Core's occurrenceStatus does."""
+    labels = {words.plain(shown(it)) for it in column.sample}
+    is_named = not words.PRESENCE.isdisjoint(words.tokens(column.name))
+    return len(labels) < 4 and (is_named or not labels.isdisjoint(words.PRESENCE | {"absent"}))
 
 
 def are_years(column: Column) -> bool:
     years = [year for cell in column.sample if (year := calendar_year(cell))]
-    if len(years) < 0.8 * len(column.sample):
+    if len(years) < max(0.8 * len(column.sample), 1):
         return False
     steps = sorted(b - a for a, b in pairwise(sorted(set(years))))
     usual = steps[len(steps) // 2] if steps else 0
@@ -90,42 +184,45 @@ def mentions_years(column: Column) -> bool:
     return column.holds is Kind.TEXT and len(years) > max(1, len(column.sample) / 3)
 
 
-def _leading_numbers(column: Column) -> list[float]:
-    texts = [shown(cell).replace(",", ".") for cell in column.cells[:200]]
-    plain = all(re.fullmatch(r"-?\d{1,15}(\.\d+)?", text, re.ASCII) for text in texts)
-    return [float(text) for text in texts] if plain else []
+def _is_orderly(column: Column) -> bool:
+    """Whether the numbers run one way, but for starting again."""
+    first = column.start[:1]
+    moves = [b > a for a, b in pairwise(column.start) if a != b and [b] != first]
+    return len(set(column.start)) > min(2, len(column.start) - 1) > 0 and (sum(moves) >= 0.8 * len(moves) or not any(moves))
 
 
 def _are_steps(column: Column) -> bool:
-    """Whether the numbers run one way, mostly by the same amount."""
-    steps = [round(b - a, 6) for a, b in pairwise(_leading_numbers(column))]
-    if not steps or not (min(steps) > 0 or max(steps) < 0):
-        return False
-    return Counter(steps).most_common(1)[0][1] > len(steps) / 2
+    """Whether the numbers rise from 0, or evenly from 1, as counts do not."""
+    values = sorted(column.start)
+    steps = Counter(round(b - a, 6) for a, b in pairwise(values))
+    is_even = values[0] == 1 and max(steps.values()) > steps.total() / 2
+    return (values[0] == 0 or is_even) and column.start in (values, values[::-1]) and 0 not in steps
 
 
 def is_row_names(column: Column) -> bool:
     """R and pandas write their row numbers under no name, or under one they make up."""
-    made_up = re.fullmatch(r"X|V1|\.\.\.1|Unnamed: 0|index|row|#|No\.?|Nr\.?", column.name)
-    if column.named and not made_up:
+    made_up = re.fullmatch(r"X|V1|\.\.\.1|Unnamed: 0|(?i:index|row|obs|#|no\.?|nr\.?)", column.name)
+    values = sorted(column.start)
+    if (column.named and not made_up) or len(set(values)) < len(column.cells[:200]):
         return False
-    values = _leading_numbers(column)
-    if not values or any(value % 1 for value in values) or len(set(values)) < len(values):
-        return False
-    ordered = sorted(values)
-    return sum(b - a == 1 for a, b in pairwise(ordered)) >= 0.7 * (len(values) - 1)
+    return sum(b - a == 1 for a, b in pairwise(values)) >= 0.7 * (len(values) - 1)
 
 
-def count_columns(table: Table, time: Column | None) -> list[Column]:
-    """The columns that could hold the counts."""
-    others = [column for column in table.columns if column is not time]
-    if table.across:
-        return others
-    numeric = [c for c in others if c.holds is Kind.NUMBER or _is_faulty_count(c)]
+def count_columns(table: Table, time: Column | None, aside: set[Column]) -> list[Column]:
+    """The columns that could hold the counts. Those set `aside` are known to hold something else."""
+    others = [it for it in table.columns if it is not time and not is_part_of(it, time)]
+    numeric = [it for it in others if it.holds is Kind.NUMBER or _is_faulty_count(it)]
     if time is not None and len(numeric) > 1 and numeric[0] is table.columns[0]:
         numeric = numeric[is_row_names(numeric[0]) :]
-    likely = [column for column in numeric if not is_bookkeeping(column, time)]
-    return likely or [column for column in numeric if not are_years(column) or time is None]
+    found = [it for it in numeric if it not in aside and not is_bookkeeping(it, time)]
+    # "Snow" beside "Count" is weather, but beside "Brent" it is a goose.
+    rest = [it for it in found if not words.is_measure(it.name)]
+    rest = [it for it in rest if it.role == "count" or len(set(it.sample)) > 1]
+    return rest if any(column.role == "count" for column in rest) else found
+
+
+def is_part_of(column: Column, time: Column | None) -> bool:
+    return time is not None and any(it is column or is_part_of(column, it) for it in time.parts)
 
 
 def _is_faulty_count(column: Column) -> bool:
@@ -138,75 +235,23 @@ def _is_faulty_count(column: Column) -> bool:
 def is_bookkeeping(column: Column, time: Column | None) -> bool:
     if column.role == "group":  # "Site" holds labels, but "Site A" holds counts
         return bool(re.fullmatch(r"(?i)[^\W\d_]+([ _.]?(id|no|nr|number|code)\.?)?", column.name))
-    if column.role in words.TIME_ROLES and time is not None:
-        return len(column.name.split()) == 1 and (column.role != "year" or are_years(column))
+    if column.role in words.TIME_ROLES and time is not None:  # "Day", but not "Day moths"
+        is_bare = all(words.role(it) or it in words.TIME_UNITS for it in words.tokens(column.name))
+        return are_years(column) if column.role == "year" else is_bare
     return column.role == "aside"
 
 
-def count_column(table: Table, time: Column | None, notes: list[str]) -> Column:
-    """In a table with a column for each kind of number, the one that holds the counts."""
-    if table.estimates is not None:
-        notes.append(f"{quoted(table.estimates.name)} was taken for the counts.")
-        return table.estimates
-    columns = count_columns(table, time)
-    names, instead = [column.name for column in columns], counting_rows(table, time)
-    if not columns or (len(columns) == 1 and is_bookkeeping(columns[0], time or columns[0])):
-        if instead is None:
-            _report_unreadable(table, time)
-        problem = f"No column looks like counts. The table has {listed(table.names)}."
-        if columns:
-            raise ChoiceNeeded(problem, "count", names, instead)
-        if instead:
-            raise ChoiceNeeded(f"{problem} {instead.problem}", "count", instead.choices)
-        raise PopwidgetsError(f"{problem} It needs a column of numbers beside the times.")
-    if len(columns) == 1:
-        return columns[0]
-    named = [column for column in columns if column.named and words.plainly_counts(column.name)]
-    if len(named) == 1 and not _numbers_the_rows(named[0]):
-        names.remove(named[0].name)
-        notes.append(f"{quoted(named[0].name)} was taken for the counts, not {listed(names, 4)}.")
-        return named[0]
-    raise ChoiceNeeded(f"{len(columns):,} columns could hold the counts.", "count", names, instead)
-
-
-def counting_rows(table: Table, time: Column | None) -> ChoiceNeeded | None:
-    """The offer to count the rows, if each may be one animal."""
-    if time is None or not time.repeats or table.across or table.estimates:
-        return None
-    if any(column.role == "count" for column in table.columns):
-        return None
-    return ChoiceNeeded("If each row is one animal, count the rows.", "count", [ROWS])
-
-
-def _numbers_the_rows(column: Column) -> bool:
-    """A column "N" or "Number" may only run 1, 2, 3, …"""
-    values = _leading_numbers(column)
-    return len(values) > 3 and values == list(range(1, len(values) + 1))
-
-
-def _report_unreadable(table: Table, time: Column | None) -> None:
-    for column in table.columns:
-        if column is not time and column.holds is Kind.TEXT:
-            for row, cell in enumerate(column.cells):
-                if kind(cell) is Kind.TEXT and shown(cell)[0].isdigit():
-                    raise PopwidgetsError(
-                        f"{column.cite(row)} is not a number. Leave only the count in each cell."
-                    )
-
-
-def timed_rows(time: Column, values: list[Column]) -> list[int]:
+def timed_rows(time: Column, values: list[Column], options: Options) -> list[int]:
     """The rows that have a time. One with a number but no time is an error."""
-    rows = []
+    rows, meanings = [], options.meanings
     for row, cell in enumerate(time.cells):
         if not is_absent(cell):
-            rows.append(row)
-            continue
-        for column in values:
-            if is_value(column.cells[row]):
-                raise PopwidgetsError(
-                    f"{column.cite(row)} has no time in {quoted(time.name)}. Give it one, or "
-                    "delete the row if it is a total."
-                )
+            rows += [row] * (not meanings or meanings.get(f"time {shown(cell)}") != MISSING)
+        elif column := next((it for it in values if is_value(it.cells[row])), None):
+            raise PopwidgetsError(
+                f"{column.cite(row)} has no time in {quoted(time.name)}. Give it one, or "
+                "delete the row if it is a total."
+            )
     if not rows:
         raise PopwidgetsError(f"The column {quoted(time.name)} has no times in it.")
     return rows

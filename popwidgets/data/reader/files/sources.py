@@ -6,15 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from ....core import checks
 from ....core.errors import PopwidgetsError
 from .. import limits
 from ..values.cells import Sheet
 from ..values.messages import quoted
 from . import r_data, text, workbook
-from .dataframes import sheet_of
 from .decoding import decode
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -28,28 +25,19 @@ _OTHER_FORMATS = {
 }
 
 
-def load(source: Any, encoding: str | None = None) -> tuple[str, list[Sheet]]:
-    """The file's name, if it has one, and its sheets."""
-    if isinstance(source, pd.DataFrame):
-        return "", [sheet_of(source)]
-    name, content = content_of(source)
-    limits.check_bytes(len(content))
-    return name, sheets_in(content, encoding)
-
-
-def sheets_in(content: str | bytes, encoding: str | None) -> list[Sheet]:
+def sheets_in(content: str | bytes, encoding: str | None, separator: str | None) -> list[Sheet]:
     if isinstance(content, str):
-        return [text.split(content)]
+        return [text.split(content, separator)]
     if content.startswith(_WORKBOOKS):
         return workbook.sheets(content)
     if r_data.may_be(content):
         return r_data.sheets(content)
-    for start, what in _OTHER_FORMATS.items():
-        if content.startswith(start):
-            raise PopwidgetsError(
-                f"The file is {what}, not a table. Save the counts as CSV, xlsx, xls or ods."
-            )
-    return [text.split(*decode(content, encoding))]
+    what = next((what for start, what in _OTHER_FORMATS.items() if content.startswith(start)), "")
+    decoded, notes = decode(content, encoding)
+    if what or len(re.findall(r"[\x01-\x08\x0e-\x19]", decoded[:20_000])) > 2:
+        what = f"{what}, not a table" if what else "neither text nor a workbook"
+        raise PopwidgetsError(f"The file is {what}. Save the counts as CSV, xlsx, xls or ods.")
+    return [text.split(decoded, separator, notes)]
 
 
 def has_sheets(content: bytes) -> bool:

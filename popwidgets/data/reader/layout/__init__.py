@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from ....core.errors import PopwidgetsError
 from ..files import text
+from ..options import NONE, Options
 from ..values.cells import Sheet, is_value
-from ..values.messages import ChoiceNeeded, quoted, shown
+from ..values.messages import ChoiceNeeded, Fork, NotThere, quoted, shown
 from ..values.names import Names
 from ..values.table import Table, spread
 from . import matrices, model_output, stacks
@@ -14,43 +15,38 @@ from .across import table_across
 from .down import SecondTable, table_down
 
 
-def choose_table(
-    sheets: list[Sheet],
-    sheet: str | int | None,
-    table: str | int | None = None,
-    may_be_matrices: bool = False,
-) -> Table:
+def choose_table(sheets: list[Sheet], options: Options, may_be_matrices: bool = False) -> Table:
     """The table that is asked for, or the one that there is."""
-    chosen = choose_sheet(sheets, sheet)
+    chosen, table = _choose_sheet(sheets, options.sheet), options.table
     if not chosen.rows:
         raise PopwidgetsError("The table is empty. Check that the file was saved with its rows.")
-    chosen = _split_again(chosen)
+    chosen = _split_again(chosen, options.separator)
     found = model_output.table_in(chosen) or (may_be_matrices and matrices.table_in(chosen))
     found = found or _among_tables(chosen, table)
     if may_be_matrices and not found.matrices:
         found = matrices.in_columns(found) or found
     if table is not None and not found.neighbours and str(table) != "1":
-        raise ChoiceNeeded(f"There is no table {quoted(str(table))}, but only one.", "table", ["1"])
+        raise NotThere(f"There is no table {quoted(str(table))}, but only one.", "table", ["1"])
     notes = (*chosen.notes, *found.notes)
     return replace(found, notes=notes, delimiter=chosen.delimiter, sheet=chosen.name)
 
 
-def choose_sheet(sheets: list[Sheet], wanted: str | int | None) -> Sheet:
-    """The sheet that is asked for, or the first with a fair share of numbers."""
+def _choose_sheet(sheets: list[Sheet], wanted: str | int | None) -> Sheet:
     names = [sheet.name for sheet in sheets]
     if wanted is not None and any(names):
-        if (place := Names(names).pick(wanted)) is None:
-            raise ChoiceNeeded(f"The file has no sheet {quoted(str(wanted))}.", "sheet", names)
+        place = Names(names).pick(wanted)
+        place = (
+            Names(it.rpartition("$")[2] for it in names).first(wanted) if place is None else place
+        )
+        if place is None:
+            raise NotThere(f"The file has no sheet {quoted(str(wanted))}.", "sheet", names)
         return sheets[place]
-    if len(sheets) < 2:
-        return sheets[0] if sheets else Sheet([], [])
-    sizes = [sum(any(map(is_value, row[:50])) for row in sheet.rows[:15]) for sheet in sheets]
-    fair = [sheet for sheet, size in zip(sheets, sizes, strict=True) if size > max(sizes) / 3]
-    sheet = (fair or sheets)[0]
-    if sum(size > 0 for size in sizes) < 2:
-        return sheet
-    note = f"Of {len(sheets)} sheets, {quoted(sheet.name)} was read. Set the sheet for another."
-    return replace(sheet, notes=(note, *sheet.notes))
+    # A page of remarks has a number or two at most.
+    filled = [it for it in sheets if sum(is_value(c) for row in it.rows[:50] for c in row[:9]) > 2]
+    filled = [it for it in filled if not it.hidden] or filled
+    if len(filled) > 1:
+        raise Fork(f"{len(filled)} sheets hold numbers.", "sheet", [it.name for it in filled])
+    return (filled or [it for it in sheets if it.rows] or [Sheet([], [])])[0]
 
 
 def _among_tables(sheet: Sheet, wanted: str | int | None) -> Table:
@@ -65,15 +61,15 @@ def _among_tables(sheet: Sheet, wanted: str | int | None) -> Table:
 
     if wanted is not None:
         if (place := Names(names).pick(wanted)) is None:
-            raise ChoiceNeeded(f"The sheet has no table {quoted(str(wanted))}.", "table", names)
+            raise NotThere(f"The sheet has no table {quoted(str(wanted))}.", "table", names)
         return alone(blocks[place])
     timed = stacks.with_times(sheet, blocks)
     several = f"The sheet holds {len(blocks):,} tables, one under another."
     if len(timed) > 1:
-        raise ChoiceNeeded(several, "table", names)
+        raise Fork(several, "table", names)
     if timed and len(timed[0].records) <= max(len(b.records) for b in blocks if b is not timed[0]):
         name = quoted(timed[0].name)
-        return alone(timed[0], f"{several} Only {name} has a run of times, so it was read.")
+        return alone(timed[0], f"{several} Only {name} has a run of times.")
     try:
         # The others are small, and may be no more than the notes around this one.
         return replace(_table(sheet), neighbours=names)
@@ -85,15 +81,15 @@ def _table(sheet: Sheet) -> Table:
     return table_across(sheet) or table_down(sheet)
 
 
-def _split_again(sheet: Sheet) -> Sheet:
+def _split_again(sheet: Sheet, separator: str | None) -> Sheet:
     """A CSV that a spreadsheet opened with the wrong delimiter has each line in one cell."""
-    if any(cell != "" for row in sheet.rows for cell in row[1:]):
+    if separator == NONE or any(cell != "" for row in sheet.rows for cell in row[1:]):
         return sheet
     firsts = [row[0] for row in sheet.rows]
     joined = [cell for cell in spread(firsts) if isinstance(cell, str) and re.search("[,;]", cell)]
     if len(joined) < len(spread(firsts)) / 2:
         return sheet
-    again = text.split("\n".join(map(shown, firsts)))
+    again = text.split("\n".join(map(shown, firsts)), separator)
     if not again.delimiter.strip() or not again.rows:
         return sheet
     numbers = [sheet.row_numbers[number - 1] for number in again.row_numbers]

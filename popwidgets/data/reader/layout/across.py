@@ -13,6 +13,8 @@ from ..values.cells import (
     Sheet,
     at,
     calendar_year,
+    date_parts,
+    elapsed,
     is_absent,
     is_value,
     kind,
@@ -25,6 +27,7 @@ from . import headers, titles
 _ROWS_SEARCHED = 30
 # So many rows of weather, dates and the like may stand above the years.
 _ROWS_ABOVE = 10
+_HEADING = re.compile(r"([^\d\[]{0,30})(\d{1,4})(\D{0,20})")
 _YEARS = frozenset(
     cell
     for year in range(1500, 2201)
@@ -35,7 +38,7 @@ _YEARS = frozenset(
 def table_across(sheet: Sheet) -> Table | None:
     """The sheet's table, if it has a row of times or is one row of counts."""
     rows = sheet.rows
-    numeric = (p for p, row in enumerate(rows[:_ROWS_SEARCHED]) if len(_values_in(row)) >= 3)
+    numeric = (p for p, row in enumerate(rows[:_ROWS_SEARCHED]) if _is_long(row))
     if (first := next(numeric, None)) is None:
         return None
     if not any(is_value(cell) for row in rows[first + 1 :] for cell in row):
@@ -45,14 +48,30 @@ def table_across(sheet: Sheet) -> Table | None:
     if place is None:
         timed = (p for p in near if p == first or _is_named_as_times(rows[p], rows[first]))
         place = next((p for p in timed if _is_row_of_times(rows[p], rows[p + 1 : p + 4])), None)
+    if place is None and _are_bare_steps(rows, first):
+        place = first
     return None if place is None else _turned(sheet, place, first)
+
+
+def _is_long(row: Row) -> bool:
+    values = [shown(cell) for cell in _as_times(row) if is_value(cell)]
+    return len(values) >= 3 or (len(values) == 2 and all(map(elapsed, values)))
+
+
+def _are_bare_steps(rows: list[Row], place: int) -> bool:
+    """Whether it is a header such as "Cup, 0, 3, 6", and not the first row under another."""
+    columns, texts = _values_in(rows[place]), list(map(shown, rows[place]))
+    steps = [int(texts[n]) if re.fullmatch(r"[0-9]{1,4}", texts[n]) else -1 for n in columns]
+    if (place and not title_in(rows[place - 1])) or not columns[0] or steps[0] not in (0, 1):
+        return False
+    return all(a < b for a, b in pairwise(steps)) and words.role(texts[0]) in ("group", "")
 
 
 def is_row_of_years(row: Row, least: int = 3) -> bool:
     """Whether its numbers are years that run on, mostly one by one. Counts seldom do that."""
     if len(_YEARS.intersection(row)) < least:
         return False
-    values = [calendar_year(_without_prefix(row[column])) for column in _values_in(row)]
+    values = [calendar_year(_as_time(row[column])) for column in _values_in(row)]
     steps = [b - a for a, b in pairwise(filter(None, values))]
     in_order = min(steps) > 0 or max(steps) < 0
     return all(values) and in_order and sum(abs(step) == 1 for step in steps) > len(steps) / 2
@@ -78,17 +97,28 @@ def _is_named_as_times(row: Row, first: Row) -> bool:
 
 
 def _values_in(row: Row) -> list[int]:
-    return [column for column, cell in enumerate(row) if is_value(_without_prefix(cell))]
+    return [column for column, cell in enumerate(_as_times(row)) if is_value(cell)]
 
 
-def _without_prefix(cell: Cell) -> Cell:
-    """R and databases put a letter before a column name that is a year: X1990."""
-    match = isinstance(cell, str) and re.fullmatch(r"(?i:x|y|yr|year)[ _.]?(\d{4})", cell)
-    return match[1] if match else cell
+def _as_times(row: Row) -> Row:
+    """With the time alone in each heading such as X1990, "Fronds day 3" or "OD 6h"."""
+    # T1, T2, T3 are as likely to be treatments, and then the times are in a column.
+    letters = [int(it[1:]) for it in map(shown, row) if re.fullmatch(r"[^\W\d][0-9]{1,3}", it)]
+    return row if letters[:2] == [1, 2] else list(map(_as_time, row))
+
+
+def _as_time(cell: Cell) -> Cell:
+    if not (match := kind(cell) is Kind.TEXT and _HEADING.fullmatch(str(cell))):
+        return cell
+    before, after = words.tokens(match[1]), words.tokens(match[3])
+    if calendar_year(match[2]) and len(before + after) < 3:
+        return match[2]
+    unit = next((it for it in after[:1] + before[-1:] if it in words.TIME_UNITS), None)
+    return f"{unit} {match[2]}" if unit else cell
 
 
 def _is_row_of_times(row: Row, below: list[Row]) -> bool:
-    cells, columns = list(map(_without_prefix, row)), _values_in(row)
+    cells, columns = _as_times(row), _values_in(row)
     times = [cells[column] for column in columns]
     under = [other[columns[0]] for other in below if len(other) > columns[0]]
     if all(kind(time) is Kind.DATE for time in times):
@@ -126,7 +156,7 @@ def _one_row(sheet: Sheet, place: int) -> Table | None:
 
 
 def _turned(sheet: Sheet, place: int, first: int) -> Table:
-    header, columns = list(map(_without_prefix, sheet.rows[place])), _values_in(sheet.rows[place])
+    header, columns = _as_times(sheet.rows[place]), _values_in(sheet.rows[place])
     for cell in header[columns[0] : columns[-1]]:
         if kind(cell) is Kind.TEXT and re.match(r"\d{3}", str(cell)):
             raise PopwidgetsError(
@@ -150,7 +180,10 @@ def _turned(sheet: Sheet, place: int, first: int) -> Table:
         raise PopwidgetsError(f"No counts lie under the times in row {sheet.row_numbers[place]}.")
     label = shown(header[columns[0] - 1]) if columns[0] else ""
     if words.role(label) not in words.TIME_ROLES:
-        label = "date" if kind(header[columns[0]]) is Kind.DATE else "year"
+        first_time = shown(header[columns[0]])
+        label = (
+            "year" if calendar_year(first_time) else "date" if date_parts(first_time) else "time"
+        )
     names = headers.distinct([label, *_full_names(sheet, body, columns[0])])
     series.insert(0, [header[column] for column in columns])
     places = [shown(header[column]) for column in columns]

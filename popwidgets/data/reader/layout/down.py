@@ -19,7 +19,7 @@ from ..values.cells import (
     is_value,
     kind,
 )
-from ..values.messages import quoted, shown
+from ..values.messages import Contradiction, quoted, shown
 from ..values.table import Column, Table, spread
 from . import headers, titles
 
@@ -34,7 +34,7 @@ def table_down(sheet: Sheet) -> Table:
     if sheet.delimiter == " ":  # a title splits into words, and one of them may be a year
         valued = [v and not _is_sentence(row) for v, row in zip(valued, rows, strict=True)]
     if not any(valued):
-        raise PopwidgetsError(
+        raise Contradiction(
             f"The table holds no numbers: it begins with {_line(rows[0])}. It needs a column of "
             "counts, with a row for each census."
         )
@@ -71,6 +71,8 @@ def _is_summary(row: Row, sample: list[Row]) -> bool:
     footnote = label == row[0] and re.match(r"[*†]|\w+ ?:", label)
     if not footnote and words.SUMMARIES.isdisjoint(words.tokens(label)[:2]):
         return False
+    if not footnote and any(calendar_year(it) or kind(it) is Kind.DATE for it in row[:-1]):
+        return False  # a total has no time, but a site called Somme has
     return not any(label in other for other in sample if other != row)
 
 

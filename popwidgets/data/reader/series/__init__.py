@@ -2,11 +2,16 @@
 
 from typing import Any
 
+import numpy as np
+
 from ....core.census import Census
-from ..opening import open_table
-from ..values.numbers import Missing
-from .choice import Series
-from .reading import Options, Reading
+from ....core.errors import PopwidgetsError
+from ..opening import Source, opened
+from ..options import Missing, Options, ReadAs, Series
+from ..settling import Outcome, attempted, settled
+from ..values.messages import Answer, ChoiceNeeded
+from ..values.times import HOURS
+from .reading import Reading, count_at
 
 
 def read_census(
@@ -24,11 +29,16 @@ def read_census(
     standard_error: str | int | None = None,
     table: str | int | None = None,
     step: float | None = None,
+    visits: str | None = None,
+    uncounted: str | None = None,
+    logarithms: str | None = None,
+    separator: str | None = None,
+    read_as: ReadAs = (),
 ) -> Census:
     """Read one series of counts from a text table, a workbook or an R data file.
 
-    Most files need no option. What was assumed is in the census's `notes`; where a file can be
-    read in more than one way, the error names the cell and the option that settles it.
+    A file with one plain reading needs no option, and the census's `notes` begin with what was
+    read. If readings differ, the error shows each, and names the option that chooses one.
 
     Parameters
     ----------
@@ -39,30 +49,73 @@ def read_census(
         A column's name, or its position counting from 1. ``time="none"`` takes the rows as equal
         steps, and ``count="rows"`` counts the rows of a file that has one for each animal.
     series
-        Which rows to take: a name or ID in any column of labels, a list of them, or a value for
-        each of some columns, as in ``{"species": "vole", "plot": ["A", "B"]}``.
-    sheet
-        The name of a sheet or of an R object, or its position counting from 1.
-    decimal
-        The decimal mark, "." or ",".
+        Which rows or columns to take: a name or ID, a list of them, ``"*estuary*"`` for all that
+        have a word, or a value for each of some columns, as in ``{"plot": ["A", "B"]}``.
+    sheet, table
+        A sheet or R object, and one of several tables on it: a name, or a position from 1.
+    separator, decimal, encoding
+        What parts the cells of a text, such as "comma"; its decimal mark; and its encoding.
     dates
-        "day-first" or "month-first", for dates such as 03/04/1990.
-    repeats
-        How to combine several counts for one time, such as those of several sites:
-        "mean", "sum" or "max".
+        "day-first" or "month-first", for 03/04/1990; or "month-year", for Apr-03.
+    visits, repeats
+        How to combine a site's counts for one time, and then the sites: "mean", "sum" or "max".
+        ``repeats="index"`` is their total by a site + year model, for a changing set of sites.
+    uncounted
+        If such a set is combined in another way: "skip" the times that lack a site, or "ignore" it.
+    logarithms
+        Those to undo: "ln", "log10" or "log2", with "+1" after it if 1 was added first; or "none".
     missing
         Further cell values that mean "not counted", such as ``["<5", 9999]``.
-    encoding
-        A text file's encoding, such as "cp1250".
+    read_as
+        What a value stands for, such as ``{"c. 600": 600}``. A question lists those it needs.
     standard_error
-        The column that holds each count's standard error, or "none". By default it is one with a
-        name such as "SE", if that can only belong to these counts.
-    table
-        Which of several tables on one sheet: its title, or its position counting from 1.
+        The column of standard errors, of CVs or of lower limits, or "none". By default it is one
+        with a name such as "SE", if that can only belong to these counts.
     step
         The time from one census to the next. An interval within a fifth of it is one step too,
         and of counts that are closer together, those a step apart are kept.
     """
-    options = Options(time, count, series, decimal, dates, repeats, missing, standard_error, step)
-    name, found = open_table(source, encoding, sheet, table)
-    return Reading(found, name, options).census()
+    options = Options(**{name: it for name, it in locals().items() if name != "source"})
+    return census_in(opened(source), options).taken()
+
+
+def census_in(source: Source, options: Options) -> Outcome[Census]:
+    def attempt(options: Options) -> Outcome[Census]:
+        try:
+            reading = Reading(source.table(options), source.name, options)
+        except PopwidgetsError as problem:
+            return Outcome(None, problem)
+        return attempted(reading.census, reading)
+
+    outcome = settled(attempt, options, same_series)
+    if isinstance(outcome.problem, ChoiceNeeded):
+        outcome.problem.glimpses = _glimpses(outcome.examples)
+    return outcome
+
+
+def same_series(one: Census, other: Census) -> bool:
+    """Whether they differ at most in where time starts, and in its unit."""
+    if not np.array_equal(one.counts, other.counts, equal_nan=True):
+        return False
+    a, b = ((it.times - it.times[0]) * HOURS.get(it.time_unit, 1) for it in (one, other))
+    if not {one.time_unit, other.time_unit} <= HOURS.keys():
+        a, b = (
+            a / one.step / HOURS.get(one.time_unit, 1),
+            b / other.step / HOURS.get(other.time_unit, 1),
+        )
+    return bool(np.allclose(a, b, rtol=1e-6, atol=0))
+
+
+def _glimpses(examples: dict[Answer, Census]) -> dict[Answer, str]:
+    """A few counts of each, from just before they first differ."""
+    known = {answer: np.flatnonzero(~np.isnan(it.counts)) for answer, it in examples.items()}
+    pairs = [np.c_[it.times, it.counts][known[answer]] for answer, it in examples.items()]
+    size = min(map(len, pairs), default=0)
+    differ = np.ptp([it[:size] for it in pairs], axis=0).any(axis=1) if size else []
+    start = max(int(np.argmax([*differ, len(pairs) > 1])) - 1, 0)
+    return {
+        answer: "… " * (start > 0)
+        + ", ".join(count_at(examples[answer], place) for place in places[start : start + 3])
+        + " …" * (places.size > start + 3)
+        for answer, places in known.items()
+    }

@@ -103,18 +103,7 @@ class Catalogue:
 
     @cached_property
     def by_name(self) -> dict[str, int]:
-        """The series of each name, and of all its keys joined, which earlier releases offered."""
-        if self.table.across:
-            joined = [column.name for column in self.table.columns[1:]]
-            # A plain label is a value like any other, and may belong to several rows.
-            plain = {label for column in self.labels for label in column.rows_of}
-            found = {name: series for series, name in enumerate(joined) if name not in plain}
-        elif self.keys:
-            labels = zip(*(self.about[key] for key in self.keys), strict=True)
-            found = {JOINT.join(parts): series for series, parts in enumerate(labels)}
-        else:
-            found = {}
-        return found | {name: series for series, name in enumerate(self.names)}
+        return {name: series for series, name in enumerate(self.names)}
 
     @cached_property
     def _texts(self) -> list[str]:
@@ -166,6 +155,7 @@ def _numbered(size: int, columns: Iterable[Sequence[Cell]]) -> Codes:
 
 def _possible_labels(table: Table, time: Column | None) -> list[Column]:
     others = [c for c in table.columns if c is not time and c.holds is not Kind.BLANK]
+    others = [column for column in others if not roles.is_part_of(column, time)]
     return [c for c in others if is_label(c) or len(set(c.cells)) == 1 or _numbers_runs(c, time)]
 
 

@@ -2,18 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ....core.errors import PopwidgetsError
+from ..options import Options, Series, texts
 from ..values.cells import Kind
-from ..values.messages import ChoiceNeeded, listed, quoted, shown
-from ..values.names import Names, typed
+from ..values.messages import ChoiceNeeded, Contradiction, NotThere, listed, quoted
+from ..values.names import Names, loose, typed
+from ..values.ordering import meant
 from ..values.table import Column, Table
 from .catalogue import BLANK, JOINT, Catalogue, is_label
 
-Series = str | float | Mapping[str, Any] | Iterable[str | float]
+EVERY = "*"
 
 
 class Term(NamedTuple):
@@ -32,7 +34,7 @@ class Chosen:
 
     items: list[int]
     name: str = ""
-    notes: tuple[str, ...] = ()
+    spellings: dict[Column, Names] = field(default_factory=dict)  # of the columns that it is by
 
 
 def terms_of(series: Series | None) -> list[Term]:
@@ -44,9 +46,7 @@ def terms_of(series: Series | None) -> list[Term]:
 
 
 def _values(given: Any) -> list[str]:
-    several = isinstance(given, Iterable) and not isinstance(given, str | bytes)
-    values = [typed(shown(it) if isinstance(it, float) else it) for it in ([given], given)[several]]
-    if not values:
+    if not (values := texts(given)):
         raise PopwidgetsError("An empty list of series selects nothing. Give at least one value.")
     return values
 
@@ -70,6 +70,20 @@ def headings_in(terms: list[Term], table: Table) -> tuple[list[Column], list[Ter
     return list(dict.fromkeys(columns)), rest
 
 
+def headings_like(terms: list[Term], columns: list[Column]) -> tuple[list[Column], list[Term]]:
+    """As `headings_in`, for the columns of counts that a term such as *estuary* finds."""
+    for term in terms if len(columns) > 1 else ():
+        if (text := _searched(term.value)) is not None and not term.column:
+            wanted = loose(text).split()
+            if found := [it for it in columns if all(word in loose(it.name) for word in wanted)]:
+                return found, [it for it in terms if it is not term]
+    return [], terms
+
+
+def _searched(text: str) -> str | None:
+    return text.strip(EVERY) if text[:1] == text[-1:] == EVERY else None
+
+
 def _parts(text: str) -> list[str]:
     return re.split(r"\s*·\s*", text)
 
@@ -90,26 +104,26 @@ def choose(catalogue: Catalogue, terms: list[Term]) -> Chosen:
         found = {catalogue.series_of[item] for item in fewest}
         problem = f"No row has all of {listed(spelt)}."
         raise _no_such(problem, catalogue, sorted(found))
-    name = JOINT.join(dict.fromkeys(spelt))
     columns = [it for column in wanted for it in ([column] if column else catalogue.naming)]
-    return Chosen(items, name, _other_spellings(catalogue, columns, items))
+    name = JOINT.join(filter(None, dict.fromkeys(spelt)))
+    return Chosen(items, name, {column: catalogue.values(column) for column in columns})
 
 
-def _other_spellings(
-    catalogue: Catalogue, columns: list[Column], items: list[int]
-) -> tuple[str, ...]:
-    """A stray "Vole" among the voles is not taken, since "Aa" and "aa" may well be two kinds."""
-    for column in columns:
-        taken = dict.fromkeys(column.labels[item] for item in items)
-        values = catalogue.values(column)
-        others = [it for label in taken for it in values.other_spellings(label) if it not in taken]
-        if others := [other for other in others if other in column.rows_of]:
-            place = column.places[column.rows_of[others[0]][0]]
-            return (
-                f"Rows marked {listed(others, 4)}, such as row {place}, were not taken. If that "
-                "is only another spelling, correct it.",
-            )
-    return ()
+def with_other_spellings(chosen: Chosen, time: Column | None, options: Options) -> list[int]:
+    """A stray "Vole" may be one of the voles, though "Aa" and "aa" are two kinds if they overlap."""
+    rows = chosen.items
+    for column, values in chosen.spellings.items():
+        taken = dict.fromkeys(column.labels[row] for row in rows)
+        rest = {it: {it.labels[row] for row in rows} for it in chosen.spellings if it is not column}
+        for label, other in ((it, other) for it in taken for other in values.other_spellings(it)):
+            more = column.rows_of.get(other, []) if other not in taken else []
+            more = [n for n in more if all(it.labels[n] in among for it, among in rest.items())]
+            times = {time.cells[row] for row in rows} if time else set()
+            if more and not (time and any(time.cells[row] in times for row in more)):
+                problem = f"{column.cite(more[0])} may be another spelling of {quoted(label)}."
+                if meant(other, [label, other], problem, options) == label:
+                    rows = sorted([*rows, *more])
+    return rows
 
 
 class _Match(NamedTuple):
@@ -131,7 +145,10 @@ def _matches(catalogue: Catalogue, term: Term) -> list[_Match]:
     names = catalogue.table.once((catalogue, "names"), lambda: Names(catalogue.by_name))
     if (place := names.first(text)) is not None:
         return _matches(catalogue, Term(names.names[place]))
-    if len(parts := _parts(text)) > 1:
+    if (words := _searched(text)) is not None:
+        if found := catalogue.search(words) if words else range(len(catalogue)):
+            return [_Match(None, words, [item for n in found for item in catalogue.members[n]])]
+    elif len(parts := _parts(text)) > 1:
         return [match for part in parts for match in _matches(catalogue, Term(part))]
     name, equals, value = text.partition("=")
     if equals:
@@ -162,7 +179,7 @@ def _in_named_column(catalogue: Catalogue, name: str, text: str) -> _Match:
     if match := _in_column(catalogue, column, text):
         return match
     choices = [str(Term(value, column.name)) for value in catalogue.values(column).names]
-    raise ChoiceNeeded(f"No row has {quoted(text)} in {quoted(column.name)}.", "series", choices)
+    raise NotThere(f"No row has {quoted(text)} in {quoted(column.name)}.", "series", choices)
 
 
 def _in_any_column(catalogue: Catalogue, text: str) -> _Match | None:
@@ -179,8 +196,8 @@ def _in_any_column(catalogue: Catalogue, text: str) -> _Match | None:
 def _no_such(problem: str, catalogue: Catalogue, near: list[int]) -> PopwidgetsError:
     if not catalogue.names:
         advice = "No column tells series apart. Leave the series out, or set the count column."
-        return PopwidgetsError(f"{problem} {advice}")
-    return ChoiceNeeded(problem, "series", [catalogue.names[n] for n in near] or catalogue.names)
+        return Contradiction(f"{problem} {advice}")
+    return NotThere(problem, "series", [catalogue.names[n] for n in near] or catalogue.names)
 
 
 def groups(catalogue: Catalogue, among: list[int]) -> dict[Term, int]:

@@ -1,55 +1,32 @@
 """From the chosen part of a table to one Census."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from ....core import checks
 from ....core.census import Census
 from ....core.checks import Floats
 from ....core.display import counted
 from ....core.errors import PopwidgetsError
 from .. import limits, roles
 from ..layout import model_output
+from ..options import MISSING, NONE, Options
+from ..values import words
 from ..values.cells import is_absent
-from ..values.messages import quoted
-from ..values.numbers import MARKS, Missing, missing_marks, numbers, refuse_negative
+from ..values.dates import proven_order
+from ..values.messages import Fork, listed, quoted, shown
+from ..values.ordering import Times, meant
 from ..values.table import Column, Table
-from ..values.times import DATE_ORDERS, Times
-from . import choice, combining, errors, steps, suspicions
-from .choice import Series
+from ..values.times import read_times
+from . import choice, errors, steps
+from .catalogue import JOINT
+from .combining import Counts, one_a_time
+from .counts import BASES, check_split_numbers, counts_in, ends_in_total
 from .selection import Part, Selection
-from .tally import Tally
-
-_MISSING_CODES = (-9, -99, -999, -9999, -99999, -99.9, -999.9)
-# Of many series that are combined, only so many have their doubts noted.
-_MOST_DOUBTS = 3
-
-
-@dataclass(frozen=True)
-class Options:
-    """The arguments of `read_census` that apply once the table is found."""
-
-    time: str | int | None = None
-    count: str | int | None = None
-    series: Series | None = None
-    decimal: str | None = None
-    dates: str | None = None
-    repeats: str | None = None
-    missing: Missing = ()
-    standard_error: str | int | None = None
-    step: float | None = None
-
-    def __post_init__(self) -> None:
-        allowed = {"decimal": MARKS, "dates": DATE_ORDERS, "repeats": combining.REPEATS}
-        for option, values in allowed.items():
-            if getattr(self, option) is not None:
-                checks.one_of(option, getattr(self, option), values)
-        if self.step is not None:
-            checks.positive("step", self.step)
 
 
 class Member(NamedTuple):
@@ -68,28 +45,21 @@ class Reading(Selection):
         if table.draws and not any(table.named(str(it)) for it in (options.count, options.series)):
             draws, decimal = table, options.decimal
             table = table.once(("means", decimal), lambda: model_output.summary_of(draws, decimal))
-        super().__init__(table, options.decimal, options.dates, list(table.notes))
-        self.file_name, self.options = file_name, options
+        super().__init__(table, options)
+        self.file_name, self.notes = file_name, list(table.notes)
         self.part: Part | None = None
-        self._missing = missing_marks(options.missing)
 
     def census(self) -> Census:
-        options = self.options
-        terms = choice.terms_of(options.series)
-        terms = self.choose_columns(options.time, options.count, options.standard_error, terms)
-        self.part = self.choose_part(terms, may_combine=options.repeats is not None)
-        self.choose_errors(options.standard_error)
+        self.part = self.choose_part(self.choose_columns())
         return self._census_of(self.part)
 
     def every_series(self) -> Iterator[Member]:
         """Each series among those chosen, by itself."""
-        options, table = self.options, self.table
-        terms = choice.terms_of(options.series)
-        terms = self.choose_columns(options.time, options.count, errors.NONE, terms, every=True)
-        catalogue, shared_notes = self.catalogue, self.notes
+        table, terms = self.table, self.choose_columns(every=True)
+        catalogue, shared_notes, self.errors = self.catalogue, self.notes, []
         assert catalogue is not None
-        if not self.decimal and len(table.decimal_marks) == 1:
-            [self.decimal] = table.decimal_marks
+        if not self.options.decimal and len(table.decimal_marks) == 1:
+            self.options = replace(self.options, decimal=next(iter(table.decimal_marks)))
         chosen: dict[int, list[int]] = {}
         for item in choice.choose(catalogue, terms).items:
             chosen.setdefault(catalogue.series_of[item], []).append(item)
@@ -100,7 +70,7 @@ class Reading(Selection):
                 parts = [Part([table.columns[series + 1]], list(range(len(table))), name)]
                 parts = [part for part in parts if part.columns == self.counts or not self.counts]
             elif len(self.counts) > 1 or not name:
-                names = (choice.JOINT.join(filter(None, [c.name, name])) for c in self.counts)
+                names = (JOINT.join(filter(None, [it.name, name])) for it in self.counts)
                 parts = [Part([c], items, n) for c, n in zip(self.counts, names, strict=True)]
             else:
                 parts = [Part(self.counts, items, name)]
@@ -109,19 +79,26 @@ class Reading(Selection):
                 try:
                     yield Member(part.name, labels, self._census_of(part))
                 except PopwidgetsError as problem:
+                    if isinstance(problem, Fork) and problem.option == "dates":
+                        raise
                     yield Member(part.name, labels, problem)
         self.notes = shared_notes
 
     def _census_of(self, part: Part) -> Census:
-        spread = None
-        if part.columns:
-            unit, when, counts, spread = self._counts_in(part)
-        else:
-            unit, when, counts = self._rows_in(part)
-        if (step := self.options.step) is not None:
-            kept, notes = steps.thinned(when, counts, step)
-            when, counts = when[kept], counts[kept]
-            spread = None if spread is None else spread[kept]
+        found, options = (
+            self._counts_in(part) if part.columns else self._rows_in(part),
+            self.options,
+        )
+        self.notes += found.times.notes
+        when, counts, spread = one_a_time(found, options, self.notes)
+        limits.check_counts(when.size)
+        if options.step is not None:
+            kept, notes = steps.thinned(when, counts, options.step)
+            when, counts, spread = (
+                when[kept],
+                counts[kept],
+                None if spread is None else spread[kept],
+            )
             self.notes += notes
         if self.table.estimates:
             self.notes.append(
@@ -134,134 +111,153 @@ class Reading(Selection):
         census = Census(
             counts,
             when,
-            step=step,
+            step=options.step,
             standard_errors=spread,
             name=part.name or (stem if generic and stem else heading),
-            unit=heading if generic else "",
-            time_unit=unit,
+            unit=heading if generic and options.logarithms in (None, NONE) else "",
+            time_unit=found.times.unit,
             source=self.file_name,
-            notes=self.notes,
+            notes=dict.fromkeys(self.notes),
         )
-        advice = steps.advice(census) if step is None else []
-        self.notes += advice
-        return census._changed(_given_notes=(*census._given_notes, *advice))
+        advice = steps.advice(census) if options.step is None else []
+        return census._changed(
+            _given_notes=(self._said(part, census), *census._given_notes, *advice)
+        )
 
-    def _counts_in(self, part: Part) -> tuple[str, Floats, Floats, Floats | None]:
-        """The unit of time, the times, the counts and their standard errors."""
-        rows, repeats = part.rows, self.options.repeats
+    def _said(self, part: Part, census: Census) -> str:
+        """What was read, with which every result begins."""
+        names, table = [column.name for column in part.columns], self.table
+        what = listed(names, 3) if names else "the rows"
+        if self.options.logarithms not in (None, NONE):
+            what += f" with {self.options.logarithms} undone"
+        what += f" by {quoted(self.time.name)}" if self.time else " in order, one step apart"
+        what += f", for {quoted(part.name)}" * (
+            bool(part.name) and len(names) < 2 and not table.across
+        )
+        what += f", in the table {quoted(table.name)}" * bool(table.name)
+        what += f", on the sheet {quoted(table.sheet)}" * bool(table.sheet)
+        known = np.flatnonzero(~np.isnan(census.counts))
+        return f"Read {what}: from {count_at(census, known[0])} to {count_at(census, known[-1])}."
+
+    def _counts_in(self, part: Part) -> Counts:
+        rows, options, table = part.rows, self.options, self.table
         limits.check_counts(len({self.time.cells[row] for row in rows} if self.time else rows))
-        columns = [column.only(rows) for column in part.columns]
-        kept = list(range(len(rows)))
-        if len(columns) == 1 and self._ends_in_total(columns[0], rows):
-            kept.pop()
+        kept = list(range(len(rows) - self._ends_in_total(part)))
         if self.time is not None:
-            time = self.time.only([rows[n] for n in kept])
-            kept = [kept[n] for n in roles.timed_rows(time, [c.only(kept) for c in columns])]
-        if len(kept) < len(rows):
-            rows, columns = [rows[n] for n in kept], [column.only(kept) for column in columns]
-        values = self._numbers(part.columns, columns, rows)
-        times = self.times_of(rows) if self.time else _row_order(columns[0], bool(part.name))
-        self.notes += times.notes
-        spread = self._errors(rows, values)
+            time, *others = (it.only(rows[: len(kept)]) for it in (self.time, *part.columns))
+            kept = roles.timed_rows(time, others, options)
+        rows = [rows[n] for n in kept]
+        columns, notes = [column.only(rows) for column in part.columns], list[str]()
+        each = [counts_in(column, table, options, notes) for column in columns]
+        self.notes += notes[:3]
+        for values, whole in zip(each, part.columns, strict=True) if not options.separator else ():
+            check_split_numbers(values, whole, table, rows)
+        if np.isnan(values := np.concatenate(each)).all():
+            raise PopwidgetsError(f"{quoted(columns[0].name)} has no counts in it. Choose another.")
         series = np.array(part.series or [0] * len(part.rows)).reshape(len(columns), -1)[:, kept]
-        counts = combining.Counts(
-            np.tile(times.values, len(columns)), values, series.ravel(), part.names
+        if self.time is None:
+            times = _row_order(columns[0], bool(part.name), options)
+        else:
+            times = self._times(self.time, rows, max(len(part.names) // len(columns), 1))
+        return Counts(
+            columns, times, values, self._errors(rows, values), series.ravel(), part.names
         )
-        counts = combining.without_totals(counts, self.notes)
-        when, combined = combining.one_a_time(counts, columns[0], repeats, self.notes)
-        if spread is not None and when.size < values.size:
-            spread = errors.combined(spread, counts.values, counts.times, repeats or "max")
-        return times.unit, when, combined, spread
 
-    def _ends_in_total(self, column: Column, rows: list[int]) -> bool:
-        """Whether the last count has no time, and is the sum of the others."""
-        if self.time is not None and not is_absent(self.time.cells[rows[-1]]):
-            return False
-        values = numbers(column, self.table, [], self.decimal, self._missing)
-        if not suspicions.ends_in_total(values):
-            return False
-        if self.time is None and suspicions.may_be_chance(values):
-            return False
-        self.notes.append(
-            f"{column.cite(len(rows) - 1)} is the sum of the counts before it, and was skipped as "
-            "a total."
+    def _times(self, time: Column, rows: list[int], series: int) -> Times:
+        table, options, column = self.table, self.options, time.only(rows)
+        order = options.dates or table.once((time, "order"), lambda: proven_order(time.cells))
+        # The series of a table mostly share their times.
+        key = time, options.decimal, order, series, *options.meanings.items(), *column.cells
+        return table.once(
+            key, lambda: read_times(column, table, replace(options, dates=order), series)
         )
+
+    def _ends_in_total(self, part: Part) -> bool:
+        """Whether the last row has no time, and is the sum of the others."""
+        if self.time is not None and not is_absent(self.time.cells[part.rows[-1]]):
+            return False
+        column = part.columns[0].only(part.rows)
+        if not ends_in_total(counts_in(column, self.table, self.options, [])):
+            return False
+        said = f"{column.cite(len(part.rows) - 1)} is the sum of the counts before it"
+        readings = [MISSING, shown(column.cells[-1])]
+        if not self.time and meant("last count", readings, f"{said}.", self.options) != MISSING:
+            return False
+        self.notes.append(f"{said}, and was skipped as a total.")
         return True
 
-    def _numbers(self, whole: list[Column], columns: list[Column], rows: list[int]) -> Floats:
-        found, notes = [], list[str]()
-        for original, column in zip(whole, columns, strict=True):
-            values = numbers(column, self.table, notes, self.decimal, self._missing)
-            if (coded := np.isin(values, _MISSING_CODES)).any():
-                notes.append(
-                    f"{column.cite(int(coded.argmax()))} was read as a code for a missing count"
-                    + (f", {coded.sum():,} times in all." if coded.sum() > 1 else ".")
-                )
-                values[coded] = np.nan
-            refuse_negative(values, column, "count", "Undo any logarithm")
-            if not np.isnan(values).all():
-                notes += suspicions.about(values, column)
-                notes += suspicions.split_numbers(values, original, self.table, rows)
-            found.append(values)
-        if np.isnan(values := np.concatenate(found)).all():
-            raise PopwidgetsError(f"{quoted(columns[0].name)} has no counts in it. Choose another.")
-        more = len(notes) - _MOST_DOUBTS if len(columns) > 1 else 0
-        self.notes += notes if more < 2 else [*notes[:_MOST_DOUBTS], f"{more:,} more are alike."]
-        return values
-
-    def _rows_in(self, part: Part) -> tuple[str, Floats, Floats]:
-        if self.time is None:
+    def _rows_in(self, part: Part) -> Counts:
+        """A site was looked at whenever it has a row, of whatever animal."""
+        table, time, options = self.table, self.time, self.options
+        if time is None or self.catalogue is None:
             raise PopwidgetsError("Rows can be counted only if a column gives the time of each.")
-        if self.options.repeats not in (None, "sum"):
-            raise PopwidgetsError(
-                f"Rows are counted by adding them up, so their {self.options.repeats} cannot be "
-                "taken. Leave the way to combine them unset."
-            )
-        time, keys = self.time, self.catalogue.keys if self.catalogue else []
-
-        def made() -> Tally:
-            timed = roles.timed_rows(time, [])
-            return Tally(self.times_of(timed), timed, len(self.table), keys)
-
-        tally = self.table.once((Tally, time, self.decimal, self.dates), made)
-        return tally.times.unit, tally.when, tally.of(part.rows, self.notes)
+        places = [it for it in self.catalogue.keys if words.PLACES & {*words.tokens(it.name)}]
+        sites = [JOINT.join(it) for it in zip(*(key.labels for key in places), strict=True)]
+        timed = roles.timed_rows(time, [], options)
+        codes, names = pd.factorize(np.array(sites or [""] * len(table), object))
+        present = np.isin(range(len(table)), part.rows)
+        for column in filter(roles.is_presence, table.columns):
+            present &= [words.plain(it) not in words.ABSENT for it in column.labels]
+        self.notes.append(
+            f"Each of {counted(int(present[timed].sum()), 'row')} is one animal. A row with no time "
+            "or that records an absence is none, and a time with only other rows has a count of 0."
+        )
+        times = self._times(time, timed, len(names))
+        sums = pd.Series(present[timed], dtype=float).groupby([codes[timed], times.values]).sum()
+        sums = sums[sums.index.isin(chosen := np.unique(codes[part.rows]), level=0)]
+        of_sites, when = (sums.index.get_level_values(n).to_numpy() for n in (0, 1))
+        named = list(names[chosen]) if len(chosen) > 1 else []
+        times = replace(times, values=when)
+        return Counts([], times, sums.to_numpy(), None, chosen.searchsorted(of_sites), named)
 
     def _errors(self, rows: list[int], counts: Floats) -> Floats | None:
         """A column that nobody asked for never stands in the way of reading the counts."""
-        if self.standard_error is None:
+        options, is_guess = self.options, self.options.standard_error is None
+        base = BASES.get((options.logarithms or "").removesuffix("+1"))
+        if not self.errors:
+            spare = (
+                it
+                for it in self.table.columns[:50]
+                if {"sd", "ci", "cv", "se"} & {*words.tokens(it.name)}
+            )
+            if is_guess and (names := [it.name for it in spare if it not in self.counts]):
+                self.notes.append(f"Not used as the counts' standard errors: {listed(names, 4)}.")
             return None
-        column, notes = self.standard_error.only(rows), list[str]()
-        is_guess = self.options.standard_error is None
+        columns = [column.only(rows) for column in self.errors]
         try:
-            values = errors.read(column, self.table, notes, self.decimal, self._missing)
+            if base and (len(columns) > 1 or errors.sort_of(columns[0])[0] == "cv"):
+                raise PopwidgetsError("Beside logarithms, give their standard errors.")
+            values, said = errors.read(columns, counts, self.table, options)
+            values = values * counts * np.log(base) if base else values
             if is_guess and (values > counts).sum() > (values <= counts).sum():
                 raise PopwidgetsError("Most of its values are larger than the counts.")
         except PopwidgetsError as problem:
             if not is_guess:
                 raise
             cause = getattr(problem, "problem", problem)
-            self.notes.append(f"{quoted(column.name)} was not used as standard errors. {cause}")
-            self.standard_error = None
+            self.notes.append(f"{quoted(columns[0].name)} was not used as standard errors. {cause}")
+            self.errors = []
             return None
-        self.notes += [note for note in notes if note not in self.notes]
-        if is_guess:
-            self.notes.append(
-                f"{quoted(column.name)} was taken for the standard errors of the counts."
-            )
+        self.notes.append(said + " They are taken to be those of the logarithms." * bool(base))
         return values
 
 
-def _row_order(column: Column, spaced_out: bool) -> Times:
-    """Without times an empty row is a missed census, unless the whole file is double-spaced."""
-    note = "There are no times, so the counts were taken to be in order and one step apart."
-    in_order = np.arange(len(column.cells), dtype=float)
-    if spaced_out or isinstance(column.places[0], str):
-        return Times(in_order, notes=(note,))
-    gaps = np.diff(np.array(column.places, dtype=float))
-    if gaps.size == 0 or gaps.min() == gaps.max():
-        return Times(in_order, notes=(note,))
-    blank = counted(int((gaps > gaps.min()).sum()), "break")
-    return Times(
-        np.concatenate([[0], np.cumsum(np.ceil(gaps / gaps.min()))]),
-        notes=(note, f"Empty rows between the counts ({blank}) were read as missed censuses."),
+def count_at(census: Census, place: int) -> str:
+    """Such as "24 in 2006", or "10 at day 0"."""
+    time, unit = census.times[place], census.time_unit
+    when = "in" if unit == "year" and time >= 1500 else f"at {unit or 'time'}"
+    return (
+        f"{census.counts[place]:,.{max(4, len(f'{census.counts[place]:.0f}'))}g} {when} {time:.7g}"
     )
+
+
+def _row_order(column: Column, spaced_out: bool, options: Options) -> Times:
+    """Without times, an empty row may be a missed census, unless the file is double-spaced."""
+    gaps = np.diff(
+        np.array([0] if spaced_out or isinstance(column.places[0], str) else column.places)
+    )
+    if gaps.size and gaps.min() < gaps.max():
+        problem = f"There are no times, and an empty row follows {column.cite(int(gaps.argmax()))}."
+        if meant("empty rows", [MISSING, "nothing"], problem, options) == MISSING:
+            return Times(np.r_[0, np.cumsum(np.ceil(gaps / gaps.min()))])
+    return Times(np.arange(len(column.cells), dtype=float))

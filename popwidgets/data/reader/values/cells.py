@@ -23,6 +23,7 @@ class Sheet:
     name: str = ""
     delimiter: str = ""
     notes: tuple[str, ...] = ()
+    hidden: bool = False
 
     def part(self, places: Iterable[int]) -> "Sheet":
         """The sheet with only these of its rows."""
@@ -35,7 +36,7 @@ class Kind(Enum):
     BLANK = auto()
     MISSING = auto()
     NUMBER = auto()
-    DATE = auto()  # or a season
+    DATE = auto()  # or a season, a clock time, or a time with its unit
     DOUBTFUL = auto()  # meant as a number, but not one: "<5", "c. 200", "10-20"
     TEXT = auto()
 
@@ -53,25 +54,33 @@ def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 NUMBER = {".": _number_pattern(r"\.", ","), ",": _number_pattern(",", r"\.")}
 _CLOCK = (
-    r"(?:[T ](?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.\d+)?)?"
-    r" ?(?P<half>[AaPp][Mm])? ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d)?)?"
+    r"(?P<hour>\d{1,3})(?::| ?h ?)(?P<minute>[0-5]\d)(?::(?P<second>\d\d)(?:\.\d+)?| ?min)?"
+    r" ?(?P<half>[AaPp][Mm])?"
 )
+_ZONE = r" ?(?:Z|[A-Z]{1,3}[TC])?(?:[-+]\d\d?:?(?:\d\d)?)?"
+_WEEKDAY = r"(?:(?i:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}\.?,? )?"
 _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
-_YEAR = r"(?P<year>\d{4}|\d\d)"
+_DAY, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?", r"(?P<year>\d{4}|\d\d)"
 DATES = [
-    re.compile(pattern + _CLOCK)
+    re.compile(rf"{_WEEKDAY}{pattern}(?:(?:T|,? ){_CLOCK}{_ZONE})?")
     for pattern in (
         r"(?P<year>\d{4})[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)[.日]?",
-        rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<next>\d\d?)(?P=mark) ?{_YEAR}",
-        rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?:de )?{_NAME},?[-/ ]?(?:de )?{_YEAR}",
-        rf"{_NAME} (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{{4}})",
-        rf"{_NAME}[-/ ]{_YEAR}",
+        rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<next>\d\d?)(?P=mark)(?: ?{_YEAR})?",
+        rf"{_DAY}[-/ ]?(?:de )?{_NAME}(?:,?[-/ ]?(?:de )?{_YEAR})?",
+        rf"{_NAME}[-/ ](?P<day_or_year>\d\d)",
+        rf"{_NAME}[-/ ]{_DAY}(?:,? (?P<year>\d{{4}}))?",
+        rf"{_NAME}[-/ ](?P<year>\d{{4}})",
         rf"(?P<year>\d{{4}})[-/ ]{_NAME}",
         r"(?P<year>\d{4})[-/M](?P<month>0?[1-9]|1[0-2])",
         r"(?P<month>0?[1-9]|1[0-2])[-/](?P<year>\d{4})",
         r"(?P<year>\d{4})[- ]?Q(?P<quarter>[1-4])",
+        r"(?P<year>\d{4})[-/ ]?(?i:w|wk|week|kw) ?(?P<week>\d\d?)",
+        r"(?P<year>\d{4})-D(?P<day_of_year>\d{1,3})",
+        r"(?i:w|wk|week|kw) ?(?P<week>\d\d?),?[-/ ](?P<year>\d{4})",
     )
 ]
+_HOURS = re.compile(rf"(?:(?P<days>\d{{1,5}}) days?,? )?{_CLOCK}")
+_AMOUNT = re.compile(r"([^\W\d_]*)[ =_.]{0,3}(\d{1,9}(?:[.,]\d+)?) ?([^\W\d_]*)\.?")
 _SEASON = re.compile(r"(\d{4}|\d\d) ?[-/–_] ?(\d{4}|\d\d?)")
 _DOUBTFUL = re.compile(
     r"(?:c|ca|circa|approx|about|est|over|under|at least)?\.? ?[-<>=~≈≤≥±(\[]{0,2} ?"
@@ -109,7 +118,8 @@ def _text_kind(text: str) -> Kind:
         return Kind.NUMBER
     if words.plain(text) in words.MISSING:
         return Kind.MISSING
-    if date_parts(text) or season_start(text) is not None:
+    # "T1" and "D2" are as often the names of treatments.
+    if date_parts(text) or season_start(text) or (elapsed(text) and not re.match(r"\D\d", text)):
         return Kind.DATE
     return Kind.DOUBTFUL if _DOUBTFUL.fullmatch(text) else Kind.TEXT
 
@@ -145,6 +155,24 @@ def date_parts(text: str) -> dict[str, str] | None:
             if "name" not in parts or words.month_number(parts["name"]):
                 return parts
     return None
+
+
+def elapsed(text: str) -> tuple[float, str] | None:
+    """The number and unit of a time such as "Day 3", "6 h" or "0:30:00"."""
+    if match := _HOURS.fullmatch(text):
+        return 24 * int(match["days"] or 0) + hours_in(match.groupdict()), "hour"
+    if (match := _AMOUNT.fullmatch(text)) and (match[1] or match[3]):
+        units = [words.TIME_UNITS.get(words.plain(word)) for word in match.group(1, 3) if word]
+        if None not in units:
+            return float(match[2].replace(",", ".")), units[-1] or ""
+    return None
+
+
+def hours_in(parts: dict[str, str]) -> float:
+    hour, minute, second = (int(parts.get(it) or 0) for it in ("hour", "minute", "second"))
+    if half := parts.get("half"):
+        hour = hour % 12 + 12 * (half.lower() == "pm")
+    return hour + minute / 60 + second / 3600
 
 
 def season_start(text: str) -> str | None:

@@ -6,13 +6,14 @@ from ....core.errors import PopwidgetsError
 
 # A choice is quoted whole, so that it can be pasted back. Only an absurd one is cut.
 _LONGEST_CHOICE = 300
+Answer = tuple[str, str]  # an option, and its value
 
 
 class ChoiceNeeded(PopwidgetsError):
     """The file can be read in several ways, and one option of the reader settles it.
 
     The parts are kept so that the command line can name its flag, and the workbench its menu.
-    `instead` is another way to settle it.
+    `instead` is another way to settle it, and `glimpses` say what some of the answers would give.
     """
 
     def __init__(
@@ -24,18 +25,37 @@ class ChoiceNeeded(PopwidgetsError):
     ) -> None:
         super().__init__(problem, option, choices, instead)
         self.problem, self.option, self.choices = problem, option, tuple(choices)
-        self.instead = instead
+        self.ways: list[ChoiceNeeded] = [self, *(instead.ways if instead else ())]
+        self.glimpses: dict[Answer, str] = {}
 
     def __str__(self) -> str:
         return self.asking_for(lambda option: f"{option}=")
 
+    def answers(self, most: int) -> list[Answer]:
+        return [(way.option, choice) for way in self.ways for choice in way.choices[:most]]
+
     def asking_for(self, control: Callable[[str], str]) -> str:
         """The question, with each option under the name that `control` gives it."""
-        among = "one of " if len(self.choices) > 1 else ""
-        most = 8 if sum(map(len, self.choices[:8])) < _LONGEST_CHOICE else 4
-        choices = listed(self.choices, most, _LONGEST_CHOICE)
-        question = f"{self.problem} Set {control(self.option)} to {among}{choices}."
-        return f"{question} {self.instead.asking_for(control)}" if self.instead else question
+        parts = []
+        for way in self.ways:
+            among = "one of " if len(way.choices) > 1 else ""
+            most = 8 if sum(map(len, way.choices[:8])) < _LONGEST_CHOICE else 4
+            choices = listed(way.choices, most, _LONGEST_CHOICE)
+            parts.append(f"{way.problem} Set {control(way.option)} to {among}{choices}.")
+        parts += [f"{quoted(choice)} gives {text}." for (_, choice), text in self.glimpses.items()]
+        return " ".join(parts)
+
+
+class Fork(ChoiceNeeded):
+    """A question that need not be asked if the readings that it leaves open agree."""
+
+
+class Contradiction(PopwidgetsError):
+    """A reading that the file rules out. A faulty cell, which could be mended, does not."""
+
+
+class NotThere(ChoiceNeeded, Contradiction):
+    """The file lacks what was asked for. The choices are what it has."""
 
 
 def shown(cell: str | float) -> str:

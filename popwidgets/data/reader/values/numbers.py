@@ -2,28 +2,18 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....core.errors import PopwidgetsError
-from .cells import NUMBER, Cell, is_absent, tidy
-from .messages import ChoiceNeeded, quoted, shown
+from .cells import NUMBER, is_absent
+from .messages import ChoiceNeeded, Fork, quoted, shown
 from .table import Column, Table, needs_mark
 
-MARKS = (".", ",")
 _OTHER = {".": ",", ",": "."}
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-
-
-Missing = Iterable[str | float] | str | float
-
-
-def missing_marks(missing: Missing) -> set[str]:
-    """The user's own marks for a missing value, as the cells show them."""
-    marks = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
-    return {tidy(shown(mark if isinstance(mark, float) else str(mark))) for mark in marks}
 
 
 def numbers(
@@ -33,7 +23,7 @@ def numbers(
     decimal: str | None = None,
     missing: Collection[str] = (),
 ) -> NDArray[np.float64]:
-    """The column's numbers, with NaN for the missing ones. Assumptions are added to `notes`."""
+    """The column's numbers, with NaN for the missing ones."""
     mark = decimal or table.decimal or _decimal_mark(column, table, notes)
     pattern = NUMBER[mark]
     to_python = str.maketrans({" ": None, "'": None, _OTHER[mark]: None, mark: "."})
@@ -55,28 +45,15 @@ def numbers(
     return values
 
 
-def refuse_negative(values: NDArray[np.float64], column: Column, what: str, remedy: str) -> None:
-    """Stop at the first negative value. `what` is the kind of number that the column holds."""
-    if (values < 0).any():
-        row = int((values < 0).argmax())
-        raise ChoiceNeeded(
-            f"{column.cite(row)} is negative, which no {what} is. {remedy}, or have it treated as "
-            "missing.",
-            "missing",
-            [shown(column.cells[row])],
-        )
-
-
 def _not_a_number(column: Column, row: int, mark: str) -> PopwidgetsError:
     cell = column.cells[row]
     if needs_mark(cell):
         problem = f"{column.cite(row)} is not a number if the decimal mark is “{mark}”."
         return ChoiceNeeded(problem, "decimal", [_OTHER[mark]])
-    problem = (
-        f"{column.cite(row)} is not a number. Write your best single number in that cell, or have "
-        "it treated as missing."
-    )
-    return ChoiceNeeded(problem, "missing", [shown(cell)])
+    problem = f"{column.cite(row)} is not a number. Correct it, or have it treated as missing."
+    about = re.fullmatch(r"(?i)(?:[a-z]{1,6}\.? ?|[~≈] ?)?(\d+)[*?†]?", shown(cell))
+    near = about and ChoiceNeeded("Or take it as exact.", "read_as", [f"{cell}={about[1]}"])
+    return ChoiceNeeded(problem, "missing", [shown(cell)], near)
 
 
 def _decimal_mark(column: Column, table: Table, notes: list[str]) -> str:
@@ -96,44 +73,28 @@ def _decimal_mark(column: Column, table: Table, notes: list[str]) -> str:
     if not doubtful:
         return next(iter(proof), ".")
     separator, row = next(iter(doubtful.items()))
-    mark = next(iter(proof), None) or _likely_mark(column, table, set(doubtful))
     cell = str(column.cells[row])
     readings = {separator: cell.replace(",", "."), _OTHER[separator]: cell.replace(separator, "")}
-    if mark is None:
+    # A file whose cells are parted by commas or spaces comes from a program that writes points.
+    written = set(proof) or table.decimal_marks or {"." for it in ", " if it == table.delimiter}
+    # One mistyped 1,23 among 1,234 and 987 does not settle the matter.
+    is_proven = len(doubtful) > 1 or sum(bool(needs_mark(it)) for it in column.sample) > 1
+    marks = set(proof) if is_proven else written | _by_size(column, separator)
+    if len(marks) != 1:
         problem = (
             f"{column.cite(row)} is {readings['.']} if the decimal mark is a point, and "
             f"{readings[',']} if it is a comma."
         )
-        raise ChoiceNeeded(problem, "decimal", MARKS)
-    if not proof or _mostly_doubtful(column):
-        notes.append(
-            f"{column.cite(row)} was read as {readings[mark]}, and others like it. If it means "
-            f"{readings[_OTHER[mark]]}, set the decimal mark to {quoted(_OTHER[mark])}."
-        )
+        raise Fork(problem, "decimal", list(_OTHER))
+    [mark] = marks
+    if mark != separator:
+        notes.append(f"Thousands are marked: {column.cite(row)} is {readings[mark]}.")
     return mark
 
 
-def _mostly_doubtful(column: Column) -> bool:
-    """One mistyped 1,23 among 1,234 and 1,456 should not settle the matter in silence."""
-    return sum(bool(needs_mark(cell)) for cell in column.sample) < len(column.sample) / 4
-
-
-def _likely_mark(column: Column, table: Table, separators: set[str]) -> str | None:
-    """The decimal mark of a column whose numbers all read both ways, if anything suggests one."""
-    if len(separators) == 2:
-        return None
-    [separator] = separators
-    # 987 beside 1,234 suggests thousands.
-    hundreds = any(map(_is_in_the_hundreds, column.cells))
-    if len(table.decimal_marks) == 1:
-        [mark] = table.decimal_marks
-        return None if hundreds and mark == separator else mark
-    if hundreds:
-        return _OTHER[separator]
-    if table.delimiter == "," or (separator == "." and table.delimiter != ";"):
-        return "."
-    return None
-
-
-def _is_in_the_hundreds(cell: Cell) -> bool:
-    return re.fullmatch(r"[1-9]\d\d", shown(cell)) is not None
+def _by_size(column: Column, separator: str) -> set[str]:
+    """The decimal mark that puts 1,234 among the whole numbers beside it, if those are like 987."""
+    texts = list(map(shown, column.sample))
+    largest = max((float(it) for it in texts if re.fullmatch("[0-9]+", it)), default=0)
+    either = (float(it.replace(",", ".")) for it in texts if _EITHER_WAY.fullmatch(it))
+    return {_OTHER[separator]} if 1000 * min(either, default=np.inf) <= 30 * largest else set()

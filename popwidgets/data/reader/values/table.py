@@ -1,14 +1,15 @@
 """A table as it was found in a sheet: named columns of cells that still know where they were."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, TypeVar
 
 from . import words
 from .cells import NUMBER, Cell, Kind, kind
-from .messages import ChoiceNeeded, quoted, shown
+from .messages import NotThere, quoted, shown
 from .names import Names
 
 T = TypeVar("T")
@@ -30,6 +31,7 @@ class Column:
     cells: Sequence[Cell]
     places: Sequence[str | int]  # each cell's row number; its heading, if time runs across
     named: bool = True
+    parts: tuple["Column", ...] = ()  # those that it was made from, as a date may be
 
     @cached_property
     def role(self) -> str:
@@ -58,6 +60,12 @@ class Column:
         return len(set(filled)) < len(filled)
 
     @cached_property
+    def start(self) -> list[float]:
+        """Its first plain numbers, which are enough to show how it runs."""
+        texts = (shown(cell).replace(",", ".") for cell in self.cells[:200])
+        return [float(it) for it in texts if re.fullmatch(r"-?\d{1,15}(\.\d+)?", it, re.ASCII)]
+
+    @cached_property
     def labels(self) -> list[str]:
         """Its cells as text, with a ditto mark or a merged cell repeating the label above.
 
@@ -82,6 +90,16 @@ class Column:
     def only(self, rows: Sequence[int]) -> "Column":
         cells, places = [self.cells[row] for row in rows], [self.places[row] for row in rows]
         return Column(self.name, cells, places, self.named)
+
+    def without_percent(self) -> "Column":
+        return replace(
+            self, cells=[c.rstrip("% ") if isinstance(c, str) else c for c in self.cells]
+        )
+
+    def meaning(self, meanings: Mapping[str, str], prefix: str = "") -> "Column":
+        """With the cells that the user has explained read as they say."""
+        cells = (meanings.get(prefix + shown(cell), cell) for cell in self.cells)
+        return replace(self, cells=list(cells)) if meanings else self
 
     def where(self, row: int) -> str:
         place = self.places[row]
@@ -139,7 +157,7 @@ class Table:
         place = self.once("names", lambda: Names(self.names)).pick(wanted)
         if place is None:
             problem = f"The table has no column {quoted(str(wanted))}."
-            raise ChoiceNeeded(problem, option, self.names)
+            raise NotThere(problem, option, self.names)
         return self.columns[place]
 
     @cached_property

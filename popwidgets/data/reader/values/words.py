@@ -27,10 +27,11 @@ _ROLES = {
     ),
     "date": _words("date datum fecha data dato päivämäärä дата 日期 日付 날짜 datetime timestamp"),
     "month": _words("month months monat mois mes mese maand månad месяц 月"),
-    "day": _words("day days tag jour día giorno dag день 日"),
+    "day": _words("day days tag tage jour jours día días giorno dag doy день 日"),
     "time": _words(
-        "time times t step timestep generation week weeks hour hours period zeit woche temps "
-        "semaine tiempo semana tempo tijd tid время 时间 時間"
+        "time times t step timestep generation generations week weeks wk hour hours hr hrs minute "
+        "minutes elapsed period zeit uhrzeit woche kw stunde stunden temps semaine heure heures "
+        "tiempo semana hora horas tempo tijd tid время 时间 時間"
     ),
     "count": _words(
         "count counts n abundance population pop number numbers individuals pairs density size "
@@ -42,57 +43,83 @@ _ROLES = {
     "group": _words(
         "species taxon site location locality plot area region colony station transect series "
         "id replicate treatment sex stage art standort gebiet ort espèce lieu especie sitio "
-        "specie sito soort locatie вид участок 物种 種"
+        "specie sito soort locatie вид участок 物种 種 rep flask cup jar dish vial tube quadrat"
     ),
     "aside": _words(
-        "se sd ci cv error lower upper lcl ucl lat latitude lon long longitude effort notes note "
-        "comment comments remarks observer observers visits temperature temp rainfall rain"
+        "se sd sem ci cv stdev stderr error lcl ucl latitude longitude effort notes note comment "
+        "comments remarks observer observers visits temperature rainfall precipitation elevation"
     ),
 }
+# These head a measure by themselves, but "Long Spit" and "Rain frog" head counts.
+_SHORT_MEASURES = _words("lat lon long temp rain ph")
 TIME_ROLES = ("year", "date", "time", "day", "month")
+TIME_UNITS = {
+    word: unit
+    for unit, others in {
+        "minute": "minutes min mins",
+        "hour": "hours h hr hrs std stunde stunden heure heures hora horas",
+        "day": "days d doy tag tage jour jours j día días giorno dag",
+        "week": "weeks w wk wks kw woche wochen semaine semaines semana semanas",
+        "month": "months monat mois mes",
+        "year": "years y yr jahr",
+        "generation": "generations gen",
+        "": "t time step",
+    }.items()
+    for word in _words(f"{unit} {others}")
+}
+# When a record was written, which need not be when the count was made.
+STAMPS = _words("timestamp zeitstempel horodateur modified created updated submitted entered")
+ABSENT = _words("absent absence abwesend ausente no n false 0") | {
+    "not detected",
+    "not seen",
+    "not found",
+}
+PRESENCE = _words("present presence detected seen found observed occupied occurrence")
 MISSING = _words(
     "na n/a n.a. n.a nan <na> null none nd n.d. n/d nc ns n.s. k.a. s/d missing unknown #n/a #nv "
     "#n/d #value! #div/0! #ref! #num! #name? #null! #wert! ? ?? ??? . .. ... … - -- --- – — * \\n"
 ) | {"no data", "no count", "not counted", "no survey", "not surveyed", "not available"}
-SUMMARIES = _words(
-    "total totals totaal totale totalt sum summe gesamt somme suma mean average median mittel "
-    "mittelwert moyenne media promedio gemiddelde min max minimum maximum sd итого всего 合计 合計"
+TOTALS = _words(
+    "total totals totaal totale totalt sum summe gesamt somme suma итого всего 合计 合計"
 )
-TOTALS = _words("total totals totaal totale totalt sum summe gesamt somme итого всего 合计 合計")
+MEANS = _words("mean average avg median mittel mittelwert moyenne media promedio gemiddelde")
+SUMMARIES = TOTALS | MEANS | _words("min max minimum maximum sd")
 PLACES = _words(
     "site location locality plot area region colony station transect route standort gebiet lieu "
     "sitio sito locatie участок"
 )
 # The likeliest to name a series come first.
 NAMES = ("common", "name", "binomial", "taxon", "species", "art", "espece", "especie", "soort")
-# Beside a word for counts, these make it something else: "clutch size", "share of population".
-_OTHER_MEASURES = _words(
-    "share percent percentage pct proportion prop fraction ratio rate growth change trend anteil "
-    "prozent taux pourcentage porcentaje body clutch litter brood egg sample samples trap traps "
-    "nights hours days surveys sites plots counters participants parties species tagged marked "
-    "ringed banded dead killed harvested human"
+_MEASURES = _words(
+    "share percent percentage pct proportion ratio rate growth change lambda r anteil prozent taux "
+    "weight mass length depth wind snow cloud humidity altitude salinity traps nights hours minutes"
 )
 UNITS = _words("unit units yyyy yr years ind individuals no number text kg g m km ha mm s d")
 _MONTH_NAMES = (
-    "jan ene gen",
-    "feb fév",
-    "mar mär mrz mrt maa",
-    "apr avr abr",
-    "may mai mei mag",
-    "jun juin giu",
-    "jul juil lug",
-    "aug aoû ago",
-    "sep set",
-    "oct okt ott out",
-    "nov",
-    "dec dez dic",
+    "january januar januari janvier enero gennaio janeiro",
+    "february februar februari février febrero febbraio fevereiro",
+    "march märz mrz maart mrt mars marzo março",
+    "april avril abril aprile",
+    "may mai mei maj mayo maggio maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august augustus augusti août agosto",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre diciembre dicembre dezembro",
 )
-_MONTHS = {start: n for n, names in enumerate(_MONTH_NAMES, 1) for start in _words(names)}
+# A month's name may be cut short, but "Marsh" is not March.
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in _words(names)
+    for length in range(3, 11)
+}
 
 
 def month_number(name: str) -> int | None:
-    name = plain(name)
-    return _MONTHS.get(name[:4]) or _MONTHS.get(name[:3])
+    return _MONTHS.get(plain(name).rstrip("."))
 
 
 def tokens(name: str) -> list[str]:
@@ -100,12 +127,15 @@ def tokens(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])))
 
 
-def plainly_counts(name: str) -> bool:
-    """Whether the name says that it heads counts, and does not merely mention them."""
-    words = tokens(_without_unit(name))
-    if role(name) != "count" or "%" in name or not _OTHER_MEASURES.isdisjoint(words):
-        return False
-    return len(words) < 4 or not _ROLES["count"].isdisjoint([words[0], words[-1]])
+def unit_in(name: str) -> str:
+    """The unit of time that a heading names: "Time (h)", "Sampling day"."""
+    return next(filter(None, map(TIME_UNITS.get, tokens(name))), "")
+
+
+def is_measure(name: str) -> bool:
+    """Whether it heads something that is recorded beside counts: "Growth rate", "Traps"."""
+    words = tokens(_without_unit(name)) or [""]
+    return MEANS.isdisjoint(words) and words[-1] in _MEASURES
 
 
 def _without_unit(name: str) -> str:
@@ -120,7 +150,7 @@ def role(name: str) -> str:
         # The t of "N_t" and the an of "an estimate" are not times.
         words = [word for word in words if word not in ("t", "an", "data")]
     found = [key for key, known in _ROLES.items() if not known.isdisjoint(words)]
-    if "aside" in found:
+    if "aside" in found or not _SHORT_MEASURES.isdisjoint(words[-1:]):
         return "aside"
     if "count" in found and "group" in found:  # "Site number", but "Colony size"
         return "group" if words[-1] in ("number", "id", "numero") else "count"

@@ -1,0 +1,116 @@
+"""The ways in which the lines of a text can be parted into cells."""
+
+import csv
+import re
+from collections import Counter
+from functools import cached_property
+from itertools import islice, pairwise
+
+from ..options import SEPARATORS
+from ..values import words
+from ..values.cells import Kind, calendar_year, is_value, kind
+from ..values.messages import Fork, quoted
+
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 2_000
+_WIDE = SEPARATORS["wide spaces"]
+_CELL_OF_LINES = re.compile(r'(?m)(?<![^,;\t\n])"[^",;\t\n][^"\n]*(?:\n[^"\n]*){1,19}"(?=[,;\t]|$)')
+
+
+def fields(line: str, mark: str) -> list[str]:
+    """One line by itself. A quote that is not closed is an ordinary character."""
+    if not mark:
+        line = line.strip()
+        return [line[1:-1] if len(line) > 1 and line[0] == line[-1] == '"' else line]
+    if len(mark) > 1:
+        pieces = re.split(r"\s{2,}|\t" if mark == _WIDE else r", +", line.strip().rstrip(","))
+        return [piece.strip('"') for piece in pieces]
+    if mark == " ":
+        line = " ".join(line.split()).removeprefix("# ")
+    if '"' in line:
+        try:
+            return next(csv.reader([line], delimiter=mark, skipinitialspace=True, strict=True))
+        except csv.Error:
+            return [field.strip('" ') for field in line.split(mark)]
+    return line.split(mark)
+
+
+class _Parting:
+    """A sample of lines under one separator. `body` has the rows with the usual number of cells."""
+
+    def __init__(self, lines: list[str], name: str) -> None:
+        self.name, self.mark = name, SEPARATORS[name]
+        self.rows = [[cell.strip() for cell in fields(line, self.mark)] for line in lines]
+        self.valued = [row for row in self.rows if any(map(is_value, row))]
+        parted = [row for row in self.valued if len(row) > 1 or not self.mark]
+        self.width = max(widths := Counter(map(len, parted)), key=widths.__getitem__, default=0)
+        self.body = [row for row in parted if len(row) == self.width]
+        values = (it for row in parted for it in row if kind(it) in (Kind.NUMBER, Kind.DATE))
+        self.digits = sum(letter.isdigit() for cell in values for letter in cell)
+
+    @cached_property
+    def above(self) -> list[list[str]]:
+        return self.rows[: self.rows.index(self.body[0])][-3:]
+
+    def is_headed(self) -> bool:
+        """A header that splits into another number of cells contradicts the separator."""
+        if not self.mark:
+            names = self.above[-1][0] if self.above else ","
+            return "," not in names and words.role(names.split(" ")[0]) not in words.TIME_ROLES
+        whole = (row for row in self.above if self.mark.strip() or "," not in "".join(row))
+        return any(len(row) == self.width for row in whole) or self.has_times()
+
+    def has_times(self, years_only: bool = False) -> bool:
+        if any(all(calendar_year(row[side]) for row in self.body) for side in (0, -1)):
+            return bool(self.mark)
+        firsts = [int(row[0]) for row in self.body if row[0].isdecimal() and len(row[0]) < 9]
+        steps = [b - a for a, b in pairwise(firsts)]
+        is_even = len(steps) > 1 and min(steps) > 0 and steps.count(steps[0]) > len(steps) / 2
+        return is_even and not years_only and self.is_regular()
+
+    def is_regular(self) -> bool:
+        return len(self.body) >= 0.8 * len(self.valued)
+
+    def spread(self) -> int:
+        """How much the numbers of one row differ in their digits, as 120, 1, 500 do."""
+        whole = [re.sub(r"\D", "", re.split(r"\.|,(?!\d{3}\b)", it)[0]) for it in self.body[0]]
+        sizes = [9 if re.match(r"0\d", it) else len(it) for it in whole if it] or [0]
+        return max(sizes) - min(sizes)
+
+
+def separator_of(lines: list[str]) -> str:
+    """The name of the one separator that these lines do not contradict."""
+    filled = (line[:_SAMPLE_CHARACTERS] for line in lines if line.strip())
+    # The lines of one quoted cell would pass for rows that are parted by spaces.
+    sample = _CELL_OF_LINES.sub("text", "\n".join(islice(filled, _SAMPLE_LINES))).split("\n")
+    *marks, comma, spaced, wide, space, none = (_Parting(sample, name) for name in SEPARATORS)
+    # These marks are never inside a number, as commas and spaces may be.
+    best = max(marks, key=lambda it: it.digits)
+    if best.digits >= max(comma.digits, space.digits / 1.5, 1):
+        return best.name
+    # A reading that leaves numbers buried in text is no rival of one that does not.
+    left = [comma] * (comma.digits > 0)
+    left += [spaced] * (spaced.digits >= comma.digits > 0 and spaced.width < comma.width)
+    left += [wide if _is_aligned(wide) else space] * (space.digits > comma.digits)
+    is_one_column = none.digits >= 0.75 * max((it.digits for it in left), default=0)
+    left += [none] * (is_one_column and not any(it.has_times(years_only=True) for it in left))
+    if len(left) > 1:
+        left = [it for it in left if it.is_headed()] or left
+        left = [it for it in left if it.is_regular()] or left
+    if len(left) > 1 and all(len(it.valued) == 1 for it in left):
+        left = [it for it in left if it.spread() == min(map(_Parting.spread, left))]
+    if len(left) > 1:
+        line = next(it for it, row in zip(sample, left[0].rows, strict=True) if row in left[0].body)
+        problem = f"A line such as {quoted(line)} can be parted into cells in more than one way."
+        raise Fork(problem, "separator", [it.name for it in left])
+    return left[0].name
+
+
+def _is_aligned(wide: _Parting) -> bool:
+    """Whether columns are lined up by two or more spaces, and their cells may hold single ones."""
+    if not wide.body or wide.body != wide.valued or len(wide.body) < len(wide.rows) / 2:
+        return False
+    if any(len(row) == 1 and sum(map(is_value, row[0].split())) > 2 for row in wide.rows):
+        return False
+    # A header whose names are one space apart belongs to a table that is split at every space.
+    is_headed = not wide.above or len(wide.above[-1]) == wide.width
+    return is_headed and not any(kind(cell) is Kind.DOUBTFUL for row in wide.body for cell in row)

@@ -1,0 +1,91 @@
+"""Tries each reading that a file allows, drops those it contradicts, and asks if the rest differ.
+
+No stage of the reader picks among readings. It raises a `Fork`, and is run again with each answer.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
+
+from ...core.errors import PopwidgetsError
+from .options import Options
+from .values.messages import Answer, ChoiceNeeded, Contradiction, Fork
+
+T = TypeVar("T")
+# So many choices of an option are tried, and each is followed through so many further questions.
+MOST_TRIED, _FURTHEST = 6, 5
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[T]):
+    """A `result` or a `problem`, and the `reading` as far as it got.
+
+    `examples` has what each answer to a question gives, with the first answer to any later one.
+    """
+
+    result: T | None = None
+    problem: PopwidgetsError | None = None
+    reading: Any = None
+    examples: dict[Answer, T] = field(default_factory=dict)
+
+    @property
+    def example(self) -> T | None:
+        return next(iter(self.examples.values()), None) if self.problem else self.result
+
+    def taken(self) -> T:
+        if self.result is None:
+            raise self.problem or AssertionError
+        return self.result
+
+
+def attempted(work: Callable[[], T], reading: Any = None) -> Outcome[T]:
+    try:
+        return Outcome(work(), None, reading)
+    except PopwidgetsError as problem:
+        return Outcome(None, problem, reading)
+
+
+def settled(
+    attempt: Callable[[Options], Outcome[T]],
+    options: Options,
+    same: Callable[[T, T], bool],
+    ahead: int = 0,
+) -> Outcome[T]:
+    """`ahead` is how many answers have been supposed on the way here."""
+    outcome = attempt(options)
+    question = outcome.problem
+    if not isinstance(question, ChoiceNeeded) or isinstance(question, Contradiction):
+        return outcome
+    if isinstance(question, Fork):
+        answers = [(question.option, choice) for choice in question.choices[:MOST_TRIED]]
+    else:
+        answers = question.answers(1)[: ahead < _FURTHEST] if ahead else []
+
+    def following(answer: Answer) -> Outcome[T]:
+        return settled(attempt, options.answered(*answer), same, ahead + 1)
+
+    tried = {answer: following(answer) for answer in answers}
+    if isinstance(question, Fork) and len(question.choices) <= MOST_TRIED:
+        first, *others = [it for it in tried if _is_open(tried[it])] or answers[:1]
+        if all(_agree(tried[first], tried[other], same) for other in others):
+            if ahead or not tried[first].problem:
+                return tried[first]
+            return settled(attempt, options.answered(*first), same)
+    if not ahead:
+        tried |= {it: following(it) for it in question.answers(MOST_TRIED) if it not in tried}
+    dropped = {answer for answer, found in tried.items() if not _is_open(found)}
+    for way in question.ways:
+        left = tuple(choice for choice in way.choices if (way.option, choice) not in dropped)
+        way.choices = left or way.choices
+    examples = {answer: it.example for answer, it in tried.items() if it.example is not None}
+    return replace(outcome, examples=examples)
+
+
+def _is_open(outcome: Outcome[T]) -> bool:
+    return not isinstance(outcome.problem, Contradiction)
+
+
+def _agree(one: Outcome[T], other: Outcome[T], same: Callable[[T, T], bool]) -> bool:
+    if one.example is None or other.example is None:
+        return str(one.problem) == str(other.problem)
+    return type(one.problem) is type(other.problem) and same(one.example, other.example)
