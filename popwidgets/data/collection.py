@@ -80,7 +80,8 @@ def _members(file: Source, options: Options) -> _Read:
         reading = Reading(file.table(options), file.name, options)
         members = list(reading.every_series())
         if not any(isinstance(it.census, Census) for it in members):
-            raise next(it.census for it in members if not isinstance(it.census, Census))
+            problems = (it.census for it in members if not isinstance(it.census, Census))
+            raise next(problems, PopwidgetsError("The table holds no series of counts."))
         return members, reading.notes
 
     def same(one: _Read, other: _Read) -> bool:

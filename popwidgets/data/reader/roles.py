@@ -188,7 +188,9 @@ def _is_orderly(column: Column) -> bool:
     """Whether the numbers run one way, but for starting again."""
     first = column.start[:1]
     moves = [b > a for a, b in pairwise(column.start) if a != b and [b] != first]
-    return len(set(column.start)) > min(2, len(column.start) - 1) > 0 and (sum(moves) >= 0.8 * len(moves) or not any(moves))
+    return len(set(column.start)) > min(2, len(column.start) - 1) > 0 and (
+        sum(moves) >= 0.8 * len(moves) or not any(moves)
+    )
 
 
 def _are_steps(column: Column) -> bool:

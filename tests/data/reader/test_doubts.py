@@ -1,4 +1,4 @@
-"""Where a file can be read in two ways, the reader asks or says what it assumed."""
+"""Where a file can be read in two ways, the reader asks."""
 
 import io
 import re
@@ -55,7 +55,28 @@ GROUPS = ",Mere,,Tarn,\nYear,Adults,Young,Adults,Young\n1990,1,2,3,4\n1991,5,6,7
         (TWICE, "row 3.*row 4.*time 1991", {"repeats": "mean"}, [5, 7]),
         (TWICE, "repeats=", {"repeats": "sum"}, [5, 14]),
         ("Year,Count\nfirst,5\nsecond,6", "“Year” has no times", {"time": "none"}, [5, 6]),
-        ("Spring 1990,5\nSpring 1992,6", "“Spring 1990”", {"time": "none"}, [5, 6]),
+        ("When,N\nSpring 1990,5\nSpring 1992,6", "“Spring 1990”", {"time": "none"}, [5, 6]),
+        (table("c. 200", 7, 8), "c. 200=200", {"read_as": {"c. 200": 200}}, [200, 7, 8]),
+        (table(9, 9999, 7), "“9999”.*code", {"missing": 9999}, [9, nan, 7]),
+        (table(9, 9999, 7), "9999=9999", {"read_as": "9999=9999"}, [9, 9999, 7]),
+        (table(2, 3, head="Year;log N"), "logarithms=", {"logarithms": "log10"}, [100, 1000]),
+        (table(870, 1.5, 910), "“1.5”.*thousands", {"read_as": {1.5: 1500}}, [870, 1500, 910]),
+        (table(2100, "3.456", 4300), "decimal=", {"decimal": ","}, [2100, 3456, 4300]),
+        ("Year\tN\n1990\t1.234\n1991\t1.456", "decimal=", {"decimal": "."}, [1.234, 1.456]),
+        ("Site,Year,N\nA,1990,5\nB,1991,6", "2 series", {"uncounted": "ignore"}, [5, 6]),
+        ("Year,N,Notes\n1990,12,5\n1991,13,", "one number, 12,5", {"separator": "comma"}, [12, 13]),
+        ("Year,N,Rain\n1990,987,7\n1991,1,234", "one number", {"separator": "comma"}, [987, 1]),
+        ("12,5\n13,2\n11,8", "“comma”, “none”", {"separator": "none"}, [12.5, 13.2, 11.8]),
+        ("Plot 1,14\nPlot 2,9", "“comma”, “space”", {"separator": "comma"}, [14, 9]),
+        ("N\n5\n6\n\n7", "an empty row follows “6”", {"read_as": "empty rows=nothing"}, [5, 6, 7]),
+        ("50\n62\n48\n160", "the sum of", {"read_as": "last count=missing"}, [50, 62, 48]),
+        ("5\n5\n10\n20\n40", "the sum of", {"read_as": "last count=40"}, [5, 5, 10, 20, 40]),
+        (
+            dated("03/04/1990", "05/04/1991", "12/04/1992"),
+            "dates=",
+            {"dates": "day-first"},
+            [10, 11, 12],
+        ),
         (NUMBERED, "“N”, “Herons”", {"count": "Herons"}, [5, 9, 7, 8]),
         (dated("01/02/2020", "01/03/2020"), "day or the month", {"dates": "day-first"}, [10, 11]),
     ],
@@ -69,26 +90,20 @@ def test_a_question_names_the_cell_and_its_answer_settles_it(source, message, an
 @pytest.mark.parametrize(
     ("source", "note", "counts"),
     [
-        (table(987, "1,234"), "read as 1234", [987, 1234]),
-        (table(987, "1.234"), "read as 1234", [987, 1234]),
-        ('Year,N\n1990,"1,234"\n1991,"1,456"', "read as 1234", [1234, 1456]),
-        ("Year,N\n1990,1.234\n1991,1.456", "read as 1.234", [1.234, 1.456]),
-        (table(9, "–", 7).encode("cp1252"), "cp1252.*1 missing", [9, nan, 7]),
+        (table(987, "1,234"), "is 1234", [987, 1234]),
+        (table(987, "1.234"), "is 1234", [987, 1234]),
+        ('Year,N\n1990,"1,234"\n1991,"1,456"', "is 1234", [1234, 1456]),
+        ("Year,N\n1990,1.234\n1991,1.456", "from 1.234 in 1990", [1.234, 1.456]),
+        (table(9, "–", 7).encode("cp1252"), "not UTF-8.*1 missing", [9, nan, 7]),
         (table(9, -999, 7), "“-999” .*missing", [9, nan, 7]),
         (table(9, "−999", 7), "“-999” .*missing", [9, nan, 7]),
-        (table(9, 9999, 7), "“9999”.*If it is a code", [9, 9999, 7]),
-        (table(2.5, 2.7, head="Year;log N"), "logarithms", [2.5, 2.7]),
-        ("Year,Count,Snow\n1990,5,1\n1991,6,2", "“Count” was taken.*“Snow”", [5, 6]),
-        ("Site,Year,N\nA,1990,5\nB,1991,6", "“A”, “B” were read as one", [5, 6]),
         (table(5, 6) + "\nTotal;11", "“Total 11”, below", [5, 6]),
-        (table(870, 1.5, 910), "“1.5”.*correct it to 1500", [870, 1.5, 910]),
-        ("Year,N,Notes\n1990,12,5\n1991,13,", "may be one number, 12,5", [12, 13]),
-        ("Year,N,Rain,Notes\n1990,987,710\n1991,1,234,650", "one number, 1,234", [987, 1]),
-        ("12,5\n13,2\n11,8", "one number", [12.5, 13.2, 11.8]),
+        ("t,N\n1,50\n2,62\n3,48\n,160", "skipped as a total", [50, 62, 48]),
+        (table(50, 62, 48, 160), "to 160 in 1993", [50, 62, 48, 160]),
         (table(9, "NA", "–", "?", "", "n/a", "#N/A", ".", 7), "7 missing", [9, *[nan] * 7, 7]),
     ],
 )
-def test_an_assumption_is_noted(source, note, counts):
+def test_what_is_certain_is_said(source, note, counts):
     census = pw.read_census(source)
     np.testing.assert_array_equal(census.counts, counts)
     assert re.search(note, " ".join(census.notes))
@@ -146,7 +161,6 @@ def test_a_fault_is_refused_by_name(source, message):
         ("Date,N\n199011,5\n199012,6\n199101,7", "month", [0, 1]),
         ("Day,N\n0,5\n2,6\n4,7\n7,8\n9,9", "day", [0, 2, 7]),
         ("Day,0,2,4\nN,5,6,7", "day", [0, 2]),
-        ("N\n5\n6\n\n7\n8", "", [0, 3]),
         ("N\n5\n6\nNA\n7\n8", "", [0, 3]),
         ("Winter,N\n1999-00,5\n2000-01,6\n2001-02,7", "year", [1999, 2000]),
         ("Date,N\n32966,5\n33340,6\n33698,7", "year", [1990, 1991]),
@@ -156,7 +170,6 @@ def test_a_fault_is_refused_by_name(source, message):
             "year",
             [1990, 1993],
         ),
-        (dated("03/04/1990", "05/04/1991", "12/04/1992"), "year", [1990, 1991]),
         (dated("2020-01-31", "2020-02-29", "2020-03-31", "2020-05-31"), "month", [0, 1]),
         (dated("Nov 2020", "Dec 2020", "Jan 2021"), "month", [0, 1]),
         (dated("2020-Q1", "2020-Q2", "2020-Q3"), "month", [0, 3]),

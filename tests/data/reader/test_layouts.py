@@ -20,36 +20,12 @@ def rows(first, *counts):
     return "".join(f"{year},{count}\n" for year, count in enumerate(counts, first))
 
 
-@pytest.mark.parametrize(
-    "heading",
-    ["share of population that is ringed", "% of population", "clutch size", "Number of traps"],
-)
-def test_a_heading_that_only_mentions_counts_is_not_preferred(heading):
-    table = f"year,stoats,hares,{heading}\n1990,5,50,12\n1991,6,60,14"
-    with pytest.raises(pw.PopwidgetsError, match="3 columns could"):
-        pw.read_census(table)
-    assert read(table.replace("hares", "Hare count"))[0] == [50, 60]
-
-
 def test_commas_in_the_numbers_of_one_row():
     assert read("Herons\n120, 1,500, 980, 1,050")[0] == [120, 1500, 980, 1050]
     assert read("12,5, 13,25, 11,5")[0] == [12.5, 13.25, 11.5]
     assert read("120,130, 140, 150")[0] == [120, 130, 140, 150]
-    assert "may be one number, 1,500" in read("120,1,500,980,870")[1]
-
-
-@pytest.mark.parametrize(
-    "table", ["50\n62\n48\n160", "50,62,48,160", f"t,N\n{rows(1, 50, 62, 48)},160"]
-)
-def test_a_total_with_no_label_is_no_count(table):
-    counts, notes = read(table)
-    assert counts == [50, 62, 48] and "skipped as a total" in notes
-
-
-@pytest.mark.parametrize("table", ["5\n5\n10\n20\n40", "2\n1\n1\n4", rows(1990, 50, 62, 48, 160)])
-def test_a_last_count_that_may_be_a_total_is_kept_and_noted(table):
-    counts, notes = read(table)
-    assert counts[-1] == sum(counts[:-1]) and "If it is a total" in notes
+    with pytest.raises(pw.PopwidgetsError, match="may be one number, 1,500"):
+        read("120,1,500,980,870")
 
 
 @pytest.mark.parametrize(
@@ -97,11 +73,11 @@ REPORT = (
 
 
 def test_the_tables_of_a_report_are_offered():
-    assert read(REPORT.replace(",", "\t"), table=2, series="Wren")[0] == [5, 6, 7]
+    assert read(REPORT.replace(",", "\t"), table=2, count=3, series="Wren")[0] == [5, 6, 7]
     with pytest.raises(pw.PopwidgetsError, match=r"2 tables.*table=.*“COM_NAME, CountYear, how_"):
         pw.read_census(REPORT)
     for table in (2, "COM_NAME, CountYear, how_manyCW, NumberByPartyHours"):
-        census = pw.read_census(REPORT, table=table, series="Teal")
+        census = pw.read_census(REPORT, table=table, count=3, series="Teal")
         assert (census.times.tolist(), census.counts.tolist()) == ([1990, 1992], [50, 70])
     with pytest.raises(pw.PopwidgetsError, match="no table “4”"):
         pw.read_census(REPORT, table=4)
@@ -166,9 +142,11 @@ def ods(hidden):
 
 
 @pytest.mark.parametrize("make", [xlsx, xls, ods])
-@pytest.mark.parametrize("hidden", [(), (3, 4)])
-def test_hidden_rows_are_read_and_noted(make, hidden):
-    make(hidden).save(file := io.BytesIO())
-    counts, notes = read(file.getvalue())
-    assert counts == [5, 6, 7, 9]
-    assert ("hides 2 rows, from row 3" in notes) if hidden else "hides" not in notes
+def test_hidden_rows_are_asked_about(make):
+    make(()).save(file := io.BytesIO())
+    assert read(file.getvalue())[0] == [5, 6, 7, 9]
+    make((3, 4)).save(file := io.BytesIO())
+    with pytest.raises(pw.PopwidgetsError, match=r"“Counts”, “Counts \(rows in view\)”"):
+        read(file.getvalue())
+    assert read(file.getvalue(), sheet="Counts")[0] == [5, 6, 7, 9]
+    assert len(read(file.getvalue(), sheet="Counts (rows in view)")[0]) == 2

@@ -146,7 +146,7 @@ def test_a_summary_keeps_its_years_and_sets_its_constants_aside():
     rows = "N[1],50.5,1990\nN[2],60.5,1991\nN[3],55.5,1992\nlambda,1.05,NA\nsigma,0.2,NA"
     census = pw.read_census(f"node,Mean,Year\n{rows}")
     assert (census.name, census.times.tolist()) == ("N", [1990, 1991, 1992])
-    assert "“lambda”, “sigma”" in census.notes[0]
+    assert "“lambda”, “sigma”" in census.notes[1]
     with pytest.raises(pw.PopwidgetsError, match="twice"):
         pw.read_table(f"node,Mean,Year\n{rows}\nN[1],9,1990")
 

@@ -57,3 +57,31 @@ def test_repeated_counts_combine_their_errors(how, expected):
 def test_a_census_checks_them(given, message):
     with pytest.raises(pw.PopwidgetsError, match=message):
         pw.Census([5, 6], standard_errors=given)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("CV", "0.1|0.2"),
+        ("CV (%)", "10|20"),
+        ("Elk cv", "10%|20%"),
+        ("%SE", "10|20"),
+        ("Lower,Upper", "321.6014,478.3986|304.0036,695.9964"),
+        ("lower_90,upper_90", "334.2059,465.7941|335.5146,664.4854"),
+        ("LCL,UCL", "328.806,486.609|337.854,739.963"),  # even about the logarithm
+        ("2.5%,97.5%", "321.6014,478.3986|304.0036,695.9964"),
+    ],
+)
+def test_a_cv_or_limits_give_standard_errors(headings, cells):
+    text = "Year,Elk,{}\n2001,400,{}\n2002,500,{}".format(headings, *cells.split("|"))
+    assert errors(text) == pytest.approx([40, 100], rel=1e-4)
+
+
+def test_what_is_not_used_is_said():
+    assert "“SD”" in pw.read_census("Year,Elk,SD\n2001,400,9\n2002,500,8").notes[1]
+    with pytest.raises(pw.PopwidgetsError, match="3 columns could"):
+        pw.read_census("Year,Upper,Middle,Lower\n2001,40,9,30\n2002,50,8,20")
+
+
+def test_errors_beside_logarithms_are_on_their_scale():
+    assert errors("Year,ln N,SE\n2001,0,0.1\n2002,1,0.2") == pytest.approx([0.1, 0.2 * np.e])

@@ -33,7 +33,7 @@ def test_jitter_loses_no_growth_rate_and_a_missed_survey_loses_two(jitter, step,
 def test_near_equal_steps_are_noted_and_given_a_round_length():
     census = read([0, 1.08, 2, 2.93, 4.04, 5, 6.1, 6.97, 8])
     assert census.step == 1
-    assert census.notes == (
+    assert census.notes[1:] == (
         "Intervals from 0.87 to 1.11 are nearly equal, and the growth over each is scaled to one "
         "step of 1.",
     )
@@ -49,11 +49,11 @@ def test_surveys_two_and_three_years_apart_are_not_equal():
 
 
 def test_lost_weekends_are_named_and_both_remedies_work():
-    note = read(THRICE_A_WEEK).notes[0]
+    note = read(THRICE_A_WEEK).notes[1]
     assert "5 of the 17 intervals are 3, not 2" in note and "to 7 to" in note and "to 2.5" in note
     assert len(read(THRICE_A_WEEK, step=2.5).transitions()) == 17
     weekly = read(THRICE_A_WEEK, step=7)
-    assert weekly.times.tolist() == [0, 7, 14, 21, 28, 35] and "12 counts" in weekly.notes[0]
+    assert weekly.times.tolist() == [0, 7, 14, 21, 28, 35] and "12 counts" in weekly.notes[1]
     np.testing.assert_allclose(weekly.transitions()["r"], 0.07)
 
 

@@ -78,7 +78,12 @@ def _check_codes(values: Floats, column: Column, options: Options) -> None:
     broken = values % 1 > 0
     if broken.any() and (values[broken] > 1).all() and (whole := values[values % 1 == 0]).any():
         slip = "is a small fraction among large whole numbers: its point may have marked thousands"
-        ask(broken & (values[broken].max() < whole[whole > 0].min() / _JUMP), slip)
+        ask(
+            broken
+            & (not options.decimal)
+            & (values[broken].max() < whole[whole > 0].min() / _JUMP),
+            slip,
+        )
 
 
 def ends_in_total(values: Floats) -> bool:
@@ -94,7 +99,7 @@ def check_split_numbers(values: Floats, whole: Column, table: Table, rows: list[
     following = table.once("following", lambda: dict(pairwise(table.columns))).get(whole)
     if isinstance(column.places[0], str):  # one row of counts
         beside = [*column.cells[1:], ""]
-    elif following is None or following is table.titles:
+    elif following is None or following is table.titles or following.role in words.TIME_ROLES:
         return
     else:
         beside = list(following.only(rows).cells)

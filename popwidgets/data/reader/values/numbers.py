@@ -97,4 +97,6 @@ def _by_size(column: Column, separator: str) -> set[str]:
     texts = list(map(shown, column.sample))
     largest = max((float(it) for it in texts if re.fullmatch("[0-9]+", it)), default=0)
     either = (float(it.replace(",", ".")) for it in texts if _EITHER_WAY.fullmatch(it))
-    return {_OTHER[separator]} if 1000 * min(either, default=np.inf) <= 30 * largest else set()
+    if 1000 * min(either, default=np.inf) > 30 * largest:
+        return set()
+    return set(_OTHER) if largest >= 1000 else {_OTHER[separator]}  # 2100 has no mark, so why this?

@@ -58,27 +58,27 @@ def check_slips(times: Times, column: Column, options: Options) -> None:
     values = times.values
     if values.size < 5 or not (usual := np.median(np.diff(np.sort(values)))):
         return
-    way = 1 if np.median(np.diff(values)) >= 0 else -1
-    run = way * np.r_[2 * values[1] - values[2] - way * usual, values, 0]
-    run[-1] = 2 * run[-3] - run[-4] + usual
-    before, own, after = run[:-2], run[1:-1], run[2:]
-    order = np.argsort(values)
+    way, order = 1 if np.median(np.diff(values)) >= 0 else -1, values.argsort()
     gaps = np.diff(values[order], prepend=-np.inf, append=np.inf)
     nearest = np.minimum(gaps[:-1], gaps[1:])[order.argsort()]
-    is_end = np.isin(range(values.size), order[[0, -1]])
+    is_end = (values == values.min()) | (values == values.max())
     is_far = is_end & (nearest > 10 * (np.ptp(values) - nearest))
-    if times.unit == "year":
-        now = datetime.date.today().year
-        is_far |= (nearest > 5 * usual) & (values > now) & (np.median(values) <= now)
-    if (np.diff(own) < 0).sum() <= max(1, values.size / 8):
-        has_room = (after - before > 1.5 * usual) & (np.arange(values.size) % (values.size - 1) > 0)
+    if times.unit == "year" and np.median(values) <= (now := datetime.date.today().year):
+        is_far |= (values > now) & (nearest > 5 * usual)
+    own = way * values
+    before, after = np.r_[np.nan, own[:-1]], np.r_[own[1:], np.nan]
+    if (own < before).sum() <= max(1, values.size / 8):
         # A row that was added late fills a hole, and leaves none where it stands.
-        is_odd = (has_room & (is_end | (nearest < 0.8 * usual))) | (is_end & (nearest > 3 * usual))
-        is_far |= is_odd & (before < after) & ((own < before) | (own > after))
+        is_odd = (after - before > 1.5 * usual) & (is_end | (nearest < 0.8 * usual))
+        is_odd |= is_end & (nearest > 3 * usual)
+        is_far |= is_odd & ~(before > after) & ((own < before) | (own > after))
     for row in np.flatnonzero(is_far).tolist():
-        text, slot = shown(column.cells[row]), way * (before[row] + after[row]) / 2
-        is_plain = text == f"{values[row]:.10g}" and after[row] - before[row] <= 3 * usual
-        readings = [f"{slot:.10g}"] * bool(is_plain and slot % 1 == 0 and slot not in values)
-        if f"time {text}" not in options.meanings:
+        text, slot = (
+            shown(column.cells[row]),
+            way * np.fmax(before[row] + usual, after[row] - usual),
+        )
+        is_plain = text == f"{values[row]:.10g}" and not after[row] - before[row] > 2 * usual
+        readings = [f"{slot:.10g}"] * (is_plain and slot not in values)
+        if text not in options.meanings.values():
             problem = f"{column.cite(row)} is far from the times around it, and may be a slip."
             meant(f"time {text}", [*readings, MISSING, text], problem, options)
