@@ -114,6 +114,14 @@ def test_the_workbench(open_lesson, new_page, tmp_path):
     expect(tables).to_contain_text(re.compile("20 rows of your values"))
     page.locator(".pw-workbench .pw-panel").last.scroll_into_view_if_needed()
     expect(page.locator(".pw-workbench .pw-status").last).to_have_attribute("data-state", "ready")
+    size = page.viewport_size
+    page.set_viewport_size({"width": 390, "height": 720})
+    upload(tables, "faulty.csv", b"year,Sj\n2001,0.4\n2002,c. 4\n2003,0.5")
+    problem = tables.get_by_text("is not a number")
+    expect(problem).to_be_visible()
+    assert problem.bounding_box()["y"] - tables.bounding_box()["y"] < 400
+    expect(tables.get_by_role("table")).to_have_count(0)
+    page.set_viewport_size(size)
     open_tab(page, "Counts")
     open_tab(page, "Verdict")
     assert sentence(counts).startswith(NAME)

@@ -104,6 +104,13 @@ class Panel(Exporting):
         """Widgets to put above the controls."""
         return ()
 
+    def _without_result(self) -> Picture | None:
+        """What is shown beside an error. With None, the last picture stays, dimmed.
+
+        That suits a slider moved too far, but not a panel whose data may have been replaced.
+        """
+        return None
+
     def _data_state(self) -> dict[str, Any]:
         """Whatever state is not a setting, as JSON would hold it."""
         return {}
@@ -275,9 +282,15 @@ class Panel(Exporting):
             self.set_trait("draws", self.draws + 1)
 
     def _on_failure(self, error: Exception) -> None:
-        self._failure = error
+        self._failure, news = error, dict[str, Any]()
+        if (picture := self._without_result()) is not None:
+            self._result = self._picture = self._on_show = None
+            self._status.code = ""
+            if self._view is not None:
+                self._view.show(picture)
+            news = {"sentence": picture.sentence, "notes": list(picture.notes), "charts": 0}
         self.set_trait("error", explained(error))
-        self._tell(state="error", share=0, error=self.error)
+        self._tell(**news, state="error", share=0, error=self.error)
 
     def _tell(self, **news: Any) -> None:
         # Until it is built the panel must stay "waiting", or the browser would never ask for it.

@@ -28,6 +28,7 @@ from .verdict import PARTS, numbers_of, picture_of
 _TABS = {"counts": "Counts", "life-cycle": "Life cycle"}
 _QUICK_COUNTS = 500
 _VIEWS = PARTS | ANALYSES
+_NO_REPORT = "There is no report yet. First settle the problem shown under “Your counts”."
 
 
 class Workbench(Panel):
@@ -148,6 +149,9 @@ class Workbench(Panel):
     def _draw(self, result: CountsAssessment) -> Picture:
         return picture_of(result, self._view_shown)
 
+    def _without_result(self) -> Picture:
+        return Picture("")
+
     def _numbers(self, result: CountsAssessment) -> pd.DataFrame:
         return numbers_of(result, self._view_shown)
 
@@ -265,6 +269,9 @@ class Workbench(Panel):
         def handle(request: dict[str, Any]) -> Download | None:
             with self._answering():
                 if request.get("download"):
+                    # The reader's own message names Python's keywords, and that panel its menus.
+                    if self.tab == "counts" and self.census is None:
+                        raise PopwidgetsError(_NO_REPORT)
                     return Download("popwidgets-report.html", self._report())
                 self.update(**{name: request.get("chosen")})
             return None
@@ -282,6 +289,7 @@ class Workbench(Panel):
             self._tabs["view"] = self._make_tabs(
                 "view", "Analysis", {it: _VIEWS[it] for it in views}
             )
+        self._tabs["tab"].clear_problem()
         self._tabs["tab"].chosen, self._tabs["view"].chosen = self.tab, view
         named = self._census.name if self._census is not None else ""
         about = f"Results for {named or 'these counts'}"

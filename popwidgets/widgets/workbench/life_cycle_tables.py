@@ -108,6 +108,7 @@ class LifeCycleTables(Panel):
         self._changed()
 
     def _set_up(self) -> None:
+        self.add_class("pw-life-cycle")
         self._files: dict[str, Uploaded] = {}
         labels = {"rates": "Rates and abundances", "abundances": "Abundances, if kept apart"}
         self._uploads = {
@@ -171,11 +172,7 @@ class LifeCycleTables(Panel):
 
     def _draw(self, result: Demography) -> Picture:
         cycle, study = result.cycle, result.study
-        matrix = Table(
-            [(f"to {to}", *row) for to, row in zip(cycle.stages, cycle.entries, strict=True)],
-            ["", *(f"from {stage}" for stage in cycle.stages)],
-            "The life cycle",
-        )
+        matrix = _matrix(cycle, "The life cycle")
         if study is None:
             return _one_matrix(cycle, matrix, result.notes)
         name = "simulated table" if result.is_example else "table"
@@ -192,6 +189,14 @@ class LifeCycleTables(Panel):
             f"with {amount} {'from' if study.draws > 1 else 'of'} {whose}."
         )
         return Picture(sentence, parts, result.notes)
+
+    def _without_result(self) -> Picture:
+        """A matrix that the user typed, which shows what the tables must hold."""
+        try:
+            typed = [] if self.matrix == _MATRIX else [self._typed()[0]]
+        except PopwidgetsError:
+            typed = []
+        return Picture("", [_matrix(cycle, "The life cycle, as typed") for cycle in typed])
 
     def _numbers(self, result: Demography) -> pd.DataFrame:
         return result.rates
@@ -251,6 +256,11 @@ def _beside(rates: pd.DataFrame, cycle: LifeCycle) -> pd.DataFrame | None:
     named = rates[[stage for stage in cycle.stages if stage in rates]].dropna(axis=1, how="all")
     only_a_start = named.shape[1] and named.iloc[1:].isna().all(axis=None)
     return named.iloc[:1] if only_a_start else rates
+
+
+def _matrix(cycle: LifeCycle, caption: str) -> Table:
+    rows = [(f"to {to}", *row) for to, row in zip(cycle.stages, cycle.entries, strict=True)]
+    return Table(rows, ["", *(f"from {stage}" for stage in cycle.stages)], caption)
 
 
 def _one_matrix(cycle: LifeCycle, matrix: Table, notes: tuple[str, ...]) -> Picture:

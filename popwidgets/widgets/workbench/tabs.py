@@ -27,3 +27,8 @@ class Tabs(Channel):
     about = traitlets.Unicode().tag(sync=True)
     chosen = traitlets.Unicode().tag(sync=True)
     download = traitlets.Unicode().tag(sync=True)
+
+    def clear_problem(self) -> None:
+        """Take away what the last request was told, once it no longer holds."""
+        if self.reply.get("problem"):
+            self.reply = {**self.reply, "problem": ""}
