@@ -18,6 +18,7 @@ MAX_LENGTH = 500
 MAX_DEPTH = 30
 MAX_EXPONENT = 1000
 FUNCTIONS = ("exp", "log", "sqrt")
+_OTHER_BASES = {"log10": 10, "lg": 10, "log2": 2}
 
 # Python counts superscripts as letters, but whoever types S² means a power.
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -94,7 +95,7 @@ def _binary(operation: str, x: Any, y: Any) -> tuple[Any, Any, Any]:
 
 
 def parse(text: str) -> Expression:
-    """Read numbers, names, ``+ - * / ** ^``, round brackets, exp, log and sqrt."""
+    """Read numbers, names, ``+ - * / ** ^``, round brackets, exp, log (or ln) and sqrt."""
     if len(text) > MAX_LENGTH:
         raise PopwidgetsError(
             f"{brief(text)} has {len(text):,} characters, and a formula may have {MAX_LENGTH}."
@@ -179,6 +180,13 @@ class _Parser:
                 self.fail(f"an exponent must lie between -{MAX_EXPONENT} and {MAX_EXPONENT}")
             self.steps.append(("binary", "^"))
 
+    def is_ln(self, token: str) -> bool:
+        """With nothing after it to take the logarithm of, ln is a name like any other."""
+        if token.lower() != "ln":
+            return False
+        kind, following = self.tokens[self.position]
+        return following == "(" or kind in ("name", "number")
+
     def atom(self) -> None:
         kind, token = self.tokens[self.position]
         self.position += 1
@@ -186,14 +194,16 @@ class _Parser:
             if not math.isfinite(float(token)):
                 self.fail(f"the number {brief(token)} is too large")
             self.steps.append(("number", float(token)))
-        elif token in FUNCTIONS:
+        elif token in FUNCTIONS or self.is_ln(token):
             if not self.take("("):
                 self.fail(f"{token} is a function, and needs brackets, as in {token}(x)")
             self.sum()
             self.expect(")")
-            self.steps.append(("unary", token))
+            self.steps.append(("unary", token if token in FUNCTIONS else "log"))
         elif kind == "name":
             if self.take("("):
+                if base := _OTHER_BASES.get(token.lower()):
+                    self.fail(f"in place of {token}(x), write log(x) / log({base})")
                 self.fail(
                     f"{brief(token)} is not one of the functions exp, log and sqrt. "
                     "To multiply, put * before the bracket"

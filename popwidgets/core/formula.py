@@ -32,8 +32,8 @@ class Formula(GrowthModel):
     Parameters
     ----------
     text
-        Numbers, N, parameters, ``+ - * / ^``, round brackets, exp, log (natural) and sqrt. It is
-        read as arithmetic, and never run as Python.
+        Numbers, N, parameters, ``+ - * / ^``, round brackets, exp, log or ln (both natural) and
+        sqrt. It is read as arithmetic, and never run as Python.
     name
         What tables and legends call the model. By default, its formula.
     **parameters

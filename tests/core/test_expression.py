@@ -137,3 +137,12 @@ def test_any_text_gives_a_life_cycle_or_a_clear_error(text):
         assert np.isfinite(result.sensitivities).all()
         assert result.growth_rate == 0 or np.isfinite(result.elasticities).all()
         assert LifeCycle(cycle.entries) == cycle
+
+
+def test_ln_is_the_natural_logarithm_and_still_a_name():
+    assert parse("ln(x) + LN (2)").steps == parse("log(x) + log(2)").steps
+    assert parse("ln * ln(x)").names == ("ln", "x")
+    with pytest.raises(PopwidgetsError, match="needs brackets"):
+        parse("ln x")
+    with pytest.raises(PopwidgetsError, match=r"log\(x\) / log\(10\)"):
+        parse("log10(N)")
