@@ -46,12 +46,12 @@ def checked_typing(settings: Any) -> dict[str, Any]:
     """Stored settings of the panel in which a model is typed."""
     if not settings:
         return {}
-    from .own_model import OwnModel
+    from .own_model import OwnModel, without_leftovers
 
     known = OwnModel._known_settings()
     if not isinstance(settings, dict) or settings.keys() - known.keys():
         raise PopwidgetsError("The state's formula is damaged.")
-    return {name: known[name].checked(value) for name, value in settings.items()}
+    return without_leftovers({name: known[name].checked(it) for name, it in settings.items()})
 
 
 def ltre_of(tables: Demography) -> Panel | None:

@@ -73,8 +73,9 @@ METHODS = {
     "formula": (
         "Your own model",
         "The formula was fitted to the growth rates by least squares, searching the whole of each "
-        "parameter's range. A parameter whose 95% profile interval reaches an end of its range is "
-        "reported as not identified.",
+        "parameter's range. Where none was given, a wide one was chosen from the counts. A "
+        "parameter whose 95% profile interval reaches an end of its range is reported as not "
+        "identified.",
     ),
     "ltre": (
         "Life table response experiments",
