@@ -1,12 +1,19 @@
 """Lays charts and tables out as matplotlib figures, which need no browser."""
 
 import io
+import re
 import textwrap
+import unicodedata
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import matplotlib
+from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
 from .chart import Chart
@@ -17,6 +24,8 @@ Part = Chart | Table | Markup
 # In points. A letter is about half as wide as that, and a line half as high again.
 _PAGE_TEXT, _SLIDE_TEXT = 9.0, 15.0
 _LOOK: Any = {"text.parse_math": True, "text.usetex": False, "svg.hashsalt": "popwidgets"}
+_SUBSCRIPT = re.compile(r"\$_\\mathregular\{(.*?)\}\$")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Slide(Figure):
@@ -39,6 +48,7 @@ def slide_of(part: Part) -> Figure:
         else:
             figure = Slide((width, 6.25), layout="constrained")
             _chart_with_legend(figure.add_subplot(), drawn, _SLIDE_TEXT, width)
+        _letter_other_scripts(figure)
     return figure
 
 
@@ -71,7 +81,13 @@ def figure_bytes(parts: Sequence[Part], caption: str, kind: str, title: str = ""
                     layout = TableLayout(part, _letters(width / len(row), _PAGE_TEXT))
                     layout.draw(place.add_subplot(), _PAGE_TEXT, height / _inches(1, _PAGE_TEXT))
         bottom.text(0.006, 0.5, typeset("\n".join(lines)), va="center", fontsize=_PAGE_TEXT)
-        figure.savefig(file, format=kind, dpi=200, metadata={"Date": None} if kind == "svg" else {})
+        with warnings.catch_warnings():
+            if _letter_other_scripts(figure) and kind == "svg":
+                # As text, not outlines: the reader's computer has the fonts that this one may lack.
+                matplotlib.rcParams["svg.fonttype"] = "none"
+                warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            metadata = {"Date": None} if kind == "svg" else {}
+            figure.savefig(file, format=kind, dpi=200, metadata=metadata)
     return file.getvalue()
 
 
@@ -89,6 +105,44 @@ def on_axes(chart: Chart, axes: Any) -> Any:
     if keys:
         axes.legend(keys.values(), keys, fontsize=0.85 * size, edgecolor="none")
     return axes
+
+
+def _letter_other_scripts(figure: Figure) -> bool:
+    """Find fonts for any text that the usual one cannot write, and say whether there is some."""
+    for axes in figure.axes:  # ticks have no text until it is asked for
+        axes.get_xticklabels()
+        axes.get_yticklabels()
+    usual = _letters_in(font_manager.findfont(font_manager.FontProperties()))
+    texts, found = figure.findobj(Text), False
+    for text in texts:
+        text.set_text(words := _NOT_IN_XML.sub("", text.get_text()))
+        lacking = frozenset(words) - usual - {"\n"}
+        if lacking or any(unicodedata.bidirectional(it) in ("R", "AL") for it in words):
+            # Text with a formula in it is set in one font, with no falling back.
+            text.set_text(_SUBSCRIPT.sub(r"_\1", words))
+            text.set_fontfamily([*text.get_fontfamily(), *_families_with(lacking)])
+            found = True
+    return found
+
+
+@lru_cache(maxsize=64)
+def _families_with(letters: frozenset[str]) -> list[str]:
+    """Installed fonts that have these letters between them, as far as any does."""
+    families = []
+    for font in sorted(font_manager.fontManager.ttflist, key=lambda it: it.name):
+        # The last resort has a box for every letter.
+        is_plain = font.style == "normal" and not font.name.startswith((".", "Last"))
+        if letters and is_plain and (covered := letters & _letters_in(font.fname)):
+            families.append(font.name)
+            letters -= covered
+    return families
+
+
+@lru_cache(maxsize=4)
+def _letters_in(font_file: str) -> frozenset[str]:
+    with suppress(OSError, RuntimeError):  # matplotlib's list outlives a font that is removed
+        return frozenset(map(chr, font_manager.get_font(font_file).get_charmap()))
+    return frozenset()
 
 
 def _printed(part: Part) -> Chart | Table:

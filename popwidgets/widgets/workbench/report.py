@@ -5,16 +5,18 @@ import datetime
 import math
 import platform
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from importlib.metadata import version
 from pathlib import Path
 
 from ... import __version__
 from ...core.assessment import CountsAssessment
+from ...core.census import Census
 from ...core.display import show, symbol
 from ...core.errors import PopwidgetsError
 from ...core.fitting import Fit
+from ...data.reader.series.reading import Reading
 from ...kit import Chart, Markup, Panel, Picture, Table
 from ...kit.charts.picture import subscripted
 from ...kit.palette import css_variables
@@ -61,7 +63,11 @@ def of_counts(
     def part(heading: str, name: str) -> Section:
         return Section(heading, _picture(picture_of(assessment, name, folded=False)), name)
 
-    counts = Section("The counts", _picture(reader.picture) + _listing(assessment), "counts")
+    # How the counts were made goes on the first page, if there is one, and is not said twice.
+    read, told = reader.picture, assessment.census._given_notes if assessment.verdict else ()
+    read = replace(read, notes=[note for note in read.notes if note not in told])
+    listing = _listing(assessment.census, reader.result.reading)
+    counts = Section("The counts", _picture(read) + listing, "counts")
     if not assessment.verdict:
         return [
             Section("Data checks", _picture(picture_of(assessment, "verdict")), "checks"),
@@ -93,10 +99,11 @@ def _first_page(assessment: CountsAssessment) -> str:
     if assessment.culture is not None:
         draw_logistic(chart, assessment.culture)
     chart.fit_axes(None)
+    made = _bullets([it for it in assessment.census._given_notes if it not in verdict.notes])
     pieces = [
         _paragraph(verdict.sentence, "lead"),
         _figure([chart], "The counts through time"),
-        answers_table(assessment).html,
+        f'<div class="beside">{made}{answers_table(assessment).html}</div>',
         *map(_paragraph, verdict.notes),
         _paragraph(
             "The rest of this report gives the reasons, the evidence and the methods.", "aside"
@@ -214,13 +221,20 @@ def _estimates(fit: Fit) -> str:
     return Table(rows, [fit._prototype.title, "Estimate"]).html + _bullets(fit.warnings)
 
 
-def _listing(assessment: CountsAssessment) -> str:
-    census = assessment.census
+def _listing(census: Census, reading: Reading | None) -> str:
+    columns = {"Time": census.times, "Count": census.counts}
+    if census.standard_errors is not None:
+        columns["Standard error"] = census.standard_errors
     rows = [
-        (f"{time:.10g}", f"{count:.10g}" if count >= 0 else "missing")
-        for time, count in zip(census.times[:_MOST_ROWS], census.counts, strict=False)
+        ["missing" if math.isnan(value) else f"{value:.10g}" for value in row]
+        for row in zip(*(it[:_MOST_ROWS] for it in columns.values()), strict=True)
     ]
     which = "Every count" if len(census) <= _MOST_ROWS else f"The first {_MOST_ROWS:,} counts"
-    source = _paragraph(f"From {census.source}", "aside") if census.source else ""
-    table = Table(rows, ["Time", "Count"]).html
+    places = [census.source] if census.source else []
+    if reading is not None:
+        found = reading.table
+        places += [f"sheet “{found.sheet}”"] * bool(found.sheet)
+        places += [f"table “{found.name}”"] * bool(found.neighbours)
+    source = _paragraph(f"From {', '.join(places)}", "aside") if places else ""
+    table = Table(rows, list(columns)).html
     return f"<details><summary>{which}</summary>{source}{table}</details>"
