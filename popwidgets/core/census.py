@@ -1,5 +1,7 @@
 """A series of counts, and the transitions in it from which growth rates come."""
 
+import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -16,6 +18,9 @@ from .intervals import ROUNDING, are_one_step, usual_step
 
 _TIME_UNITS = ("year", "month", "week", "day", "hour", "generation")
 _TIME_HEADINGS = (*_TIME_UNITS, "yr", "date", "time", "t", "step")
+_ERROR_HEADING = re.compile(
+    r"\b(s ?e|st(d|andard)? ?err(or)?s?|standardfehler|erreur (type|standard)|error estandar)\b"
+)
 
 
 class Pairs(NamedTuple):
@@ -33,8 +38,8 @@ class Census(Summarised, Plotted):
     Parameters
     ----------
     counts
-        A list, array or pandas Series, or a DataFrame with a column of counts and one of times.
-        NaN or None is a missing count.
+        A list, array or pandas Series, or a DataFrame with a column of counts and one of times,
+        and perhaps one of standard errors, headed "SE" or the like. NaN or None is a missing count.
     times
         When each was made, as numbers in any order. By default a Series' index, or 0, 1, 2, …
         Dates on the same day of each year stand for their years.
@@ -75,9 +80,13 @@ class Census(Summarised, Plotted):
         source: str = "",
         notes: Any = (),
     ) -> None:
+        given = [notes] if isinstance(notes, str) else [str(note) for note in notes]
         if isinstance(counts, pd.DataFrame):
-            counts, unit_of_time = _series_in(counts, timed=times is not None)
+            counts, unit_of_time, beside = _series_in(counts, timed=times is not None)
             time_unit = time_unit or unit_of_time
+            if standard_errors is None and beside is not None and beside.notna().any():
+                standard_errors = beside
+                given.append(f"“{beside.name}” was taken for the standard errors of the counts.")
         if isinstance(counts, pd.Series):
             name = name or ("" if counts.name is None else str(counts.name))
             times = counts.index if times is None else times
@@ -90,7 +99,6 @@ class Census(Summarised, Plotted):
         when = _checked_times(times, values.size)
         _check_counts(values, when)
         errors = _checked_errors(standard_errors, values, when)
-        given = [notes] if isinstance(notes, str) else [str(note) for note in notes]
         if (np.diff(when) < 0).any():
             order = np.argsort(when)
             values, when = values[order], when[order]
@@ -261,11 +269,14 @@ def are_whole(counts: Floats) -> bool:
     return bool(np.allclose(counts, np.round(counts), rtol=1e-9, atol=0, equal_nan=True))
 
 
-def _series_in(frame: pd.DataFrame, timed: bool) -> tuple[pd.Series, str]:
-    """The counts, indexed by time, and the unit of that time if its heading gives one."""
+def _series_in(frame: pd.DataFrame, timed: bool) -> tuple[pd.Series, str, pd.Series | None]:
+    """The counts by time, the unit of that time if its heading gives one, and standard errors."""
     columns = [column for _, column in frame.items()]
     times = [it for it in columns if _heading(it) in _TIME_HEADINGS or it.dtype.kind == "M"]
     numeric = [it for it in columns if it.dtype.kind in "iuf" and not any(it is t for t in times)]
+    named = [it for it in numeric if any(_are_errors_of(it, other) for other in numeric)]
+    errors = named[0] if len(named) == 1 else None
+    numeric = [it for it in numeric if it is not errors]
     indexed = _heading(frame.index) in _TIME_HEADINGS or frame.index.dtype.kind == "M"
     if not (times or timed or indexed) and len(numeric) == 2:
         # With no heading to go by, the times are the one column that rises in even steps.
@@ -280,7 +291,21 @@ def _series_in(frame: pd.DataFrame, timed: bool) -> tuple[pd.Series, str]:
         )
     series = numeric[0].set_axis(pd.Index(times[0])) if times and not timed else numeric[0]
     unit = _heading(series.index)
-    return series, unit if unit in _TIME_UNITS and not timed else ""
+    return series, unit if unit in _TIME_UNITS and not timed else "", errors
+
+
+def _are_errors_of(errors: pd.Series, counts: pd.Series) -> bool:
+    """Whether it is headed "SE", or "SE of" these counts: not of a logarithm, nor a percentage."""
+    rest, found = _ERROR_HEADING.subn("", " ".join(_words(errors)))
+    is_theirs = set(rest.split()) <= {"of", "the", *_words(counts)}
+    return bool(found) and is_theirs and errors is not counts and "%" not in str(errors.name)
+
+
+def _words(column: pd.Series) -> list[str]:
+    """Those of its heading, without case or accents, however they are joined."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(column.name)).casefold()
+    letters = (it for it in unicodedata.normalize("NFD", parted) if not unicodedata.combining(it))
+    return re.findall(r"[^\W\d_]+", "".join(letters))
 
 
 def _heading(column: pd.Series | pd.Index) -> str:

@@ -103,3 +103,23 @@ def test_every_mark_for_a_missing_count_is_kept(counts):
 )
 def test_yearly_dates_are_years(times):
     assert pw.Census([4, 5, 6], times).times.tolist() == [2000, 2001, 2002]
+
+
+@pytest.mark.parametrize("heading", ["SE", "s.e.", "Std. Error", "count_se", "Error estándar"])
+def test_a_table_may_have_standard_errors_as_for_the_reader(heading):
+    frame = pd.DataFrame({"year": [2003, 2001, 2002], heading: [3, 1, None], "count": [30, 10, 20]})
+    for census in (pw.Census(frame), pw.read_census(frame)):
+        assert census.counts.tolist() == [10, 20, 30]
+        np.testing.assert_array_equal(census.standard_errors, [1, np.nan, 3])
+        assert any(heading in note for note in census.notes)
+    assert pw.Census(frame, standard_errors=[6, 4, 5]).standard_errors.tolist() == [4, 5, 6]
+
+
+@pytest.mark.parametrize("heading", ["SE (%)", "log SE", "rainfall_se", "SD"])
+def test_errors_of_something_else_are_not_taken(heading):
+    with pytest.raises(pw.PopwidgetsError, match="not clear"):
+        pw.Census(pd.DataFrame({"year": [1, 2], "count": [5, 6], heading: [1, 2]}))
+
+
+def test_a_lone_column_called_se_is_the_counts():
+    assert pw.Census(pd.DataFrame({"year": [1, 2], "SE": [5, 6]})).counts.tolist() == [5, 6]
