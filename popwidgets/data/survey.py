@@ -150,7 +150,8 @@ def survey(
     Parameters
     ----------
     source
-        "gpdd", the built-in "examples", or a table of your own, as for `read_census`.
+        "gpdd", the built-in "examples", or a table of your own, as for `read_census`. In your
+        own, series with the same species, times and counts are taken once.
     transitions
         The fewest that a series may have, before and after counts are blanked.
     annual
@@ -187,6 +188,8 @@ def survey(
         about, counts = about[passed], counts[passed]
         funnel[rule] = len(about)
 
+    if found.copies:
+        keep("Not a copy of another", ~about.index.isin(found.copies))
     if annual:
         keep("Counted once a year", (about["time_unit"] == "year").to_numpy())
     keep(f"At least {least} transitions", _transitions(counts) >= least)

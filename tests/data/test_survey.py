@@ -127,3 +127,45 @@ def test_a_column_for_each_species_and_counts_every_other_year(own):
 def test_a_mistaken_source_or_option_is_named(source, options, message):
     with pytest.raises(pw.PopwidgetsError, match=message):
         survey(source, **options)
+
+
+@pytest.mark.parametrize("is_long", [False, True])
+def test_a_series_that_is_entered_twice_is_fitted_once(own, is_long):
+    table = own[0].iloc[5:10]
+    other_species = table.iloc[[2]].assign(ID=8, Binomial="Avis_z")
+    once = pd.concat([table, other_species])
+    twice = pd.concat([once, table.iloc[[0]].assign(ID=9), table.iloc[[1]]])
+    if is_long:
+        twice = twice.melt(["ID", "Binomial", "Class"], var_name="year", value_name="popvalue")
+    result, wanted = survey(twice, reject_failed=False), survey(once, reject_failed=False)
+    assert result.funnel.iloc[:2].to_dict() == {
+        "All series": 7 if is_long else 8,
+        "Not a copy of another": 6,
+    }
+    assert result.fits["theta"].tolist() == wanted.fits["theta"].tolist()
+    assert "Left out as copies" in result.notes[-1] and "Avis_f" in result.notes[-1]
+    assert any("Counted once" in note for note in result.notes) == is_long
+    assert "Not a copy of another" not in wanted.funnel
+
+
+@pytest.mark.parametrize(
+    ("counts", "places", "left"),
+    [
+        ([2, 3], ["Fen", "Mere"], 2),
+        ([40] * 30, ["Fen", "Mere"], 2),
+        ([0] * 12 + [1 / 3, 0, 0, 1 / 3] + [0] * 12, ["Fen", "Mere"], 2),
+        ([2, 3], ["", ""], 2),
+        ([2, 3], ["Fen", "Fen"], 1),
+        ([152, 161, 149, 173, 188], ["Fen", "Mere"], 1),
+    ],
+)
+def test_series_that_could_agree_by_chance_are_copies_only_at_one_place(counts, places, left):
+    labels = pd.DataFrame({"ID": [1, 2], "Binomial": "Avis_a", "Location": places})
+    padded = [*counts, *[np.nan] * (30 - len(counts))]
+    table = labels.join(pd.DataFrame([padded, padded], columns=range(1980, 2010)))
+    assert survey(table).funnel["Counted once a year"] == left
+
+
+def test_two_columns_of_counts_are_not_copies_of_each_other():
+    table = pd.DataFrame({"year": range(2001, 2007), "site": "Fen", "coot": 2, "teal": 2})
+    assert survey(table).funnel["Counted once a year"] == 2
