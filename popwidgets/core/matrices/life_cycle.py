@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from numbers import Real
 from typing import Any
 
@@ -14,8 +15,10 @@ from ..errors import PopwidgetsError
 from ..expression import Expression, parse
 from .asymptotics import Asymptotics, analyse
 from .formulas import Formulas, first_true
+from .parameters import entries_in
 from .projection import Projection, StochasticGrowth, project, stochastic_growth
 from .reading import read_rates
+from .table import TIME_NAMES
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -80,8 +83,11 @@ class LifeCycle:
         """A life cycle and its table of rates, from a list or a ``{year: matrix}`` of matrices.
 
         Each entry that is ever above zero becomes a rate: ``a2_1`` is row 2, column 1. The
-        matrices may also stand one under another in a table, as `read_table` gives them.
+        matrices may also be in a table, as `read_table` gives them: one under another, or one in
+        each row, under headings such as ``a21`` or ``A[2,1]``. Its other columns are kept.
         """
+        if isinstance(matrices, pd.DataFrame) and (entries := entries_in(matrices)):
+            return cls._from_rows(matrices, entries, stages)
         times = None
         if isinstance(matrices, pd.DataFrame):
             matrices = _unstacked(matrices)
@@ -95,19 +101,46 @@ class LifeCycle:
                 "matrices must be a series of square matrices of one size, but has the shape "
                 f"{series.shape}."
             )
-        bad = ~(np.isfinite(series) & (series >= 0))
+        places = [(i, j) for i in range(series.shape[1]) for j in range(series.shape[2])]
+        return cls._from_entries(series.reshape(len(series), -1), places, times, stages)
+
+    @classmethod
+    def _from_rows(
+        cls, frame: pd.DataFrame, entries: dict[str, tuple[int, int]], stages: Sequence[str] | None
+    ) -> tuple["LifeCycle", pd.DataFrame]:
+        if frame.empty:
+            raise PopwidgetsError("The table of matrices has no rows.")
+        if dates := [name for name in frame if str(name).lower() in TIME_NAMES]:
+            frame = frame.set_index(dates[0], append=frame.index.name is not None)
+        names = sorted(entries, key=entries.__getitem__)
+        values = floats("matrices", frame[names])
+        values = np.where(np.isnan(values).all(axis=0), 0, values)  # a column that was left blank
+        times = None if frame.index.equals(pd.RangeIndex(len(frame))) else frame.index
+        cycle, rates = cls._from_entries(values, [entries[it] for it in names], times, stages)
+        others = frame.drop(columns=names)
+        return cycle, pd.concat([rates.set_axis(frame.index), others], axis=1)
+
+    @classmethod
+    def _from_entries(
+        cls,
+        values: Floats,
+        places: list[tuple[int, int]],
+        times: pd.Index | None,
+        stages: Sequence[str] | None,
+    ) -> tuple["LifeCycle", pd.DataFrame]:
+        """`values` has a row for each matrix, and a column for each of the sorted `places`."""
+        bad = ~(np.isfinite(values) & (values >= 0))
         if bad.any():
-            t, i, j = first_true(bad)
+            t, n = first_true(bad)
+            i, j = places[n]
             raise PopwidgetsError(
                 f"Row {i + 1}, column {j + 1} of matrix {t + 1 if times is None else times[t]} is "
-                f"{series[t, i, j]}. Every entry must be a finite number, zero or more."
+                f"{values[t, n]}. Every entry must be a finite number, zero or more."
             )
-        used, size = series.max(axis=0) > 0, series.shape[1]
-        cycle = cls(
-            [[f"a{i + 1}_{j + 1}" if used[i, j] else 0 for j in range(size)] for i in range(size)],
-            stages,
-        )
-        return cycle, pd.DataFrame(series[:, used], times, list(cycle.rates))
+        used, size = values.max(axis=0) > 0, max(map(max, places)) + 1
+        names = {(i, j): f"a{i + 1}_{j + 1}" for i, j in compress(places, used)}
+        cycle = cls([[names.get((i, j), 0) for j in range(size)] for i in range(size)], stages)
+        return cycle, pd.DataFrame(values[:, used], times, list(cycle.rates))
 
     def matrix(self, rates: Any = None) -> pd.DataFrame:
         """A at these rates, given by name. A table of rates is averaged first."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ..checks import brief
 from ..display import counted
 from ..errors import PopwidgetsError
 from .table import DRAW_NAMES, TIME_NAMES
@@ -15,6 +16,7 @@ _VARIABLE, _INDEX = r"[^\W\d][\w.]*?", r"\d{1,6}"
 _BRACKETS = re.compile(rf"({_VARIABLE})\[({_INDEX}(?:, ?{_INDEX})*)\]")
 # R's read.csv turns N[2,14] into N.2.14., and N[2, 14] into N.2..14.
 _DOTS = re.compile(rf"({_VARIABLE})((?:\.\.?{_INDEX})+)\.?")
+_ENTRY = re.compile(r"([^\W\d_]+)[._ ]?[\[(]?(\d.*)")
 _LONGEST_NAME = 80
 
 
@@ -22,6 +24,65 @@ def indexed(name: str) -> tuple[str, tuple[int, ...]] | None:
     """The variable and its indices, if the name has any."""
     match = len(name) <= _LONGEST_NAME and (_BRACKETS.fullmatch(name) or _DOTS.fullmatch(name))
     return (match[1], tuple(map(int, re.findall(r"\d+", match[2])))) if match else None
+
+
+def with_indices(variable: str, indices: Sequence[str]) -> str:
+    """N with 2 and 14 is N[2,14], and with adult and 14 is N_adult[14]. Any it has already stay."""
+    if not indices or indexed(variable):
+        return variable
+    numbers = ",".join(filter(str.isdecimal, indices))
+    name = "_".join([variable, *(re.sub(r"\W", "_", it) for it in indices if not it.isdecimal())])
+    return f"{name}[{numbers}]" if numbers else name
+
+
+def entries_in(frame: pd.DataFrame) -> dict[str, tuple[int, int]]:
+    """The row and column, from 0, of a12, a1_2 or A[1,2], if the frame has a matrix in each row."""
+    if frame.index.get_level_values(-1).isin(frame.columns).any():
+        return {}  # its rows are stages
+    names = [it for it in (frame.index.name, *frame.columns) if isinstance(it, str)]
+    parts = [(it, *match.groups()) for it in names if (match := _ENTRY.fullmatch(it.strip()))]
+    numbered = {letters for _, letters, rest in parts if rest in ("1", "1]")}  # N1 to N12
+    parts = [part for part in parts if part[1] not in numbered]
+    found = {name: place for name, _, rest in parts if (place := _row_and_column(rest))}
+    prefixes = {letters for name, letters, _ in parts if name in found} | {"a", "A"}
+    unclear = [name for name, letters, _ in parts if letters in prefixes and name not in found]
+    rows, columns = ({place[axis] for place in found.values()} for axis in (0, 1))
+    size = max(rows | columns, default=0) + 1
+    # Each stage is reached, and all but the last lead somewhere. Not so age12, age24 or N[2,14].
+    if len(rows) < size or not columns >= set(range(size - 1)):
+        if sum(letters in "aA" for _, letters, _ in parts) <= frame.shape[1] / 2:
+            return {}
+        if not unclear:
+            raise PopwidgetsError(
+                f"The entries {brief(list(found))} leave a row or a column of the matrix empty. "
+                "If it is all zeros, add one of its entries to the table."
+            )
+    if unclear:
+        raise PopwidgetsError(
+            f"It is not clear which entry of the matrix {unclear[0]!r} is. Name each by its row "
+            "and column, counted from 1: a1_11 is row 1, column 11."
+        )
+    if frame.index.name in found:
+        raise PopwidgetsError(f"{frame.index.name!r} was taken for the time. Add a column 'year'.")
+    seen: dict[tuple[int, int], str] = {}
+    for name in filter(found.__contains__, names):
+        if found[name] in seen:
+            raise PopwidgetsError(f"{seen[found[name]]!r} and {name!r} are one entry. Keep one.")
+        seen[found[name]] = name
+    return found
+
+
+def _row_and_column(text: str) -> tuple[int, int] | None:
+    """With nothing between them, only if they part in one way: 110 does, but not 111."""
+    if match := re.fullmatch(r"(\d{1,3})(?:[._, ]+|\]\[)(\d{1,3})[\]).]?", text):
+        ways = [match.groups()]
+    elif re.fullmatch(r"\d{2,4}", text):
+        ways = [(text[:n], text[n:]) for n in (1, 2) if 0 < len(text) - n < 3]
+        ways = [(i, j) for i, j in ways if len(i) == len(j) or "0" not in (i[0], j[0])]
+    else:
+        return None
+    places = [(int(i) - 1, int(j) - 1) for i, j in ways if int(i) and int(j)]
+    return places[0] if len(places) == 1 else None
 
 
 class Place(NamedTuple):

@@ -1,6 +1,7 @@
 """Projection matrices as they are pasted and saved."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import popwidgets as pw
@@ -89,3 +90,47 @@ def test_a_long_table_of_matrices_may_have_a_title_and_other_columns():
 def test_a_matrix_that_lacks_a_row_is_named():
     with pytest.raises(pw.PopwidgetsError, match="“1991” needs one row for each"):
         pw.read_table(TWO["a column of years"].rpartition("\n")[0])
+
+
+@pytest.mark.parametrize(
+    "name", ["a{}{}", "a{}_{}", "A[{},{}]", '"A[{}, {}]"', "A.{}.{}.", "m{}{}"]
+)
+@pytest.mark.parametrize(("size", "years"), [(2, 4), (3, 1), (3, 7), (10, 2)])
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_matrix_in_each_row(name, size, years, dated):
+    rng = np.random.default_rng(1)
+    leslie = np.eye(size, k=-1) + (np.arange(size) == 0)[:, None]
+    wanted = (leslie * rng.uniform(0.1, 0.9, (years, size, size))).round(2)
+    places = rng.permutation(np.argwhere(leslie))
+    rows = [["year"] * dated + [name.format(i + 1, j + 1) for i, j in places]]
+    rows += [[1990 + t] * dated + [it[i, j] for i, j in places] for t, it in enumerate(wanted)]
+    text = "\n".join(",".join(map(str, row)) for row in rows)
+    cycle, rates = pw.LifeCycle.from_matrices(pw.read_table(text))
+    np.testing.assert_array_equal([cycle.matrix(row) for _, row in rates.iterrows()], wanted)
+    assert rates.index[0] == (1990 if dated else 0)
+
+
+def test_a_table_of_entries_is_still_a_table_of_rates_and_keeps_its_other_columns():
+    table = pw.read_table("year,a11,a12,a21,N1,N2\n1990,,4,0.25,10,5\n1991,,9,0.25,20,3")
+    assert pw.LifeCycle([[0, "a12"], ["a21", 0]]).matrix(table).iloc[0, 1] == 6.5
+    assert list(pw.LifeCycle.from_matrices(table)[1]) == ["a1_2", "a2_1", "N1", "N2"]
+
+
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [
+        ("a11 a12 a21 a111", "which entry of the matrix 'a111'"),
+        ("a00 a01 a10 a11", "counted from 1"),
+        ("u11 u21 f11 f12", "'u11' and 'f11' are one entry"),
+        ("a11 a13 a31 a33", "leave a row or a column of the matrix empty"),
+    ],
+)
+def test_entries_that_are_in_doubt_are_refused(names, message):
+    with pytest.raises(pw.PopwidgetsError, match=message):
+        pw.LifeCycle.from_matrices(pd.DataFrame(np.ones((4, 4)), columns=names.split()))
+
+
+@pytest.mark.parametrize("stages", [("age12", "age24"), tuple(f"a{n}" for n in range(1, 13))])
+def test_numbered_stages_are_not_entries(stages):
+    stacked = pd.DataFrame(np.ones((2 * len(stages), len(stages))), columns=stages)
+    assert pw.LifeCycle.from_matrices(stacked)[0].stages == stages

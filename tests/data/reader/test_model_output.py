@@ -1,5 +1,6 @@
 """The output of JAGS, NIMBLE and Stan. `samples/make.R` wrote the files that are read here."""
 
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,23 @@ def stan():
     )
 
 
+def long(name="name", value="value"):
+    return DRAWS.rename_axis("draw").reset_index().melt("draw", var_name=name, value_name=value)
+
+
+def ggmcmc():
+    table = long("Parameter")
+    draw = table.pop("draw") - 1
+    return pd.concat([(draw % 10).rename("Iteration"), (draw // 10).rename("Chain"), table], axis=1)
+
+
+def gathered():
+    table = long(value=".value").rename(columns={"draw": ".draw"})
+    parts = table.pop("name").str.extract(r"(\w+)\[?(?:(\d),)?(\d)?")
+    columns = {"t": parts[2], "a": parts[1], ".chain": None, ".variable": parts[0]}
+    return table.assign(**columns).to_csv(na_rep="NA")
+
+
 FORMS = {
     "coda's csv": lambda: SAMPLES / "draws.csv",
     "coda's mcmc.list": lambda: SAMPLES / "draws.rds",
@@ -54,6 +72,11 @@ FORMS = {
         columns=lambda it: f"N[{it[4]},{it[2]}]" if it[0] == "N" else it
     ),
     "cmdstan": stan,
+    "pivot_longer": lambda: long().sample(frac=1, random_state=1).to_csv(),
+    "long, no quotes": lambda: long("node", "x").to_csv(index=False).replace('"', ""),
+    "ggmcmc": ggmcmc,
+    "gather_draws": gathered,
+    "a parameter named after time": lambda: DRAWS.assign(deviance=9.5, sd_year=0.2),
 }
 
 
@@ -66,6 +89,53 @@ def test_every_form_of_draws_gives_the_same_intervals(form):
     notes = " ".join(found.notes)
     assert "N1 for young, N2 for old" in notes and "steps 1 to 5" in notes
     assert "do not grow" not in notes  # the model projected N from these very rates
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda table: table.drop(columns="Chain"), "twice in one draw"),
+        (lambda table: table[1:], r"Some draws lack “N\[1,1\]”"),
+    ],
+)
+def test_long_draws_that_make_no_table_are_refused(spoil, message):
+    with pytest.raises(pw.PopwidgetsError, match=message):
+        pw.read_table(spoil(ggmcmc()))
+
+
+def test_an_index_may_be_a_word_or_a_year():
+    cases = list(product((1, 2), ("calf", "cow"), (1990, 1991)))
+    rows = [f"{draw},{stage},{year},N,{n}" for n, (draw, stage, year) in enumerate(cases)]
+    table = pw.read_table("\n".join(["draw,stage,year,name,value", *rows]))
+    assert table["N_cow[1990]"].tolist() == [2, 6]
+
+
+def chains(warm_up):
+    for chain in (1, 2, 3):
+        yield from ("# model = ipm", "lp__,stepsize__,s.1,s.2")
+        yield from (f"-1,{chain}.{n}1,9,9" for n in range(warm_up))
+        yield from ("# Adaptation terminated", "# Step size = 0.4", "# 1.2, 0.4")
+        yield from (f"-1,0.{chain},{chain},{n}" for n in range(12))
+        yield from ("#", "#  Elapsed Time: 0.01 seconds (Warm-up)")
+
+
+@pytest.mark.parametrize("warm_up", [0, 5])
+@pytest.mark.parametrize("headings", [True, False])
+@pytest.mark.parametrize("comments", ["all", "of adaptation", "none"])
+def test_joined_chains_keep_every_draw_and_no_warm_up(warm_up, headings, comments):
+    gone = {"all": (), "of adaptation": ("# model", "#  Elapsed", "#\n"), "none": ("#",)}[comments]
+    lines = [f"{line}\n" for line in chains(warm_up)]
+    kept = (it for n, it in enumerate(lines) if headings or n < 2 or not it.startswith("lp__"))
+    text = "".join(line for line in kept if not line.startswith(gone))
+    # The comments must do by themselves.
+    table = pw.read_table(text if comments == "none" else text.replace("stepsize__", "x"))
+    assert table["s.1"].tolist() == [1] * 12 + [2] * 12 + [3] * 12
+    assert table.attrs["notes"] == ("15 draws of the warm-up were skipped.",) * bool(warm_up)
+
+
+def test_a_chain_that_is_cut_short_is_refused():
+    with pytest.raises(pw.PopwidgetsError, match="cut short"):
+        pw.read_table("\n".join([*chains(5), "-1,0.3"]))
 
 
 def test_a_data_frame_of_draws_needs_no_reading_and_names_may_be_spelt_otherwise():
