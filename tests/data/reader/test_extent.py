@@ -8,12 +8,14 @@ import zipfile
 import openpyxl
 import pytest
 import python_calamine
+import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 from odf import opendocument, table
 
 import popwidgets as pw
-from popwidgets.data.reader.files.extent import cells_spanned
+from popwidgets.data.reader.files import workbook
+from popwidgets.data.reader.files.extent import extents
 
 
 def saved(book):
@@ -64,7 +66,7 @@ def xlsb(places):
 
 
 def spanned(content):
-    return cells_spanned(zipfile.ZipFile(io.BytesIO(content)))
+    return sum(sheet.cells for sheet in extents(zipfile.ZipFile(io.BytesIO(content))))
 
 
 @pytest.mark.parametrize("write", [xlsx, ods])
@@ -87,3 +89,40 @@ def test_a_stray_cell_is_refused_with_no_help_from_a_limit_on_memory(write, monk
     content = write([(1, 1), (1_048_576, 90)])
     with pytest.raises(pw.PopwidgetsError, match="stray cell"):
         pw.read_census({"name": "counts", "content": content})
+
+
+def filtered_xlsx():
+    book = openpyxl.Workbook()
+    book.active.title, book.active.sheet_state = "Old", "hidden"
+    book.active = sheet = book.create_sheet("Voles")
+    for number in range(1, 5):
+        sheet.append([number])
+        sheet.row_dimensions[number].hidden = number in (2, 3)
+    return book
+
+
+def filtered_xls():
+    book = xlwt.Workbook()
+    book.add_sheet("Old").visibility, sheet = 1, book.add_sheet("Voles")
+    for number in range(1, 5):
+        sheet.write(number - 1, 0, number)
+        sheet.row(number - 1).hidden = number in (2, 3)
+    return book
+
+
+def filtered_ods():
+    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Voles")
+    for value, repeated, state in ((1, 1, "visible"), (2, 2, "filter"), (4, 1, "visible")):
+        sheet.addElement(row := table.TableRow(numberrowsrepeated=repeated, visibility=state))
+        row.addElement(table.TableCell(valuetype="float", value=value))
+    book.spreadsheet.addElement(sheet)
+    return book
+
+
+@pytest.mark.parametrize("make", [filtered_xlsx, filtered_xls, filtered_ods])
+def test_a_sheet_that_hides_rows_is_followed_by_its_rows_in_view(make):
+    whole, in_view, *others = workbook.sheets(saved(make()))
+    assert (whole.name, len(whole.rows), whole.notes, whole.hidden) == ("Voles", 4, (), False)
+    assert in_view.name == "Voles (rows in view)"
+    assert (in_view.rows, in_view.row_numbers) == ([[1], [4]], [1, 4])
+    assert [(it.name, it.hidden) for it in others] == [("Old", True)] * (make is not filtered_ods)

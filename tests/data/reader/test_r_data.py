@@ -6,12 +6,14 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import popwidgets as pw
 from popwidgets.data.reader import limits
+from popwidgets.data.reader.files import r_data
 
 SAMPLES = Path(__file__).with_name("samples")
 PLAIN = (SAMPLES / "voles-plain.rds").read_bytes()
@@ -34,6 +36,17 @@ def test_the_objects_of_a_workspace_are_its_sheets():
         cycle, rates = pw.LifeCycle.from_matrices(pw.read_table(workspace, sheet=sheet))
         assert cycle.stages == ("young", "old")
         assert rates["a1_2"].to_dict() == {2001: 1.4, 2002: 1.1, 2003: 1.6}
+
+
+def test_a_list_of_draws_is_one_sheet_and_a_list_of_data_is_several():
+    sheets = {it.name: it.rows for it in r_data.sheets((SAMPLES / "lists.rda").read_bytes())}
+    data = ["owl$ch", "owl$count", "sites$seen", "sites$wind", "sites$height"]
+    assert list(sheets) == ["bare", "fit$sims.list", *data]
+    wanted = pd.read_csv(SAMPLES / "draws.csv", index_col=0).reset_index(drop=True)
+    for names, *rows in (sheets["bare"], sheets["fit$sims.list"]):
+        pd.testing.assert_frame_equal(pd.DataFrame(rows, columns=names), wanted, check_like=True)
+    counts = [["year", "count"], [1991, 8], [1992, 12], [1993, 11], [1994, 15]]
+    assert sheets["owl$count"] == counts
 
 
 def test_published_matrices_give_their_growth_rates(shared_data):

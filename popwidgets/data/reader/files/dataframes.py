@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from .. import limits
-from ..values.cells import Cell, Sheet, tidy
+from ..values.cells import Cell, Sheet
+from . import guarded
 
 
 def sheet_of(frame: pd.DataFrame) -> Sheet:
@@ -23,19 +24,13 @@ def sheet_of(frame: pd.DataFrame) -> Sheet:
     headings = [" ".join(map(str, it)) if isinstance(it, tuple) else it for it in frame.columns]
     rows = [[_cell(value) for value in row] for row in frame.itertuples(index=False, name=None)]
     if not isinstance(frame.columns, pd.RangeIndex) or _are_years(frame.columns):
-        rows.insert(0, [_heading(it) for it in headings])
-    first = 1 - (len(rows) > len(frame))
-    filled = {number: row for number, row in enumerate(rows, first) if set(row) - {""}}
-    return Sheet(list(filled.values()), list(filled))
+        # pandas numbers the columns that have no heading.
+        rows.insert(0, ["" if isinstance(n, Real) and n < 1500 else _cell(n) for n in headings])
+    return guarded.sheet_of(rows, first=1 - (len(rows) > len(frame)))
 
 
 def _are_years(index: pd.Index) -> bool:
     return len(index) > 0 and index.min() >= 1500 and index.max() <= 2200
-
-
-def _heading(name: Any) -> Cell:
-    """pandas numbers the columns that have no heading."""
-    return "" if isinstance(name, Real) and float(name) < 1500 else _cell(name)
 
 
 def _cell(value: Any) -> Cell:
@@ -43,5 +38,4 @@ def _cell(value: Any) -> Cell:
         return ""
     if isinstance(value, Real) and not isinstance(value, bool):
         return float(value) if abs(float(value)) < 1e300 else str(value)
-    text = str(value).removesuffix(" 00:00:00") if isinstance(value, date) else str(value)
-    return " ".join(tidy(text).split())
+    return str(value).removesuffix(" 00:00:00") if isinstance(value, date) else str(value)

@@ -1,140 +1,129 @@
-"""How many cells a zipped workbook's sheets span, found without laying them out.
+"""How many cells a zipped workbook's sheets span, and which rows they hide, in one pass.
 
-The workbook library makes each sheet a full rectangle, so one stray cell in a far corner can take
-gigabytes, and only Linux lets us cap a process's memory. What a sheet declares of its size is not
-used: it may be absent, or count cells that are merely formatted.
+The workbook library reports no hidden rows. It makes each sheet a full rectangle, so one stray cell
+in a far corner can take gigabytes, and only Linux lets us cap a process's memory. What a sheet
+declares of its size is not used: it may be absent, or count cells that are merely formatted.
 """
 
-import struct
+import io
+import math
+import posixpath
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import reduce
 from typing import IO
 from xml.parsers import expat
 
-Place = tuple[int, int]
 # The records of an xlsb sheet that start a row, and those that are a cell with a value.
 _XLSB_ROW, _XLSB_VALUES = 0, range(2, 12)
 
 
-def cells_spanned(archive: zipfile.ZipFile) -> int:
-    """Summed over the sheets of an xlsx, xlsb or ods file."""
-    total = 0
-    for entry in archive.infolist():
-        name = entry.filename.lower().replace("\\", "/")
-        if name == "content.xml":
-            total += OdsSheets().read(archive.open(entry))
-        elif "/worksheets/" in name and name.endswith(".bin") and "/binaryindex" not in name:
-            total += _Box(_xlsb_places(archive.read(entry))).cells
-        elif name.startswith("xl/") and name.endswith(".xml") and "sharedstrings" not in name:
-            total += XlsxSheet().read(archive.open(entry))
-    return total
+class Extent:
+    """Where a sheet has values, and the start and stop of each range of rows that it hides."""
 
-
-class _Box:
-    """The smallest rectangle that holds some places."""
-
-    def __init__(self, places: Iterable[Place] = ()) -> None:
-        self._rows: set[int] = set()
-        self._columns: set[int] = set()
-        for place in places:
-            self.add(*place)
-
-    def add(self, row: int, column: int) -> None:
-        self._rows.add(row)
-        self._columns.add(column)
+    def __init__(self, name: str = "") -> None:
+        self.name = name
+        self.rows: set[int] = set()
+        self.columns: set[int] = set()
+        self.hidden: list[tuple[int, int]] = []
 
     @property
     def cells(self) -> int:
-        if not self._rows:
-            return 0
-        height = max(self._rows) - min(self._rows) + 1
-        return height * (max(self._columns) - min(self._columns) + 1)
+        return math.prod(max(it) - min(it) + 1 if it else 0 for it in (self.rows, self.columns))
 
 
-class _XmlSheets:
-    def __init__(self) -> None:
-        self.boxes = [_Box()]
-        self.row = self.column = 0
-        self.hidden: dict[str, list[range]] = {}  # rows, by the sheet's name if that is given
+def extents(archive: zipfile.ZipFile) -> Iterator[Extent]:
+    """Of the sheets of an xlsx, xlsb or ods file."""
+    names: dict[str | None, str] = {}
+    with suppress(KeyError):  # only an xlsx file has these parts
+        links = (about for _, about in _tags(archive.open("xl/_rels/workbook.xml.rels")))
+        paths = {it.get("Id"): posixpath.join("/xl", it.get("Target", ""))[1:] for it in links}
+        for _, about in _tags(archive.open("xl/workbook.xml")):
+            names |= {paths.get(about[key]): about.get("name", "") for key in about if ":id" in key}
+    for entry in archive.infolist():
+        path = entry.filename.lower().replace("\\", "/")
+        if path == "content.xml":
+            yield from _of_ods(archive.open(entry))
+        elif "/worksheets/" in path and path.endswith(".bin") and "/binaryindex" not in path:
+            yield _of_xlsb(io.BytesIO(archive.read(entry)))
+        elif path.startswith("xl/") and path.endswith(".xml") and "sharedstrings" not in path:
+            yield _of_xlsx(archive.open(entry), names.get(entry.filename, ""))
 
-    def read(self, file: IO[bytes]) -> int:
-        parser = expat.ParserCreate()
-        parser.StartElementHandler = lambda tag, about: self.start(tag.rpartition(":")[2], about)
-        # The library, which is more lenient, has the last word on damage.
-        with file, suppress(expat.ExpatError):
-            parser.ParseFile(file)
-        return sum(box.cells for box in self.boxes)
 
-    def start(self, tag: str, about: dict[str, str]) -> None:
-        raise NotImplementedError
+def _tags(file: IO[bytes]) -> Iterator[tuple[str, dict[str, str]]]:
+    found: list[tuple[str, dict[str, str]]] = []
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = lambda tag, about: found.append((tag.rpartition(":")[2], about))
+    # The library, which is more lenient, has the last word on damage.
+    with file, suppress(expat.ExpatError):
+        while piece := file.read(1 << 16):
+            parser.Parse(piece)
+            yield from found
+            found.clear()
+        parser.Parse(b"", True)
+    yield from found
 
 
-class XlsxSheet(_XmlSheets):
-    def start(self, tag: str, about: dict[str, str]) -> None:
+def _of_xlsx(file: IO[bytes], name: str) -> Extent:
+    sheet, row, column = Extent(name), 0, 0
+    for tag, about in _tags(file):
         if tag == "row":
-            self.row, self.column = _whole(about.get("r"), self.row + 1), 0
+            row, column = _whole(about.get("r"), row + 1), 0
             if about.get("hidden") in ("1", "true"):
-                self.hidden.setdefault("", []).append(range(self.row, self.row + 1))
+                sheet.hidden.append((row, row + 1))
         elif tag == "c":
             address = about.get("r", "").upper()
             letters = address.rstrip("0123456789")
-            self.row = _whole(address[len(letters) :], self.row)
-            self.column = _column(letters) or self.column + 1
-        elif tag in ("v", "is") and self.column:
-            self.boxes[0].add(self.row, self.column)
+            row = _whole(address[len(letters) :], row)
+            column = reduce(lambda n, it: 26 * n + ord(it) - ord("@"), letters[:7], 0) or column + 1
+        elif tag in ("v", "is") and column:
+            sheet.rows.add(row)
+            sheet.columns.add(column)
+    return sheet
 
 
-class OdsSheets(_XmlSheets):
+def _of_ods(file: IO[bytes]) -> list[Extent]:
     """One element may stand for many rows or columns. `row` and `column` are the last it covers."""
-
-    first_row, name = 0, ""
-
-    def start(self, tag: str, about: dict[str, str]) -> None:
+    sheets, top, row, column = [Extent()], 0, 0, 0
+    for tag, about in _tags(file):
         if tag == "table":
-            self.boxes.append(_Box())
-            self.row, self.name = 0, about.get("table:name", "")
+            sheets.append(Extent(about.get("table:name", "")))
+            row = 0
         elif tag == "table-row":
-            self.first_row, self.column = self.row + 1, 0
-            self.row += _whole(about.get("table:number-rows-repeated"), 1)
+            top, row, column = row + 1, row + _whole(about.get("table:number-rows-repeated"), 1), 0
             if about.get("table:visibility") in ("collapse", "filter"):
-                self.hidden.setdefault(self.name, []).append(range(self.first_row, self.row + 1))
+                sheets[-1].hidden.append((top, row + 1))
         elif tag in ("table-cell", "covered-table-cell"):
-            first_column = self.column + 1
-            self.column += _whole(about.get("table:number-columns-repeated"), 1)
+            left = column + 1
+            column += _whole(about.get("table:number-columns-repeated"), 1)
             if "office:value-type" in about or "office:value" in about:
-                self.boxes[-1].add(self.first_row, first_column)
-                self.boxes[-1].add(self.row, self.column)
+                sheets[-1].rows |= {top, row}
+                sheets[-1].columns |= {left, column}
+    return sheets
 
 
-def _xlsb_places(sheet: bytes) -> Iterator[Place]:
-    at = row = 0
-    while at < len(sheet):
-        kind, at = _packed_number(sheet, at)
-        size, at = _packed_number(sheet, at)
-        if (kind == _XLSB_ROW or kind in _XLSB_VALUES) and at + 4 <= len(sheet):
-            (number,) = struct.unpack_from("<I", sheet, at)
-            if kind == _XLSB_ROW:
-                row = number
-            else:
-                yield row, number
-        at += size
+def _of_xlsb(file: IO[bytes]) -> Extent:
+    sheet, row = Extent(), 0
+    while (kind := _packed_number(file)) is not None:
+        number = int.from_bytes(file.read(_packed_number(file) or 0)[:4], "little")
+        if kind == _XLSB_ROW:
+            row = number
+        elif kind in _XLSB_VALUES:
+            sheet.rows.add(row)
+            sheet.columns.add(number)
+    return sheet
 
 
-def _packed_number(content: bytes, at: int) -> tuple[int, int]:
-    """Seven bits a byte, of which the eighth says that more follow. Also gives where it ends."""
+def _packed_number(file: IO[bytes]) -> int | None:
+    """Seven bits a byte, of which the eighth says that more follow. None at the file's end."""
     number = 0
-    for index, byte in enumerate(content[at : at + 4]):
-        number |= (byte & 0x7F) << 7 * index
-        if byte < 0x80:
-            return number, at + index + 1
-    return number, at + 4
-
-
-def _column(letters: str) -> int:
-    number = 0
-    for letter in letters[:7]:
-        number = 26 * number + ord(letter) - ord("A") + 1
+    for shift in (0, 7, 14, 21):
+        if not (byte := file.read(1)):
+            return None
+        number |= (byte[0] & 0x7F) << shift
+        if byte[0] < 0x80:
+            break
     return number
 
 

@@ -11,15 +11,17 @@ from typing import Any
 
 from ....core.errors import PopwidgetsError
 from .. import limits
-from ..values.cells import Cell, Sheet, tidy
+from ..values.cells import Row, Sheet, tidy
 
 _SECONDS = 120
+# What the process says as it fails. Anything else means that the file is damaged.
+_SIGNS = {"library": b"No module", "password": b"PasswordError", "size": b"(?i)memory|cell limit"}
 
 
 def unpacked(content: bytes, reader: str, failures: Mapping[str, str]) -> list[dict[str, Any]]:
     """What that `reader` of `unpack` makes of the file. `failures` has a message for each kind."""
     script = Path(__file__).with_name("unpack")
-    command = [sys.executable, "-P", str(script), reader, str(limits.MAX_CELLS)]
+    command = [sys.executable, "-P", "-Wignore", str(script), reader, str(limits.MAX_CELLS)]
     # Each of NumPy's threads would reserve memory that counts against the limit.
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
     try:
@@ -28,24 +30,17 @@ def unpacked(content: bytes, reader: str, failures: Mapping[str, str]) -> list[d
         )
     except subprocess.TimeoutExpired:
         raise PopwidgetsError(f"The file took too long to open. {limits.SMALLER}") from None
-    if b"ModuleNotFoundError" in done.stderr:
-        raise PopwidgetsError(failures["library"])
     if done.returncode:
-        too_large = re.search(rb"(?i)memory|cell limit", done.stderr)
-        raise PopwidgetsError(failures["size" if too_large else "damaged"])
-    result = json.loads(done.stdout)
-    if "failure" in result:
-        raise PopwidgetsError(failures[result["failure"]])
-    return result["sheets"]
+        kinds = (it for it in failures if it in _SIGNS and re.search(_SIGNS[it], done.stderr))
+        raise PopwidgetsError(failures[next(kinds, "damaged")])
+    return json.loads(done.stdout)
 
 
-def sheet_of(found: dict[str, Any]) -> Sheet:
-    rows, numbers = [], []
-    for number, row in enumerate(found["rows"], found["first_row"]):
-        cells: list[Cell] = [
-            " ".join(tidy(cell).split()) if cell and isinstance(cell, str) else cell for cell in row
-        ]
+def sheet_of(rows: list[Row], first: int, name: str = "", hidden: bool = False) -> Sheet:
+    """Those of the rows that hold anything, tidied. They are numbered from `first`."""
+    filled = {}
+    for number, row in enumerate(rows, first):
+        cells = [" ".join(tidy(it).split()) if it and isinstance(it, str) else it for it in row]
         if any(cell != "" for cell in cells):
-            rows.append(cells)
-            numbers.append(number)
-    return Sheet(rows, numbers, name=tidy(found["name"]))
+            filled[number] = cells
+    return Sheet(list(filled.values()), list(filled), tidy(name), hidden=hidden)

@@ -12,9 +12,8 @@ _WIDEST = 16_384
 class _FirstTable(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
-        self.rows: list[list[str]] = []
-        self._pieces: list[str] | None = None
-        self._place = 0
+        self.rows: list[list[list[str]]] = []  # a cell is the pieces of its text
+        self._pieces: list[str] = []  # of the open cell; between cells, a list that is thrown away
         self._held: dict[int, int] = {}  # column → the last row that a merged cell covers
         self._width = 0
         self._finished = False
@@ -24,23 +23,21 @@ class _FirstTable(HTMLParser):
         if self._finished:
             return
         if tag in ("tr", "row"):
-            self._close_cell()
+            self._pieces = []
             self.rows.append([])
         elif tag in ("td", "th", "cell") and self.rows:
-            self._close_cell()
             self._open_cell({k: int(v[:6]) for k, v in attrs if v and v.isascii() and v.isdigit()})
-        elif tag in ("sup", "br") and self._pieces is not None:
+        elif tag in ("sup", "br"):
             self._pieces.append("^" if tag == "sup" else " ")  # keeps a footnote out of a number
 
     def handle_endtag(self, tag: str) -> None:
         tag = tag.removeprefix("ss:")
         if tag in ("td", "th", "cell", "table"):
-            self._close_cell()
+            self._pieces = []
         self._finished |= tag == "table" and len(self.rows) > 1
 
     def handle_data(self, data: str) -> None:
-        if self._pieces is not None:
-            self._pieces.append(data)
+        self._pieces.append(data)
 
     def _open_cell(self, sizes: dict[str, int]) -> None:
         row = self.rows[-1]
@@ -52,23 +49,18 @@ class _FirstTable(HTMLParser):
         limits.check_cells(len(self.rows), self._width)
         if self._width > _WIDEST:
             raise PopwidgetsError(f"The table has over {_WIDEST:,} columns. Save it as CSV.")
-        row.extend([""] * (place + across - len(row)))
+        row.extend([[]] * (place + across - len(row)))
         last_row = len(self.rows) + sizes.get("rowspan", 1) - 1
         self._held.update(dict.fromkeys(range(place, place + across), last_row))
-        self._place, self._pieces = place, []
-
-    def _close_cell(self) -> None:
-        if self._pieces is not None:
-            self.rows[-1][self._place] = tidy("".join(self._pieces))
-        self._pieces = None
+        row[place] = self._pieces = []
 
 
 def table_rows(text: str) -> list[list[str]]:
     parser = _FirstTable()
     try:
         parser.feed(text)
-    except (AssertionError, ValueError) as error:
-        if isinstance(error, PopwidgetsError):
-            raise
+    except PopwidgetsError:
+        raise
+    except (AssertionError, ValueError):
         raise PopwidgetsError("The file's HTML is damaged. Save the table as CSV.") from None
-    return parser.rows
+    return [[tidy("".join(cell)) if cell else "" for cell in row] for row in parser.rows]

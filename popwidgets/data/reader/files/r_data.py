@@ -33,7 +33,9 @@ def may_be(content: bytes) -> bool:
 def sheets(content: bytes) -> list[Sheet]:
     if not _STARTS.match(content):
         content = _decompressed(content)
-    return list(map(guarded.sheet_of, guarded.unpacked(content, "r_objects", _FAILURES)))
+    if not (found := guarded.unpacked(content, "r_objects", _FAILURES)):
+        raise PopwidgetsError(_FAILURES["empty"])
+    return [guarded.sheet_of(it["rows"], 0, it["name"]) for it in found]
 
 
 def _decompressed(content: bytes) -> bytes:
@@ -47,8 +49,6 @@ def _decompressed(content: bytes) -> bytes:
     except (OSError, EOFError, zlib.error, lzma.LZMAError):
         raise PopwidgetsError("The file is compressed, and damaged or cut short.") from None
     if len(content) > limits.MAX_UNPACKED_BYTES:
-        raise PopwidgetsError(
-            f"The R data file unpacks to more than the limit of "
-            f"{limits.MAX_UNPACKED_BYTES / 1e6:g} MB. {limits.SMALLER}"
-        )
+        most = f"the limit of {limits.MAX_UNPACKED_BYTES / 1e6:g} MB"
+        raise PopwidgetsError(f"The R data file unpacks to more than {most}. {limits.SMALLER}")
     return content

@@ -2,29 +2,15 @@
 
 import io
 import zipfile
-import zlib
 from bisect import bisect_left
 from dataclasses import replace
-from operator import itemgetter
 
-from ....core.display import counted
 from ....core.errors import PopwidgetsError
 from .. import limits
 from ..values.cells import Sheet
 from . import guarded
-from .extent import cells_spanned
-from .hidden import hidden_rows
+from .extent import extents
 
-# zipfile has no one error for a damaged archive.
-_UNREADABLE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    LookupError,
-    OSError,
-    RuntimeError,
-    ValueError,
-)
 _FAILURES = {
     "size": f"The workbook spans more than the limit of {limits.MAX_CELLS:,} cells, perhaps "
     f"because of a stray cell far from the table. {limits.SMALLER}",
@@ -36,43 +22,32 @@ _FAILURES = {
 
 
 def sheets(content: bytes) -> list[Sheet]:
-    """The worksheets, the hidden ones last."""
+    """The worksheets, the hidden ones last. One that hides rows is followed by its rows in view."""
     hidden = _inspected(content) if content.startswith(b"PK") else {}
     found = []
-    for it in sorted(guarded.unpacked(content, "workbooks", _FAILURES), key=itemgetter("hidden")):
-        rows = hidden.get(it["name"]) or [range(*ends) for ends in it["hidden_rows"]]
-        found.append(_noting(guarded.sheet_of(it), rows))
-    return found
+    for it in guarded.unpacked(content, "workbooks", _FAILURES):
+        found.append(sheet := guarded.sheet_of(it["rows"], it["first"], it["name"], it["hidden"]))
+        in_view = set(range(len(sheet.rows)))
+        for ends in hidden.get(it["name"], it["hidden_rows"]):
+            in_view.difference_update(range(*(bisect_left(sheet.row_numbers, n) for n in ends)))
+        if len(in_view) < len(sheet.rows):
+            found.append(replace(sheet.part(sorted(in_view)), name=f"{sheet.name} (rows in view)"))
+    return sorted(found, key=lambda sheet: sheet.hidden)
 
 
-def _inspected(content: bytes) -> dict[str, list[range]]:
+def _inspected(content: bytes) -> dict[str, list[tuple[int, int]]]:
     """Refuse a zipped workbook that is too large, and give each sheet's hidden rows."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             size = sum(entry.file_size for entry in archive.infolist())
-            cells = 0 if size > limits.MAX_UNPACKED_BYTES else cells_spanned(archive)
-            hidden = hidden_rows(archive) if 0 < cells <= limits.MAX_CELLS else {}
-    except _UNREADABLE:
+            found = [] if size > limits.MAX_UNPACKED_BYTES else list(extents(archive))
+    except Exception:  # zipfile has no one error for a damaged archive
         raise PopwidgetsError(_FAILURES["damaged"]) from None
-    if cells > limits.MAX_CELLS:
-        raise PopwidgetsError(_FAILURES["size"])
     if size > limits.MAX_UNPACKED_BYTES:
         raise PopwidgetsError(
             f"The workbook unpacks to {size / 1e6:,.0f} MB, and the limit is "
             f"{limits.MAX_UNPACKED_BYTES / 1e6:g} MB. {limits.SMALLER}"
         )
-    return hidden
-
-
-def _noting(sheet: Sheet, hidden: list[range]) -> Sheet:
-    """A filter hides rows too, and its user may expect only those in view to be read."""
-    spans = [[bisect_left(sheet.row_numbers, n) for n in (it.start, it.stop)] for it in hidden]
-    spans = [span for span in spans if span[0] < span[1]]
-    if not spans:
-        return sheet
-    count, first = sum(stop - start for start, stop in spans), sheet.row_numbers[min(spans)[0]]
-    note = (
-        f"The sheet hides {counted(count, 'row')}, from row {first}. Hidden rows were read like "
-        "the others: to leave them out, copy the rows in view to a new sheet."
-    )
-    return replace(sheet, notes=(note,))
+    if sum(sheet.cells for sheet in found) > limits.MAX_CELLS:
+        raise PopwidgetsError(_FAILURES["size"])
+    return {sheet.name: sheet.hidden for sheet in found if sheet.hidden}

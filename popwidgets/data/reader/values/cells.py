@@ -23,6 +23,7 @@ class Sheet:
     name: str = ""
     delimiter: str = ""
     notes: tuple[str, ...] = ()
+    hidden: bool = False
 
     def part(self, places: Iterable[int]) -> "Sheet":
         """The sheet with only these of its rows."""

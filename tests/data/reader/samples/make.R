@@ -41,3 +41,12 @@ draws <- as.mcmc.list(lapply(draws, signif, 4))
 saveRDS(draws, "draws.rds")
 write.csv(as.matrix(draws), "draws.csv")
 writeLines(capture.output(summary(draws, quantiles = c(0.025, 0.5, 0.975))), "summary.txt")
+
+# The same draws as jagsUI and rstan::extract hold them, beside lists that are no draws.
+wide <- as.matrix(read.csv("draws.csv", row.names = 1, check.names = FALSE))
+of <- function(name, ...) array(wide[, startsWith(colnames(wide), name)], c(20, ...))
+bare <- list(phi = of("phi", 5), f = of("f", 6), N = of("N", 2, 6), gamma = c(of("gamma")))
+fit <- list(sims.list = bare, mean = lapply(bare, mean), summary = t(wide), n.iter = 1:3)
+owl <- list(ch = matrix(0:1, 30, 4), count = c(8, 12, 11, 15), year = 1991:1994, n = 4)
+sites <- list(seen = matrix(0:1, 30, 4), wind = matrix(1:120 / 7, 30), height = 1:30 / 3)
+save(bare, fit, owl, sites, file = "lists.rda")

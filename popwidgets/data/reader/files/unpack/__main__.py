@@ -18,4 +18,4 @@ if __name__ == "__main__":
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
     reader, most_cells = importlib.import_module(sys.argv[1]), int(sys.argv[2])
-    sys.stdout.write(json.dumps(reader.unpack(sys.stdin.buffer.read(), most_cells)))
+    sys.stdout.write(json.dumps(list(reader.unpack(sys.stdin.buffer.read(), most_cells))))

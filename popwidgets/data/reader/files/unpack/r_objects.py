@@ -4,195 +4,184 @@ rdata parses the file. Its conversion is not used, since that gives up on a whol
 fitted model in it, and turns dates into plain numbers.
 """
 
-import datetime
 import math
-import warnings
-import zoneinfo
+import re
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from itertools import islice
 from typing import Any
+from zoneinfo import ZoneInfo
 
-Cell = str | float
-Rows = list[list[Cell]]
-_DEEPEST, _MOST_TABLES = 4, 200
-_EPOCH = datetime.datetime(1970, 1, 1)
+import numpy as np
+import rdata
+
+Rows = list[Any]
+Tables = Iterator[tuple[str, Rows]]
+Members = list[tuple[str, "_Object"]]
+_DEEPEST, _MOST_TABLES, _LEAST_DRAWS = 4, 200, 20
 
 
-class _TooLarge(Exception):
-    pass
-
-
-def unpack(content: bytes, most_cells: int) -> dict[str, Any]:
-    import rdata
-
-    warnings.simplefilter("ignore")
+def unpack(content: bytes, most_cells: int) -> Iterator[dict[str, Any]]:
+    _Object.room = most_cells
     root = rdata.parser.parse_data(content).object
     objects = _pairs(root) if content.startswith(b"RD") else {"": root}
-    reader, sheets = _Reader(most_cells), []
-    try:
-        for name, found in objects.items():
-            for path, rows in reader.tables(found, name, 0) if name[:1] != "." else ():
-                sheets.append({"name": path, "first_row": 0, "rows": rows})
-    except _TooLarge:
-        return {"failure": "size"}
-    return {"sheets": sheets[:_MOST_TABLES]} if sheets else {"failure": "empty"}
-
-
-def _type(found: Any) -> str:
-    return found.info.type.name
-
-
-def _resolved(found: Any) -> Any:
-    return found.referenced_object if _type(found) == "REF" else found
+    found = (t for n, it in objects.items() if n[:1] != "." for t in _tables(_Object(it), n, 0))
+    return ({"name": path.lstrip("$"), "rows": rows} for path, rows in islice(found, _MOST_TABLES))
 
 
 def _text(char: Any) -> str:
-    if char.value is None:
-        return ""
-    try:
-        return char.value.decode()
-    except UnicodeError:
-        return char.value.decode("cp1252", "replace")
+    with suppress(UnicodeError):
+        return (char.value or b"").decode()
+    return char.value.decode("cp1252", "replace")
+
+
+def _words(found: Any) -> list[str]:
+    return list(map(_text, found.value)) if found and found.info.type.name == "STR" else []
 
 
 def _pairs(found: Any) -> dict[str, Any]:
     """A pairlist, which is how R keeps a workspace and an object's attributes."""
     pairs = {}
-    while found is not None and _type(found) == "LIST":
+    while found is not None and found.info.type.name == "LIST":
         tag, (value, found) = found.tag, found.value
-        pairs["" if tag is None else _text(_resolved(tag).value)] = _resolved(value)
+        pairs["" if tag is None else _text((tag.referenced_object or tag).value)] = value
     return pairs
 
 
-def _words(found: Any) -> list[str]:
-    return list(map(_text, found.value)) if found is not None and _type(found) == "STR" else []
+class _Object:
+    """An R object with its attributes. Only a vector or an array of values has a `shape`."""
+
+    room = 0  # how many more cells the file may give
+
+    def __init__(self, found: Any) -> None:
+        self.found, self.type, self.about = found, found.info.type.name, _pairs(found.attributes)
+        self.classes, self.names = _words(self.about.get("class")), _words(self.about.get("names"))
+        size = [len(found.value)] if self.type in ("STR", "INT", "REAL", "LGL") else []
+        self.shape = self.about["dim"].value.tolist() if size and "dim" in self.about else size
+        self.is_numbers = self.type in ("INT", "REAL") and len(found.value) > 2
+        margins = self.about["dimnames"].value if "dimnames" in self.about else []
+        self.margins = [*map(_words, margins), [], [], []]
+
+    def members(self) -> Members:
+        named = zip(self.names or [""] * len(self.found.value), self.found.value, strict=True)
+        return [(name or str(n), _Object(it)) for n, (name, it) in enumerate(named, 1)]
+
+    def cells(self) -> Any:
+        """As an array of its shape."""
+        _Object.room -= len(values := self.found.value)
+        if _Object.room < 0:
+            raise MemoryError
+        levels = _words(self.about.get("levels"))
+        cells: Any = _words(self.found) or [self._cell(it, levels) for it in values.tolist()]
+        return np.array(cells, object).reshape(self.shape, order="F")
+
+    def _cell(self, value: Any, levels: list[str]) -> str | float:
+        if value is None or math.isnan(value):
+            return ""
+        if "factor" in self.classes:
+            return levels[value - 1]
+        if "Date" in self.classes or "POSIXct" in self.classes:
+            seconds = value * (86_400 if "Date" in self.classes else 1)
+            return _date(seconds, _words(self.about.get("tzone")))
+        return float(value) if self.type != "LGL" and math.isfinite(value) else str(value).upper()
+
+    def rows(self, layer: Any = None) -> Rows:
+        """Of the matrix, or of one `layer` of the array, with their names."""
+        rows, (down, across) = (self.cells() if layer is None else layer).tolist(), self.margins[:2]
+        if down:
+            rows = [[name, *row] for name, row in zip(down, rows, strict=True)]
+        return [[*[""] * bool(down), *across], *rows] if across else rows
 
 
-def _is_list(found: Any) -> bool:
-    return _type(found) == "VEC"
+def _table(members: Members, row_names: list[str]) -> Rows:
+    columns = [[name, *it.cells()] for name, it in members if len(it.shape) == 1]
+    return list(zip(*[["", *row_names]] * bool(row_names), *columns, strict=True))
 
 
-class _Reader:
-    def __init__(self, most_cells: int) -> None:
-        self._room = most_cells
-
-    def tables(self, found: Any, path: str, depth: int) -> Iterator[tuple[str, Rows]]:
-        about = _pairs(found.attributes)
-        classes = _words(about.get("class"))
-        if _is_list(found) and "data.frame" in classes:
-            yield path, self._frame(found, about)
-        elif _is_list(found) and depth < _DEEPEST:
-            items = list(map(_resolved, found.value))
-            names = _words(about.get("names")) or [""] * len(items)
-            if len(items) > 1 and self._alike(items) and "mcmc.list" not in classes:
-                yield path, self._stacked(items, names)
-            elif items and "mcmc.list" in classes:
-                chains = [self._matrix(item) for item in items]
-                yield path, [chains[0][0], *(row for chain in chains for row in chain[1:])]
-            else:
-                for n, (name, item) in enumerate(zip(names, items, strict=True), 1):
-                    yield from self.tables(item, f"{path}${name or n}".lstrip("$"), depth + 1)
-        elif _type(found) in ("INT", "REAL") and len(found.value) > 2:
-            shape = _shape(found)
-            if "tsp" in about:
-                yield path, self._time_series(found, about, path)
-            elif len(shape) == 2:
-                yield path, self._matrix(found)
-            elif len(shape) == 3 and shape[0] == shape[1]:
-                yield path, self._layers(found, shape)
-            elif len(shape) == 1 and not depth:
-                names = _words(about.get("names")) or _margin(found, 0)
-                columns = [names, self._cells(found)] if names else [self._cells(found)]
-                heading: list[Cell] = ["", path or "count"] if names else [path or "count"]
-                yield path, [heading, *map(list, zip(*columns, strict=True))]
-
-    def _cells(self, found: Any) -> list[Cell]:
-        self._room -= len(found.value)
-        if self._room < 0:
-            raise _TooLarge
-        if _type(found) == "STR":
-            return list(_words(found))
-        about, values = _pairs(found.attributes), found.value.tolist()
-        classes, levels = _words(about.get("class")), _words(about.get("levels"))
-        known = [None if value is None or math.isnan(value) else value for value in values]
-        if "factor" in classes:
-            return ["" if code is None else levels[code - 1] for code in known]
-        if _type(found) == "LGL":
-            return ["" if value is None else str(value).upper() for value in known]
-        if "Date" in classes or "POSIXct" in classes:
-            seconds = 86_400 if "Date" in classes else 1
-            return ["" if value is None else _date(value * seconds, about) for value in known]
-        return ["" if v is None else float(v) if math.isfinite(v) else str(v) for v in known]
-
-    def _frame(self, found: Any, about: dict[str, Any]) -> Rows:
-        named = zip(_words(about.get("names")), map(_resolved, found.value), strict=True)
-        columns = [
-            [name, *self._cells(column)]
-            for name, column in named
-            if _type(column) in ("STR", "INT", "REAL", "LGL") and len(_shape(column)) == 1
-        ]
-        if row_names := _words(about.get("row.names")):
-            columns.insert(0, ["", *row_names])
-        return list(map(list, zip(*columns, strict=True)))
-
-    def _matrix(self, found: Any) -> Rows:
-        cells, height = self._cells(found), _shape(found)[0]
-        return _named([cells[row::height] for row in range(height)], found)
-
-    def _time_series(self, found: Any, about: dict[str, Any], path: str) -> Rows:
-        start, _, frequency = about["tsp"].value.tolist()
-        cells, height = self._cells(found), _shape(found)[0]
-        names = _margin(found, 1) or [path or "count"]
-        rows = [[round(start + row / frequency, 6), *cells[row::height]] for row in range(height)]
-        return [["year" if start > 1000 else "time", *names], *rows]
-
-    def _alike(self, items: list[Any]) -> bool:
-        """Whether they are square matrices of one size."""
-        if any(_type(item) not in ("INT", "REAL") for item in items):
-            return False
-        shape, *others = {tuple(_shape(item)) for item in items}
-        return not others and len(shape) == 2 and shape[0] == shape[1]
-
-    def _stacked(self, items: list[Any], names: list[str]) -> Rows:
-        titles = [name or str(n) for n, name in enumerate(names, 1)]
-        rows: Rows = []
-        for title, item in zip(titles, items, strict=True):
-            rows += [[title], *self._matrix(item)]
-        return rows
-
-    def _layers(self, found: Any, shape: list[int]) -> Rows:
-        cells, size, rows = self._cells(found), shape[0], Rows()
-        for n, title in enumerate(_margin(found, 2) or map(str, range(1, shape[2] + 1))):
-            layer = cells[n * size**2 : (n + 1) * size**2]
-            rows += [[title], *_named([layer[row::size] for row in range(size)], found)]
-        return rows
+def _tables(found: _Object, path: str, depth: int) -> Tables:
+    shape, name = found.shape, path.rpartition("$")[2] or "count"
+    if found.type == "VEC" and "data.frame" in found.classes:
+        yield path, _table(found.members(), _words(found.about.get("row.names")))
+    elif found.type == "VEC" and found.found.value and depth < _DEEPEST:
+        yield from _in_list(found, path, depth)
+    elif found.is_numbers and "tsp" in found.about:
+        start, _, frequency = found.about["tsp"].value.tolist()
+        values = enumerate(found.cells().reshape(shape[0], -1))
+        rows = [[round(start + n / frequency, 6), *row] for n, row in values]
+        yield path, [["year" if start > 1000 else "time", *(found.margins[1] or [name])], *rows]
+    elif found.is_numbers and len(shape) == 1:
+        yield path, _table([(name, found)], found.names or found.margins[0])
+    elif found.is_numbers and len(shape) == 2:
+        yield path, found.rows()
+    elif found.is_numbers and len(shape) == 3 and shape[0] == shape[1]:
+        titles = found.margins[2] or map(str, range(1, shape[2] + 1))
+        layers = zip(titles, np.moveaxis(found.cells(), 2, 0), strict=True)
+        yield path, [row for title, it in layers for row in ([title], *found.rows(it))]
 
 
-def _shape(found: Any) -> list[int]:
-    dim = _pairs(found.attributes).get("dim")
-    return [len(found.value)] if dim is None else [int(size) for size in dim.value]
+def _in_list(found: _Object, path: str, depth: int) -> Tables:
+    members = found.members()
+    shape = members[0][1].shape
+    alike = len(members) > 1 and all(it.is_numbers and it.shape == shape for _, it in members)
+    if "mcmc.list" in found.classes:
+        chains = [it.rows() for _, it in members]
+        yield path, [chains[0][0], *(row for chain in chains for row in chain[1:])]
+    elif found.names and _are_draws(members, path):
+        columns = [column for name, it in members for column in _columns_of_draws(name, it)]
+        yield path, list(zip(*columns, strict=True))
+    elif alike and len(shape) == 2 and shape[0] == shape[1]:
+        yield path, [row for title, it in members for row in ([title], *it.rows())]
+    elif "sims.list" in found.names:  # the rest of a fitted model repeats its draws
+        for name, it in members:
+            if name == "sims.list" or "data.frame" in it.classes:
+                yield from _tables(it, f"{path}${name}", depth + 1)
+    else:  # a list with a class is some fit, whose vectors are no counts
+        if alike and len(shape) == 1 and len(members) > 2 and not found.classes:
+            yield path or "list", _table(members, [])
+        times = {it.shape[0]: [(name, it)] for name, it in members[::-1] if _are_times(name, it)}
+        for name, it in members:
+            if len(it.shape) != 1 or "tsp" in it.about:
+                yield from _tables(it, f"{path}${name}", depth + 1)
+            elif it.is_numbers and not found.classes and not _are_times(name, it):
+                beside, names = times.get(it.shape[0], []), it.names or it.margins[0]
+                yield f"{path}${name}", _table([*beside, (name, it)], [] if beside else names)
 
 
-def _margin(found: Any, axis: int) -> list[str]:
-    names = _pairs(found.attributes).get("dimnames")
-    has_them = names is not None and _is_list(names) and axis < len(names.value)
-    return _words(_resolved(names.value[axis])) if has_them and names is not None else []
+def _are_times(name: str, it: _Object) -> bool:
+    values = it.found.value if it.is_numbers else [0]
+    years = 1500 <= values[0] <= 2200 and set(np.diff(values).tolist()) <= {1, 2, 3, 4, 5}
+    said = any(re.fullmatch(r"(?i)(year|yr|time|date|posixct)s?", w) for w in (name, *it.classes))
+    return len(it.shape) == 1 and (years or said)
 
 
-def _named(rows: Rows, matrix: Any) -> Rows:
-    down, across = _margin(matrix, 0), _margin(matrix, 1)
-    if down:
-        rows = [[name, *row] for name, row in zip(down, rows, strict=True)]
-    return [[*[""] * bool(down), *across], *rows] if across else rows
+def _are_draws(members: Members, path: str) -> bool:
+    """Whether the list is a sims.list, which has the draws along each array's first dimension."""
+    if not all(it.is_numbers and it.shape[0] == members[0][1].shape[0] for _, it in members):
+        return False
+    if path.endswith("sims.list") or any(name in ("deviance", "lp__") for name, _ in members):
+        return True
+    # A model's data may have a row a site. They show by their zeros, headings, years or few rows.
+    arrays = [it for _, it in members if len(it.shape) > 1]
+    whole = [it.found.value for it in arrays if not (it.found.value % 1 > 0).any()]
+    if len(whole) == len(arrays) or any((it == 0).any() for it in whole):
+        return False
+    long = all(it.shape[0] > max(_LEAST_DRAWS - 1, *it.shape[1:]) for it in arrays)
+    return long and not any(it.margins[1] or _are_times(name, it) for name, it in members)
 
 
-def _date(seconds: float, about: dict[str, Any]) -> str:
+def _columns_of_draws(name: str, it: _Object) -> Iterator[Rows]:
+    cells = it.cells()
+    for place in np.ndindex(cells.shape[1:]):
+        index = f"[{','.join(str(n + 1) for n in place)}]" if cells[0:1].size > 1 else ""
+        yield [name + index, *cells[:, *place]]
+
+
+def _date(seconds: float, zones: list[str]) -> str:
     """In the column's own time zone, or a survey at midnight could fall on the day before."""
-    try:
-        zone: Any = zoneinfo.ZoneInfo(next(iter(_words(about.get("tzone"))), "") or "UTC")
-    except (ValueError, LookupError, OSError):
-        zone = datetime.UTC
-    try:
-        time = (_EPOCH + datetime.timedelta(seconds=round(seconds))).replace(tzinfo=datetime.UTC)
-        return str(time.astimezone(zone).replace(tzinfo=None)).removesuffix(" 00:00:00")
-    except OverflowError:
-        return str(seconds)
+    with suppress(OverflowError):
+        time = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(seconds))
+        with suppress(ValueError, LookupError, OSError):  # it has no zone, or an unknown one
+            time = time.astimezone(ZoneInfo(zones[0]))
+        return str(time.replace(tzinfo=None)).removesuffix(" 00:00:00")
+    return str(seconds)

@@ -2,54 +2,39 @@
 
 import contextlib
 import io
+from collections.abc import Iterator
 from typing import Any
+
+import python_calamine as calamine
+
+
+def unpack(content: bytes, most_cells: int) -> Iterator[dict[str, Any]]:
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    hidden_rows = {} if content.startswith(b"PK") else dict(_hidden_in_xls(content))
+    for about in book.sheets_metadata:
+        if about.typ == calamine.SheetTypeEnum.WorkSheet:
+            sheet = book.get_sheet_by_name(about.name)
+            if (most_cells := most_cells - sheet.height * sheet.width) < 0:
+                raise MemoryError
+            yield {
+                "name": about.name,
+                "hidden": about.visible != calamine.SheetVisibleEnum.Visible,
+                "hidden_rows": hidden_rows.get(about.name, []),
+                "first": (sheet.start or (0, 0))[0] + 1,
+                "rows": [list(map(_cell, row)) for row in sheet.to_python()],
+            }
 
 
 def _cell(value: Any) -> str | float:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return str(value)  # dates come out in ISO form
+    return float(value) if type(value) in (int, float) else str(value)  # dates come out in ISO form
 
 
-def unpack(content: bytes, most_cells: int) -> dict[str, Any]:
-    import python_calamine as calamine
-
-    try:
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = []
-        hidden_rows = {} if content.startswith(b"PK") else _hidden_in_xls(content)
-        for about in book.sheets_metadata:
-            if about.typ != calamine.SheetTypeEnum.WorkSheet:
-                continue
-            sheet = book.get_sheet_by_name(about.name)
-            most_cells -= sheet.height * sheet.width
-            if most_cells < 0:
-                return {"failure": "size"}
-            sheets.append(
-                {
-                    "name": about.name,
-                    "hidden": about.visible != calamine.SheetVisibleEnum.Visible,
-                    "hidden_rows": hidden_rows.get(about.name, []),
-                    "first_row": (sheet.start or (0, 0))[0] + 1,
-                    "rows": [[_cell(value) for value in row] for row in sheet.to_python()],
-                }
-            )
-    except calamine.PasswordError:
-        return {"failure": "password"}
-    return {"sheets": sheets}
-
-
-def _hidden_in_xls(content: bytes) -> dict[str, list[tuple[int, int]]]:
+def _hidden_in_xls(content: bytes) -> Iterator[tuple[str, list[tuple[int, int]]]]:
     """Each sheet's hidden rows, as the start and stop of a range."""
     import xlrd
 
-    # It is stricter than the other library, and no workbook is refused for the sake of a note.
+    # It is stricter than the other library, and no workbook is refused for its sake.
     with contextlib.suppress(Exception):
-        book = xlrd.open_workbook(
-            file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
-        )
-        return {
-            sheet.name: [(n + 1, n + 2) for n, row in sheet.rowinfo_map.items() if row.hidden]
-            for sheet in book.sheets()
-        }
-    return {}
+        options = {"formatting_info": True, "ragged_rows": True, "logfile": io.StringIO()}
+        for sheet in xlrd.open_workbook(file_contents=content, **options).sheets():
+            yield sheet.name, [(n + 1, n + 2) for n, row in sheet.rowinfo_map.items() if row.hidden]
