@@ -30,8 +30,12 @@ _READER_FLAGS = {
     "sheet": ("NAME", "a workbook's sheet or an R object, by name or position"),
     "table": ("NAME", "one of several tables on a sheet, by title or position"),
     "decimal": ("MARK", "the decimal mark: . or ,"),
-    "dates": ("ORDER", "day-first or month-first"),
-    "repeats": ("HOW", "combine counts for one time by their mean, sum or max"),
+    "separator": ("NAME", "what parts the cells: tab, semicolon, bar, comma, space or none"),
+    "dates": ("ORDER", "day-first, month-first or month-year"),
+    "logarithms": ("BASE", "undo ln, log10 or log2, with +1 after it if 1 was added; or none"),
+    "visits": ("HOW", "combine a site's counts for one time by their mean, max or sum"),
+    "repeats": ("HOW", "combine the sites by their mean, sum or max, or by a site + year index"),
+    "uncounted": ("HOW", "skip the times that lack a site, or ignore the site then"),
     "encoding": ("NAME", "a text file's encoding, such as cp1250"),
 }
 
@@ -82,6 +86,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="MARK",
         help="a further cell value that means 'not counted'; may be repeated",
+    )
+    reading.add_argument(
+        "--read-as",
+        action="append",
+        default=[],
+        metavar="VALUE=MEANING",
+        help="what a doubtful value stands for, as a question offers it; may be repeated",
     )
 
 
@@ -202,7 +213,8 @@ def _read(args: argparse.Namespace) -> "Census":
     from ...data.reader.values.messages import ChoiceNeeded
 
     source = sys.stdin.buffer if args.file == "-" else Path(args.file)
-    options = {name: getattr(args, name) for name in (*_READER_FLAGS, "series", "step", "missing")}
+    names = (*_READER_FLAGS, "series", "step", "missing", "read_as")
+    options = {name: getattr(args, name) for name in names}
     try:
         return read_census(source, **options)
     except ChoiceNeeded as question:
@@ -236,14 +248,17 @@ def _text(found: dict[str, Any], sentences: list[str], result: "Fit") -> str:
         rows.append([label, show(found[key], 6), *[""] * len(spans)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     terms = "counts" if found["model"] == "logistic" else "transitions"
+    read, *notes = found["notes"]
     lines = [
+        textwrap.fill(read, 88),
+        "",
         f"{found['series'] or 'Counts'}, {found['first_time']:.10g} to {found['last_time']:.10g}: "
         f"{found['model']} fit to {found['transitions']:,} {terms} ({found['status']})",
         "",
         *("   ".join(map(str.ljust, row, widths)).rstrip() for row in rows),
     ]
     remarks = [f"Warning: {text}" for text in found["warnings"]]
-    remarks += [f"Note: {text}" for text in found["notes"]]
+    remarks += [f"Note: {text}" for text in notes]
     if result.census is not None and not any(map(result._unit_of, result.params)):
         remarks.append(f"Note: The rates in the table are for {result.census._span()}.")
     if bootstrap:
@@ -267,5 +282,6 @@ def _spelled_out(text: str, encoding: str) -> str:
         "∞": "inf",
         "“": '"',
         "”": '"',
+        "…": "...",
     }
     return text.translate({ord(letter): name for letter, name in names.items()})

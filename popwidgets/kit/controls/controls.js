@@ -205,7 +205,7 @@ function render({ model, el }) {
     const { parts, show } = MAKERS[kind](control, uniqueId(), set, life.signal);
     const row = element("div", { class: `pw-control pw-control-${kind}`, "data-name": name }, ...parts);
     if (control.hint) row.append(element("small", {}, control.hint));
-    return { row, show, life };
+    return { row, show, life, set };
   }
 
   function groupFor(name) {
@@ -253,6 +253,17 @@ function render({ model, el }) {
       if (name in values && !channel.holds(name)) show(values[name]);
     }
   }
+
+  // A button in the panel's picture can stand for a control: it gives one value, or those ticked beside it.
+  document.addEventListener("click", (event) => {
+    const pressed = event.target.closest?.("button[data-set]");
+    const control = pressed?.closest(".pw-panel") === el.closest(".pw-panel") && rows.get(pressed?.dataset.set);
+    if (!control) return;
+    const ticked = [...(pressed.closest(".pw-set")?.querySelectorAll(":checked") ?? [])].map((box) => box.value);
+    control.set(pressed.dataset.to ?? ticked.join(pressed.dataset.joint));
+    // The button is about to go, and a keyboard must not lose its place.
+    if (!event.detail) control.row.querySelector("input, select")?.focus();
+  }, { signal: closing.signal });
 
   el.classList.add("pw-controls");
   keepKeys(el);

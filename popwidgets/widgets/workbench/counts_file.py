@@ -1,7 +1,8 @@
 """The first step of the workbench: a file, how it was read, and the menus that correct that."""
 
-from collections.abc import Generator
-from dataclasses import dataclass
+from collections.abc import Generator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
@@ -14,25 +15,30 @@ from ...core.census import Census, as_census
 from ...core.display import counted, show
 from ...core.errors import PopwidgetsError
 from ...data import examples
-from ...data.reader.files.decoding import CODE_PAGES
-from ...data.reader.files.sources import load
-from ...data.reader.layout import choose_table
-from ...data.reader.series.choice import as_text
-from ...data.reader.series.reading import Options, Reading
-from ...data.reader.values.messages import ChoiceNeeded
+from ...data.reader.files.decoding import ENCODINGS
+from ...data.reader.opening import Source as File
+from ...data.reader.options import Options
+from ...data.reader.series import census_in
+from ...data.reader.series.choice import EVERY, terms_of
+from ...data.reader.series.reading import Reading
+from ...data.reader.settling import MOST_TRIED
+from ...data.reader.values.messages import Answer, ChoiceNeeded
 from ...kit import DATA, WARNING, Chart, Choice, Markup, Panel, Picture, Progress, Text
 from ...kit.panels.export import Source, call, literal
 from ..counts.census_charts import counts_chart
 from ..counts.upload import Upload, Uploaded
 from . import menus
+from .asking import MENUS, SEVERAL, marks_in, question_html
 from .practice import practice_file
 from .preview import preview_of
 
 _OWN, _GIVEN, _PRACTICE = "file", "given", "practice"
 EXAMPLES = (_PRACTICE, *examples.names())
-_AUTO = {"": "Automatic"}
-_READING = ("time", "count", "standard_error", "series", "decimal", "dates", "repeats", "step")
-_OPTIONS = ("sheet", "table", *_READING, "missing", "encoding")
+_READING = (
+    *("time", "count", "standard_error", "series", "decimal", "dates", "logarithms"),
+    *("visits", "repeats", "uncounted", "step", "read_as"),
+)
+_OPTIONS = ("sheet", "table", *_READING, "missing", "encoding", "separator")
 _CHOICES = (*_OPTIONS, "search")
 
 
@@ -59,12 +65,15 @@ class Outcome:
         That question, as an error.
     reading, sheets
         How the table was understood, and the names of a workbook's sheets.
+    examples
+        The counts that some of the answers to the question would give.
     """
 
     census: Census | None = None
     problem: PopwidgetsError | None = None
     reading: Reading | None = None
     sheets: tuple[str, ...] = ()
+    examples: Mapping[Answer, Census] = field(default_factory=dict)
 
 
 class CountsFile(Panel):
@@ -80,10 +89,12 @@ class CountsFile(Panel):
         The name of a built-in series, or "practice" for an untidy file.
     sheet, table, time, count, standard_error, series, decimal, dates, repeats, step, encoding
         As for `read_census`. Left empty, it is worked out.
+    separator, logarithms, visits, uncounted
+        As for `read_census` too.
     search
         Words to look for among the series, which narrow a long menu.
-    missing
-        What to treat as a missing count, with semicolons between.
+    missing, read_as
+        What to treat as a missing count, and what other values stand for, with semicolons between.
     """
 
     title = "Your counts"
@@ -103,18 +114,21 @@ class CountsFile(Panel):
     time = Choice("", None, "Times")
     count = Choice("", None, "Counts")
     standard_error = Choice("", None, "Standard errors")
-    decimal = Choice("", {**_AUTO, ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}, "Decimal mark")
-    dates = Choice("", {**_AUTO, "day-first": "Day first", "month-first": "Month first"}, "Dates")
-    repeats = Choice(
-        "",
-        {"": "Ask me", "mean": "Their mean", "sum": "Their sum", "max": "The largest"},
-        "Combine counts",
-    )
+    visits = Choice("", MENUS["visits"], "Combine a site's visits")
+    repeats = Choice("", MENUS["repeats"], "Combine counts")
+    uncounted = Choice("", MENUS["uncounted"], "Where a series is lacking")
+    logarithms = Choice("", MENUS["logarithms"], "Logarithms")
+    separator = Choice("", MENUS["separator"], "Cells are parted by")
+    decimal = Choice("", MENUS["decimal"], "Decimal mark")
+    dates = Choice("", MENUS["dates"], "Dates")
     step = _Step("", "Step", longest=30, placeholder="Automatic", hint="The time between counts.")
     missing = Text(
         "", "Treat as missing", placeholder="<5; 9999", hint="Separate several with a semicolon."
     )
-    encoding = Choice("", {**_AUTO, **{p: p for p in ("utf-8", "utf-16", *CODE_PAGES)}}, "Encoding")
+    read_as = Text(
+        "", "Read as", placeholder="c. 600=600", hint="Your answers about single values."
+    )
+    encoding = Choice("", {"": "Automatic", **{it: it for it in ENCODINGS}}, "Encoding")
 
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self._given = None if census is None else as_census(census)
@@ -127,7 +141,7 @@ class CountsFile(Panel):
     def _take(self, file: Uploaded, **options: Any) -> None:
         """Read this file, forgetting the choices that were made for the last."""
         if not isinstance(options.get("series", ""), str):
-            options["series"] = as_text(options["series"])
+            options["series"] = SEVERAL.join(map(str, terms_of(options["series"])))
         settings = self._checked({"source": _OWN, **dict.fromkeys(_CHOICES, ""), **options})
         with self._answering():
             self._files[_OWN], self._fresh_axes = file, True
@@ -168,13 +182,21 @@ class CountsFile(Panel):
         self._fresh_axes = True
         if "source" in before:
             return {name: "" for name in _CHOICES if name not in before}
-        if before.keys() & {"sheet", "encoding"}:
-            return dict.fromkeys([*_READING, "table", "search"], "")
-        return dict.fromkeys([*_READING, "search"], "") if "table" in before else {}
+        if before.keys() & {"sheet", "encoding", "separator"}:
+            stale = [*_READING, "table", "search"]
+        else:
+            stale = [*_READING, "search"] * ("table" in before)
+        # A question about the separator can come after others, whose answers still hold.
+        is_answer = before == {"separator": ""} and self._result and self._result.problem
+        return {} if is_answer else dict.fromkeys(stale, "")
 
     def _options(self) -> dict[str, Any]:
         options = {name: getattr(self, name) for name in _OPTIONS}
-        options["missing"] = [mark.strip() for mark in self.missing.split(";") if mark.strip()]
+        options |= {name: marks_in(options[name]) for name in ("missing", "read_as")}
+        series = [it for it in self.series.split(SEVERAL) if it]
+        if SEVERAL in self.count or self.count.startswith(EVERY):
+            series += options.pop("count").split(SEVERAL)
+        options["series"] = series if len(series) > 1 else "".join(series)
         options["step"] = self.step and float(self.step)
         return {name: value for name, value in options.items() if value}
 
@@ -189,18 +211,15 @@ class CountsFile(Panel):
 
     def _read(self, file: Uploaded, options: dict[str, Any]) -> Generator[Progress, None, Outcome]:
         yield Progress(0.1)
-        rest, reading, names = dict(options), None, ()
-        try:
-            sheets = self._remember(_sheets, file, rest.pop("encoding", None))
-            names = tuple(sheet.name for sheet in sheets)
-            where = rest.pop("sheet", None), rest.pop("table", None)
-            table = self._remember(choose_table, sheets, *where)
-            yield Progress(0.6)
-            reading = Reading(table, file.name, Options(**rest))
-            census = reading.census()
-            outcome = Outcome(census._trimmed() if table.across else census, None, reading, names)
-        except PopwidgetsError as problem:
-            outcome = Outcome(None, problem, reading, names)
+        source, given, names = self._remember(_opened, file), Options(**options), ()
+        with suppress(PopwidgetsError):
+            names = tuple(sheet.name for sheet in source.sheets(given))
+        yield Progress(0.5)
+        found = census_in(source, given)
+        census = found.result
+        if census is not None and found.reading.table.across:
+            census = census._trimmed()
+        outcome = Outcome(census, found.problem, found.reading, names, found.examples)
         self._last_read = file, options, outcome
         return outcome
 
@@ -209,11 +228,16 @@ class CountsFile(Panel):
         file = self._files.get(_OWN) if self.source == _OWN else None
         self._upload.in_use = (file.name or "pasted text") if file else ""
         preview = [preview_of(result.reading, self.search)] if result.reading else []
+        sets = menus.set_of_series(result.reading, self.search) if result.reading else None
+        preview[:0] = [Markup(sets[1])] if sets and self._offers(sets[0]) else []
         if (census := result.census) is None:
             problem = f'<p class="pw-problem" role="alert">{escape(self._asking(result))}</p>'
-            sentence = "Nothing is analysed until this is settled."
+            if isinstance(result.problem, ChoiceNeeded):
+                offered = {name: it for name, it in self.settings.items() if self._offers(name)}
+                problem += question_html(result.problem, result.examples, offered)
+            asking = Markup(f'<div class="pw-asking">{problem}</div>', name="counts")
             notes = result.reading.notes if result.reading else ()
-            return Picture(sentence, [Markup(problem, name="counts"), *preview], notes)
+            return Picture("Nothing is analysed until this is settled.", [asking, *preview], notes)
         known = census.counts[~np.isnan(census.counts)]
         sizes = f", between {show(known.min())} and {show(known.max())}" if known.size else ""
         sentence = (
@@ -228,14 +252,8 @@ class CountsFile(Panel):
         if not isinstance(question := result.problem, ChoiceNeeded):
             return str(question)
         label = getattr(type(self), question.option).label
-        if question.option == "missing":
-            return f"{question.problem} For that, type {question.choices[0]} in “{label}”."
-        asked = f"{question.problem} Choose in the menu “{label}”."
-        if (other := question.instead) is None:
-            return asked
-        if other.option == question.option:
-            return f"{asked} {other.problem}"
-        return f"{asked} Or choose how to combine them, in “{type(self).repeats.label}”."
+        others = f" The menu “{label}” has all {len(question.choices):,}."
+        return question.problem + others * (len(question.choices) > MOST_TRIED)
 
     def _offer(self, result: Outcome) -> None:
         """Fill the menus from the table, and hide those that have nothing to settle."""
@@ -271,8 +289,8 @@ class CountsFile(Panel):
         return "\n".join(["import popwidgets as pw", "", *lines])
 
 
-def _sheets(file: Uploaded, encoding: str | None) -> list[Any]:
-    return load(file.source, encoding)[1]
+def _opened(file: Uploaded) -> File:
+    return File(file.name, file.content)
 
 
 def _chart(census: Census) -> Chart:

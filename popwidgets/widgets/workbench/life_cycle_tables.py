@@ -13,22 +13,25 @@ from ...core import ltre
 from ...core.display import counted, percent, show
 from ...core.errors import PopwidgetsError
 from ...core.matrices import LifeCycle
-from ...core.matrices.parameters import constants_for
+from ...core.matrices.parameters import constants_for, entries_in
 from ...core.matrices.reading import has_abundances
-from ...data.reader.files.sources import has_sheets, load
-from ...data.reader.frames import frame_of
-from ...data.reader.layout import choose_table
+from ...data.reader.files.sources import has_sheets
+from ...data.reader.frames import frame_in
 from ...data.reader.layout.matrices import typed_matrices
+from ...data.reader.opening import Source
+from ...data.reader.options import Options
 from ...data.reader.values.messages import ChoiceNeeded
-from ...kit import Choice, Download, Panel, Picture, Progress, Table, Text, action
+from ...kit import Choice, Download, Markup, Panel, Picture, Progress, Table, Text, action
 from ...kit.panels.export import call, csv_bytes, literal
 from ..counts.upload import Upload, Uploaded
+from .asking import MENUS, marks_in, question_html
 
 _STAGES = "juvenile, adult"
 _MATRIX = "Sj*(1-gamma), rho\nSj*gamma, Sa"
 _FIRST_YEAR, _YEARS = 2001, 20
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 4, 12
 _MOST_WRITTEN = 20_000
+_Options = tuple[tuple[str, Any], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,15 +70,11 @@ class LifeCycleTables(Panel):
     )
     rates_sheet = Text("", "Sheet of the rates", when=partial(_is_workbook, "rates"))
     abundances_sheet = Text("", "Sheet of the abundances", when=partial(_is_workbook, "abundances"))
-    decimal = Choice(
-        "", {"": "Automatic", ".": "Point", ",": "Comma"}, "Decimal mark", group=folded[0]
-    )
-    dates = Choice(
-        "",
-        {"": "Automatic", "day-first": "Day first", "month-first": "Month first"},
-        "Dates",
-        group=folded[0],
-    )
+    decimal = Choice("", MENUS["decimal"], "Decimal mark", group=folded[0])
+    dates = Choice("", MENUS["dates"], "Dates", group=folded[0])
+    separator = Choice("", MENUS["separator"], "Cells are parted by", group=folded[0])
+    missing = Text("", "Treat as missing", placeholder="<5; 9999", group=folded[0])
+    read_as = Text("", "Read as", placeholder="c. 0.6=0.6", group=folded[0])
 
     @property
     def is_example(self) -> bool:
@@ -108,6 +107,7 @@ class LifeCycleTables(Panel):
         self._changed()
 
     def _set_up(self) -> None:
+        self.add_class("pw-life-cycle")
         self._files: dict[str, Uploaded] = {}
         labels = {"rates": "Rates and abundances", "abundances": "Abundances, if kept apart"}
         self._uploads = {
@@ -144,11 +144,11 @@ class LifeCycleTables(Panel):
         yield Progress(0.2)
         tables = {}
         for what, file in files.items():
-            options = settings[f"{what}_sheet"], settings["decimal"], settings["dates"]
-            tables[what] = self._remember(_READERS[what], file, *options)
+            tables[what] = self._remember(_READERS[what], file, _options(what, settings))
         notes = [note for table in tables.values() for note in table.attrs["notes"]]
         cycle, rates = typed[0], tables.get("rates", typed[1])
-        if rates is not None and rates.index.nlevels == 2:
+        is_typed = rates is not None and cycle.rates and set(cycle.rates) <= set(rates)
+        if rates is not None and (rates.index.nlevels == 2 or (not is_typed and entries_in(rates))):
             cycle, rates = LifeCycle.from_matrices(rates)
             notes.append("The life cycle is that of the file, and the text boxes are not used.")
         if not cycle.rates:
@@ -171,11 +171,7 @@ class LifeCycleTables(Panel):
 
     def _draw(self, result: Demography) -> Picture:
         cycle, study = result.cycle, result.study
-        matrix = Table(
-            [(f"to {to}", *row) for to, row in zip(cycle.stages, cycle.entries, strict=True)],
-            ["", *(f"from {stage}" for stage in cycle.stages)],
-            "The life cycle",
-        )
+        matrix = _matrix(cycle, "The life cycle")
         if study is None:
             return _one_matrix(cycle, matrix, result.notes)
         name = "simulated table" if result.is_example else "table"
@@ -192,6 +188,18 @@ class LifeCycleTables(Panel):
             f"with {amount} {'from' if study.draws > 1 else 'of'} {whose}."
         )
         return Picture(sentence, parts, result.notes)
+
+    def _without_result(self) -> Picture:
+        """A matrix that the user typed, which shows what the tables must hold, and any answers."""
+        try:
+            typed = [] if self.matrix == _MATRIX else [self._typed()[0]]
+        except PopwidgetsError:
+            typed = []
+        parts: list[Any] = [_matrix(cycle, "The life cycle, as typed") for cycle in typed]
+        if isinstance(asked := self._failure, _Asked):
+            names = {"sheet": f"{asked.what}_sheet"}
+            parts.insert(0, Markup(question_html(asked.question, {}, self.settings, names)))
+        return Picture("", parts)
 
     def _numbers(self, result: Demography) -> pd.DataFrame:
         return result.rates
@@ -218,26 +226,31 @@ class LifeCycleTables(Panel):
         is_as_read = table is not None and "notes" in table.attrs and table.size > _MOST_WRITTEN
         if not (is_as_read and file and file.name):
             return literal(table)
-        options = {
-            "sheet": self.settings[f"{what}_sheet"],
-            "decimal": self.decimal,
-            "dates": self.dates,
-        }
-        return call("pw.read_table", [file.name], {k: v for k, v in options.items() if v})
+        return call("pw.read_table", [file.name], dict(_options(what, self.settings)))
 
 
-def _read(what: str, file: Uploaded, sheet: str, decimal: str, dates: str) -> pd.DataFrame:
+class _Asked(PopwidgetsError):
+    """The reader's question about one of the files, without its advice for Python."""
+
+    def __init__(self, what: str, question: ChoiceNeeded) -> None:
+        advice = " Keep one table to a sheet." * (question.option == "table")
+        super().__init__(f"In the file of {what}: {question.problem}{advice}")
+        self.what, self.question = what, question
+
+
+def _options(what: str, settings: dict[str, Any]) -> _Options:
+    options = {name: settings[name] for name in ("decimal", "dates", "separator")}
+    options |= {name: (*marks_in(settings[name]),) for name in ("missing", "read_as")}
+    return (*(it for it in {"sheet": settings[f"{what}_sheet"], **options}.items() if it[1]),)
+
+
+def _read(what: str, file: Uploaded, options: _Options) -> pd.DataFrame:
     try:
-        table = choose_table(load(file.source)[1], sheet or None, may_be_matrices=what == "rates")
-        return frame_of(table, decimal or None, dates or None, set())
+        return frame_in(Source(file.name, file.content), Options(**dict(options)), what == "rates")
+    except ChoiceNeeded as question:
+        raise _Asked(what, question) from None
     except PopwidgetsError as error:
-        problem = str(error)
-        if isinstance(error, ChoiceNeeded):
-            controls = {"decimal": "“Decimal mark”", "dates": "“Dates”", "sheet": "the sheet"}
-            can_be_set = error.option in controls
-            problem = error.asking_for(controls.__getitem__) if can_be_set else error.problem
-            problem += " Keep one table to a sheet." * (error.option == "table")
-        raise PopwidgetsError(f"In the file of {what}: {problem}") from None
+        raise PopwidgetsError(f"In the file of {what}: {error}") from None
 
 
 # A function each, so that both files are remembered while the life cycle is typed.
@@ -251,6 +264,11 @@ def _beside(rates: pd.DataFrame, cycle: LifeCycle) -> pd.DataFrame | None:
     named = rates[[stage for stage in cycle.stages if stage in rates]].dropna(axis=1, how="all")
     only_a_start = named.shape[1] and named.iloc[1:].isna().all(axis=None)
     return named.iloc[:1] if only_a_start else rates
+
+
+def _matrix(cycle: LifeCycle, caption: str) -> Table:
+    rows = [(f"to {to}", *row) for to, row in zip(cycle.stages, cycle.entries, strict=True)]
+    return Table(rows, ["", *(f"from {stage}" for stage in cycle.stages)], caption)
 
 
 def _one_matrix(cycle: LifeCycle, matrix: Table, notes: tuple[str, ...]) -> Picture:

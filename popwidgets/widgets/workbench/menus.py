@@ -9,13 +9,14 @@ from ...core.census import Census
 from ...core.display import counted
 from ...core.errors import PopwidgetsError
 from ...data.reader import roles
+from ...data.reader.options import NONE
 from ...data.reader.series import choice
 from ...data.reader.series.catalogue import Catalogue
-from ...data.reader.series.errors import NONE
 from ...data.reader.series.reading import Reading
-from ...data.reader.values.cells import is_value
+from ...data.reader.values.cells import Kind, is_value
 from ...data.reader.values.messages import ChoiceNeeded, clipped
 from ...data.reader.values.names import loose
+from .asking import SEVERAL, set_html
 
 # A menu of more entries than the first gets a search box, and shows no more than the second.
 _SHORT, _LONGEST = 12, 200
@@ -32,7 +33,7 @@ def looks(
 ) -> dict[str, Look]:
     """For each control but the source, what to `configure` it with."""
     question = problem if isinstance(problem, ChoiceNeeded) else None
-    asked = {it.option: it.choices for it in (question and question.instead, question) if it}
+    asked = {it.option: it.choices for it in reversed(question.ways if question else ())}
     table = reading.table if reading else None
     tables = asked.get("table") or (table.neighbours if table else ())
     found = {
@@ -46,11 +47,11 @@ def looks(
             found["series"] = _Series(reading.catalogue, "" if is_open else "all rows")
     notes = " ".join(reading.notes) if reading else ""
     useful = {
-        "dates": "Dates were read" in notes,
+        "dates": reading and reading.time and reading.time.holds is Kind.DATE,
         "encoding": "UTF-8" in notes,
         "step": reading and census and _is_uneven(census),
         "search": any(menu.is_searched for menu in found.values()),
-        **dict.fromkeys(["decimal", "missing"], reading),
+        **dict.fromkeys(["decimal", "missing", "logarithms"], reading),
         **{name: menu.is_useful for name, menu in found.items()},
     }
     result: dict[str, Look] = {
@@ -65,6 +66,28 @@ def looks(
     return result
 
 
+def set_of_series(reading: Reading, search: str) -> tuple[str, str] | None:
+    """The setting that takes several series, and the boxes that choose them, if there are several."""
+    catalogue, part, wanted = reading.catalogue, reading.part, loose(search).split()
+    if len(reading.candidates) > 1 and not reading.table.across:
+        setting, ticked = "count", {it.name for it in reading.counts}
+        names = [it.name for it in reading.candidates if all(w in loose(it.name) for w in wanted)]
+    elif catalogue and len(catalogue) > 1:
+        setting, ticked = "series", {*(part.names or [part.name] if part else ())}
+        names = [catalogue.names[n] for n in catalogue.search(search)]
+    else:
+        return None
+    every = f"{choice.EVERY}{search.strip()}{choice.EVERY}" if wanted else choice.EVERY
+    html = set_html(setting, names[: 3 * _SHORT], ticked, every, len(names))
+    return (setting, html) if len(names) > 1 else None
+
+
+def _in_words(chosen: str) -> str:
+    if chosen.startswith(choice.EVERY):
+        return f"All that match “{word}”" if (word := chosen.strip(choice.EVERY)) else "All"
+    return chosen.replace(SEVERAL, ", ")
+
+
 def _is_uneven(census: Census) -> bool:
     """Whether anything but a missed year parts the counts, so that another step may suit them."""
     steps = np.diff(census.times) / census.step
@@ -74,14 +97,16 @@ def _is_uneven(census: Census) -> bool:
 
 
 def _columns(reading: Reading) -> dict[str, "_Menu"]:
-    table, time, errors = reading.table, reading.time, reading.standard_error
+    table, time, errors = reading.table, reading.time, reading.errors
+    joined = [it.name for it in (time,) if it and it.parts]
     down, counts = not table.across, ", ".join(column.name for column in reading.counts[:9])
-    can_count_rows = reading.counts_rows or (down and time is not None and time.repeats)
+    visit = roles.year_column(table) or time
+    can_count_rows = reading.counts_rows or (down and bool(visit and visit.repeats))
     return {
         "time": _Menu(
-            table.names,
+            [*joined, *table.names],
             time.name if time else "none",
-            {roles.NO_TIME: "None: the rows are equal steps"},
+            {NONE: "None: the rows are equal steps"},
             is_useful=down,
         ),
         "count": _Menu(
@@ -93,7 +118,7 @@ def _columns(reading: Reading) -> dict[str, "_Menu"]:
         ),
         "standard_error": _Menu(
             table.names,
-            errors.name if errors else "none",
+            " and ".join(it.name for it in errors) if errors else "none",
             {NONE: "None: estimate the error"},
             is_useful=len(table.columns) > 2 and (down or len(table.columns) <= _SHORT),
         ),
@@ -123,7 +148,7 @@ class _Menu:
         first = f"Automatic: {self.automatic}" if self.automatic else "Choose…"
         options = {"": "Automatic" if chosen else first, **entries, **self.extra}
         if chosen not in options:
-            options = {"": options.pop(""), chosen: chosen, **options}
+            options = {"": options.pop(""), chosen: _in_words(chosen), **options}
         hint = f"The first {_LONGEST} of {total:,}. Search for others." if total > _LONGEST else ""
         if self.is_searched and search.strip() and not hint:
             hint = f"{total or 'None'} of {len(self.values):,} match{'es' * (total < 2)}."

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...core.display import counted
+from ...data.reader import roles
 from ...data.reader.series.catalogue import Catalogue
 from ...data.reader.series.reading import Reading
 from ...data.reader.values.cells import is_value
@@ -20,14 +21,14 @@ def preview_of(reading: Reading, search: str) -> Markup:
 
 def _rows(reading: Reading) -> Table:
     """The columns in use are marked. Once a series is chosen, the rows are its own."""
-    table, catalogue, part = reading.table, reading.catalogue, reading.part
+    table, catalogue, part, time = reading.table, reading.catalogue, reading.part, reading.time
     used: dict[Any, str] = {
         **dict.fromkeys(catalogue.naming if catalogue else (), " (labels)"),
         **dict.fromkeys(reading.counts[: _COLUMNS - 1], " (counts)"),
-        reading.time: " (times)",
-        reading.standard_error: " (errors)",
+        **{it: " (times)" for it in table.columns if it is time or roles.is_part_of(it, time)},
+        **dict.fromkeys(reading.errors, " (errors)"),
     }
-    kept = sorted(table.columns, key=lambda it: (it is not reading.time, it not in used))[:_COLUMNS]
+    kept = sorted(table.columns, key=lambda it: (it is not time, it not in used))[:_COLUMNS]
     columns = [column for column in table.columns if column in kept]
     rows = [
         [_cell(str(columns[0].places[row])), *(_cell(column.cells[row]) for column in columns)]
