@@ -55,7 +55,7 @@ def frame_in(source: Source, options: Options, may_be_matrices: bool = True) -> 
     def attempt(options: Options) -> Outcome[pd.DataFrame]:
         return attempted(lambda: _Framing(source.table(options, may_be_matrices), options).frame())
 
-    return settled(attempt, options, pd.DataFrame.equals).taken()
+    return settled(attempt, options, lambda a, b: a.equals(b) and a.attrs == b.attrs).taken()
 
 
 class _Framing:

@@ -211,7 +211,8 @@ class CountsFile(Panel):
 
     def _read(self, file: Uploaded, options: dict[str, Any]) -> Generator[Progress, None, Outcome]:
         yield Progress(0.1)
-        source, given, names = self._remember(_opened, file), Options(**options), ()
+        source, given = self._remember(_opened, file), Options(**options)
+        names: tuple[str, ...] = ()
         with suppress(PopwidgetsError):
             names = tuple(sheet.name for sheet in source.sheets(given))
         yield Progress(0.5)

@@ -67,7 +67,7 @@ def looks(
 
 
 def set_of_series(reading: Reading, search: str) -> tuple[str, str] | None:
-    """The setting that takes several series, and the boxes that choose them, if there are several."""
+    """The setting that takes several series, and the boxes that choose them."""
     catalogue, part, wanted = reading.catalogue, reading.part, loose(search).split()
     if len(reading.candidates) > 1 and not reading.table.across:
         setting, ticked = "count", {it.name for it in reading.counts}

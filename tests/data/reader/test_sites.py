@@ -50,7 +50,7 @@ def test_any_set_of_sites_can_be_summed(saved):
     [
         {"Total": TOTAL},
         {"Whole region": TOTAL},
-        {"Metapopulation": TOTAL + [0, 1, 0, -1, 0, 1]},
+        {"Metapopulation": TOTAL + np.array([0, 1, 0, -1, 0, 1])},
         {"Mean": (TOTAL / 3).round(1)},
         {"Coast": TOTAL - SITES["Mere"], "All": TOTAL},
     ],

@@ -24,7 +24,7 @@ WRITTEN = [
     ("Time point", "T0|T1|T2|T4|T8", "", [0, 1, 2, 4, 8]),
     ("Time (h)", "t=0|t=1|t=2|t=4|t=8", "hour", [0, 1, 2, 4, 8]),
     ("Time", "0 h|6 h|12h|18 hrs|24 hours", "hour", [0, 6, 12, 18, 24]),
-    ("Time", "0|30 min|1 h|1h30|2 days", "hour", [0, 0.5, 1, 1.5, 48]),
+    ("Time", "0|30 min|1 h|1h30|0.5 days", "hour", [0, 0.5, 1, 1.5, 12]),
     ("Time (min)", "0|20|40|60|80", "minute", [0, 20, 40, 60, 80]),
     ("Sample", "Week 1|Week 2|Week 3|Week 4|Week 6", "week", [1, 2, 3, 4, 6]),
     ("Census", "Gen 0|Gen 5|Gen 10|Gen 15|Gen 20", "generation", [0, 5, 10, 15, 20]),
@@ -132,7 +132,7 @@ def test_treatments_and_marshes_are_not_times():
 def test_a_doubtful_time_is_asked_about(heading, written, answer, times):
     with pytest.raises(pw.PopwidgetsError) as asked:
         pw.read_census(table(heading, written))
-    assert [*answer.items()][0] in asked.value.glimpses
+    assert next(iter(answer.items())) in asked.value.glimpses
     assert pw.read_census(table(heading, written), **answer).times.tolist() == list(times)
 
 

@@ -26,7 +26,8 @@ def test_a_faulty_file_takes_the_last_ones_table_away(tables):
     tables._on_status_request({"code": True})
     assert "0.43" in in_view(tables) and "0.43" in tables._status.code
     tables.take("rates", Uploaded("bad.csv", GOOD.replace("0.42", "c. 4").encode()))
-    assert "c. 4" in tables.error and in_view(tables) == ""
+    assert "c. 4" in tables.error and "0.43" not in in_view(tables)
+    assert 'data-set="missing" data-to="c. 4"' in in_view(tables)
     assert "0.43" not in tables.export("python").decode()
     tables.take("rates", Uploaded("good.csv", GOOD.encode()))
     assert tables._status.status["error"] == "" and "0.43" in in_view(tables)

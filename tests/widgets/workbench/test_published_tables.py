@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import popwidgets as pw
+from popwidgets.data.reader import opening
 from popwidgets.widgets.counts.upload import Uploaded
-from popwidgets.widgets.workbench import counts_file
 from tests.widgets.workbench.showing import markup, menus
 
 SAMPLES = Path(__file__).parents[2] / "data" / "reader" / "samples"
@@ -23,8 +23,8 @@ def many():
 
 
 def test_one_of_4000_series_is_found_and_the_file_is_parsed_once(bench, many, monkeypatch):
-    parsed, real = [], counts_file.choose_table
-    monkeypatch.setattr(counts_file, "choose_table", lambda *it: parsed.append(1) or real(*it))
+    parsed, real = [], opening.choose_table
+    monkeypatch.setattr(opening, "choose_table", lambda *it: parsed.append(1) or real(*it))
     counts = bench._counts
     bench.load(many)
     assert "4,000 series" in markup(counts) and len(menus(counts)["series"]) < 400
@@ -43,7 +43,7 @@ def test_one_of_4000_series_is_found_and_the_file_is_parsed_once(bench, many, mo
     counts.search = "no such bird"
     assert bench.census is census and list(menus(counts)["series"]) == ["", "Bird 1777 · B"]
     counts.series = "Common name=Bird 1777"
-    assert "in “Combine counts”" in markup(counts)
+    assert 'data-set="repeats" data-to="sum"' in markup(counts)
     counts.repeats = "sum"
     assert bench.census.counts[0] == 2 * census.counts[0] - 1 and len(parsed) == 1
 

@@ -41,7 +41,7 @@ def test_a_question_hides_the_last_verdict_until_a_menu_settles_it(bench):
     counts = bench._counts
     bench.load("Site;Year;N\nA;1;5\nB;1;6\nA;2;7\nB;2;8\nB;2;10")
     assert bench.census is None and bench.children[-1] is counts
-    assert "Choose in the menu “Series”" in markup(counts)
+    assert 'data-set="series" data-to="B"' in markup(counts)
     assert list(menus(counts)["series"]) == ["", "A", "B"]
     with pytest.raises(pw.PopwidgetsError, match="2 series"):
         bench.export("html")

@@ -81,8 +81,10 @@ def separator_of(lines: list[str]) -> str:
     """The name of the one separator that these lines do not contradict."""
     filled = (line[:_SAMPLE_CHARACTERS] for line in lines if line.strip())
     # The lines of one quoted cell would pass for rows that are parted by spaces.
-    sample = _CELL_OF_LINES.sub("text", "\n".join(islice(filled, _SAMPLE_LINES))).split("\n")
+    joined, long_cells = _CELL_OF_LINES.subn("text", "\n".join(islice(filled, _SAMPLE_LINES)))
+    sample = joined.split("\n")
     *marks, comma, spaced, wide, space, none = (_Parting(sample, name) for name in SEPARATORS)
+    space.digits *= not long_cells
     # These marks are never inside a number, as commas and spaces may be.
     best = max(marks, key=lambda it: it.digits)
     if best.digits >= max(comma.digits, space.digits / 1.5, 1):

@@ -13,13 +13,13 @@ from ..values.cells import (
     Sheet,
     at,
     calendar_year,
-    date_parts,
     elapsed,
     is_absent,
     is_value,
     kind,
     title_in,
 )
+from ..values.dates import parts_of
 from ..values.messages import quoted, shown
 from ..values.table import Column, Table
 from . import headers, titles
@@ -61,10 +61,14 @@ def _is_long(row: Row) -> bool:
 def _are_bare_steps(rows: list[Row], place: int) -> bool:
     """Whether it is a header such as "Cup, 0, 3, 6", and not the first row under another."""
     columns, texts = _values_in(rows[place]), list(map(shown, rows[place]))
-    steps = [int(texts[n]) if re.fullmatch(r"[0-9]{1,4}", texts[n]) else -1 for n in columns]
-    if (place and not title_in(rows[place - 1])) or not columns[0] or steps[0] not in (0, 1):
+    if (place and not title_in(rows[place - 1])) or not columns[0]:
         return False
-    return all(a < b for a, b in pairwise(steps)) and words.role(texts[0]) in ("group", "")
+    if all(re.fullmatch(r"[0-3]\d\.(0\d|1[0-2])", texts[n]) for n in columns):
+        return True
+    steps = [int(texts[n]) if re.fullmatch(r"[0-9]{1,4}", texts[n]) else -1 for n in columns]
+    return (
+        steps[0] in (0, 1) and steps == sorted({*steps}) and words.role(texts[0]) in ("group", "")
+    )
 
 
 def is_row_of_years(row: Row, least: int = 3) -> bool:
@@ -181,9 +185,7 @@ def _turned(sheet: Sheet, place: int, first: int) -> Table:
     label = shown(header[columns[0] - 1]) if columns[0] else ""
     if words.role(label) not in words.TIME_ROLES:
         first_time = shown(header[columns[0]])
-        label = (
-            "year" if calendar_year(first_time) else "date" if date_parts(first_time) else "time"
-        )
+        label = "year" if calendar_year(first_time) else "date" if parts_of(first_time) else "time"
     names = headers.distinct([label, *_full_names(sheet, body, columns[0])])
     series.insert(0, [header[column] for column in columns])
     places = [shown(header[column]) for column in columns]

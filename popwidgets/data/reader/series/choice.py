@@ -110,7 +110,7 @@ def choose(catalogue: Catalogue, terms: list[Term]) -> Chosen:
 
 
 def with_other_spellings(chosen: Chosen, time: Column | None, options: Options) -> list[int]:
-    """A stray "Vole" may be one of the voles, though "Aa" and "aa" are two kinds if they overlap."""
+    """A stray "Vole" may be one of the voles, but "Aa" and "aa" are two kinds if they overlap."""
     rows = chosen.items
     for column, values in chosen.spellings.items():
         taken = dict.fromkeys(column.labels[row] for row in rows)

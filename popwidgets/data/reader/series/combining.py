@@ -181,13 +181,21 @@ def _without_totals(
             values[series], values[others], share
         ):
             kept = others
-        elif others and series in named and sums[series] * share >= 0.8 * sums[others].sum():
+        elif (
+            others
+            and _is_named_as_total(tokens)
+            and sums[series] * share >= 0.8 * sums[others].sum()
+        ):
             problem = f"{quoted(name)} is named like a total, but is not that of the other series."
             kept = others if meant(name, [MISSING, name], problem, options) == MISSING else kept
     if len(kept) < len(counted):
         totals_named = [names[n] for n in sorted({*counted} - {*kept})]
         notes.append(f"Left out as a total or mean of the others: {listed(totals_named)}.")
     return kept
+
+
+def _is_named_as_total(tokens: list[str]) -> bool:
+    return "total" in tokens or (len(tokens) == 1 and tokens[0] in words.SUMMARIES)
 
 
 def _is_made_of(whole: Floats, parts: Floats, share: int) -> bool:

@@ -105,7 +105,7 @@ def check_split_numbers(values: Floats, whole: Column, table: Table, rows: list[
         beside = list(following.only(rows).cells)
         is_remark = not _REMARKS.isdisjoint(words.tokens(following.name))
         is_spare = is_remark or following.holds is Kind.TEXT or whole.named > following.named
-    slumps = values < np.median(np.r_[values[values > 0], 0]) / _JUMP
+    slumps = values < np.fmax(np.roll(values, 1), np.roll(values, -1)) / _JUMP
     for row in range(len(rows)) if is_spare else np.flatnonzero(slumps).tolist():
         pair = f"{shown(column.cells[row])}{table.delimiter}{shown(beside[row])}"
         if re.fullmatch(r"\d+,\d+" if is_spare else r"[1-9]\d{0,2}[, ]\d{3}", pair):

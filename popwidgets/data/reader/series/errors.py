@@ -94,9 +94,7 @@ def read(
         # No survey has a CV of over 150%, nor as a rule one under 1.5%.
         is_percent = is_percent or np.sum(values > 1.5) > np.sum(values <= 1.5)
         values = values * counts / (100 if is_percent else 1)
-        said = (
-            f"come from the CV in {quoted(first.name)}, as a {('share', 'percentage')[is_percent]}"
-        )
+        said = f"come from the CV in {quoted(first.name)}, as a {'percentage' if is_percent else 'share'}"
     if (values < 0).any():
         row = int((values < 0).argmax())
         problem = f"{first.cite(row)} gives a negative standard error. Correct it, or leave it out."

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -34,14 +35,20 @@ def parts_of(cell: Cell) -> Parts | None:
 
 def proven_order(cells: Sequence[Cell]) -> str | None:
     """The order that some date of a column cannot be read without."""
-    for part in filter(None, map(parts_of, dict.fromkeys(cells))):
+    parts = list(filter(None, map(parts_of, dict.fromkeys(cells))))
+    for part in parts:
         if int(part.get("first", 0)) > 12 or part.get("mark") == ".":
             return "day-first" if int(part["next"]) <= 12 else "month-first"
         if int(part.get("next", 0)) > 12 or part.keys() == {"name", "day"}:
             return "month-first"
         if not 0 < int(part.get("day_or_year", 1)) <= 31:
             return "month-year"
-    return None
+    # Sep 23, Sep 30, Oct 07 are in order only as days.
+    pairs = [
+        (words.month_number(it["name"]), it["day_or_year"]) for it in parts if "day_or_year" in it
+    ]
+    as_days, as_years = (sum(a[::n] > b[::n] for a, b in pairwise(pairs)) for n in (1, -1))
+    return "month-first" if as_days < 2 and 0 < as_years < len(pairs) / 2 else None
 
 
 def full_year(text: str) -> int:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ....core.errors import PopwidgetsError
 from .cells import NUMBER, is_absent
-from .messages import ChoiceNeeded, Fork, quoted, shown
+from .messages import ChoiceNeeded, Fork, shown
 from .table import Column, Table, needs_mark
 
 _OTHER = {".": ",", ",": "."}

@@ -56,7 +56,8 @@ def _at(values: Floats, ordered: Floats, gap: int) -> int:
 def check_slips(times: Times, column: Column, options: Options) -> None:
     """Ask about a time that is far from the others, or out of place in an orderly file."""
     values = times.values
-    if values.size < 5 or not (usual := np.median(np.diff(np.sort(values)))):
+    steps = np.sort(np.diff(np.sort(values)))
+    if values.size < 5 or "times" in options.meanings or not (usual := steps[steps.size // 3]):
         return
     way, order = 1 if np.median(np.diff(values)) >= 0 else -1, values.argsort()
     gaps = np.diff(values[order], prepend=-np.inf, append=np.inf)

@@ -139,7 +139,8 @@ def is_measure(name: str) -> bool:
 
 
 def _without_unit(name: str) -> str:
-    return re.split(r"(?<=\w)\s*[(\[]| per | pro | par |/", name[:200])[0]
+    unit = r"(?<=\w)\s*[(\[]|[ _](?:per|pro|par|by)[ _]|(?:Per|By)[A-Z]|/|(?i:of[ _]?year)"
+    return re.split(unit, name[:200])[0]
 
 
 @lru_cache(maxsize=1024)
