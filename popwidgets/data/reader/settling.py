@@ -59,7 +59,9 @@ def settled(
     if isinstance(question, Fork):
         answers = [(question.option, choice) for choice in question.choices[:MOST_TRIED]]
     else:
-        answers = question.answers(1)[: ahead < _FURTHEST] if ahead else []
+        # An example of a mean must not turn into one of an index.
+        fresh = (it for it in question.answers(1) if it[0] != "repeats" or not options.repeats)
+        answers = list(fresh)[: 0 < ahead < _FURTHEST]
 
     def following(answer: Answer) -> Outcome[T]:
         return settled(attempt, options.answered(*answer), same, ahead + 1)

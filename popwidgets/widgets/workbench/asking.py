@@ -57,7 +57,7 @@ MENUS = {
 _TITLES = {
     ("time", NONE): "No times: equal steps",
     ("count", ROWS): "Count the rows",
-    ("count", EVERY): "Combine them all",
+    ("count", EVERY): "Or combine them all",
     ("read_as", "times=run on"): "The times run on",
     ("read_as", "times=sorted"): "Put the rows in order",
     ("read_as", f"empty rows={MISSING}"): "A count was missed",
@@ -85,16 +85,17 @@ def question_html(
         for choice in way.choices[:MOST_TRIED]:
             name = "count" if choice == EVERY else (names or {}).get(way.option, way.option)
             if name in settings:
-                answer = way.option, choice
                 value = "; ".join([*marks_in(settings[name]), choice]) if name in _LISTS else choice
+                # How they are to be combined is the next question.
+                example = None if choice == EVERY else examples.get((way.option, choice))
+                preview = _preview(example, question.glimpses[way.option, choice]) if example else ""
                 buttons.append(
                     f'<button type="button" class="pw-answer" data-set="{name}" '
                     f'data-to="{escape(value)}"><b>{escape(clipped(_title(name, choice), 80))}</b>'
-                    f"{_line(examples[answer]) if answer in examples else ''}"
-                    f"<small>{escape(question.glimpses.get(answer, ''))}</small></button>"
+                    f"{preview}</button>"
                 )
         if buttons:
-            rows += [f"<p>{escape(way.problem)}</p>"] * (way is not question)
+            rows += [f"<p>{escape(way.problem)}</p>"] * (way is not question and way.choices != (EVERY,))
             rows.append(f'<div class="pw-answers">{"".join(buttons)}</div>')
     return "".join(rows)
 
@@ -118,6 +119,8 @@ def set_html(setting: str, names: Sequence[str], ticked: set[str], every: str, t
 def _title(option: str, choice: str) -> str:
     if title := _TITLES.get((option, choice)) or MENUS.get(option, {}).get(choice):
         return title
+    if option == "series" and choice.isdecimal():
+        return f"Series {choice}"
     if option != "read_as":
         return f"Treat {choice} as missing" if option == "missing" else choice
     doubt, _, meaning = choice.rpartition("=")
@@ -129,15 +132,16 @@ def _title(option: str, choice: str) -> str:
     )
 
 
-def _line(census: Census) -> str:
-    """The whole series, from zero up, so that a rise looks like one."""
+def _preview(census: Census, glimpse: str) -> str:
+    """The whole series, from zero up, and a few of its counts."""
     known = np.flatnonzero(~np.isnan(census.counts))
     known = known[:: known.size // _MOST_POINTS + 1]
     times, counts = census.times[known], census.counts[known]
     x = 3 + (_WIDTH - 6) * (times - times[0]) / (np.ptp(times) or 1)
     y = _HEIGHT - 3 - (_HEIGHT - 6) * counts / (counts.max() or 1)
     points = " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x, y, strict=True))
+    some = "<br>".join(map(escape, glimpse.strip("… ").split(", ")))
     return (
         f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" preserveAspectRatio="none" aria-hidden="true">'
-        f'<polyline points="{points}"/></svg>'
+        f'<polyline points="{points}"/></svg><small>{some}</small>'
     )

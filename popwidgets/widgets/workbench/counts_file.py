@@ -230,7 +230,7 @@ class CountsFile(Panel):
         self._upload.in_use = (file.name or "pasted text") if file else ""
         preview = [preview_of(result.reading, self.search)] if result.reading else []
         sets = menus.set_of_series(result.reading, self.search) if result.reading else None
-        preview[:0] = [Markup(sets[1])] if sets and self._offers(sets[0]) else []
+        boxes = [Markup(sets[1])] if sets and self._offers(sets[0]) else []
         if (census := result.census) is None:
             problem = f'<p class="pw-problem" role="alert">{escape(self._asking(result))}</p>'
             if isinstance(result.problem, ChoiceNeeded):
@@ -238,7 +238,7 @@ class CountsFile(Panel):
                 problem += question_html(result.problem, result.examples, offered)
             asking = Markup(f'<div class="pw-asking">{problem}</div>', name="counts")
             notes = result.reading.notes if result.reading else ()
-            return Picture("Nothing is analysed until this is settled.", [asking, *preview], notes)
+            return Picture("Nothing is analysed until this is settled.", [asking, *boxes, *preview], notes)
         known = census.counts[~np.isnan(census.counts)]
         sizes = f", between {show(known.min())} and {show(known.max())}" if known.size else ""
         sentence = (
@@ -247,14 +247,14 @@ class CountsFile(Panel):
             f"{counted(len(census.transitions()), 'growth rate')}."
         )
         cited = [f"Source: {census.source}"] if census.source and not preview else []
-        return Picture(sentence, [*preview, _chart(census)], [*census.notes, *cited])
+        return Picture(sentence, [*preview, _chart(census), *boxes], [*census.notes, *cited])
 
     def _asking(self, result: Outcome) -> str:
         if not isinstance(question := result.problem, ChoiceNeeded):
             return str(question)
         label = getattr(type(self), question.option).label
-        others = f" The menu “{label}” has all {len(question.choices):,}."
-        return question.problem + others * (len(question.choices) > MOST_TRIED)
+        others = f", or in the menu “{label}”" * (len(question.choices) > MOST_TRIED)
+        return f"{question.problem} Choose below{others}."
 
     def _offer(self, result: Outcome) -> None:
         """Fill the menus from the table, and hide those that have nothing to settle."""

@@ -34,6 +34,7 @@ def looks(
     """For each control but the source, what to `configure` it with."""
     question = problem if isinstance(problem, ChoiceNeeded) else None
     asked = {it.option: it.choices for it in reversed(question.ways if question else ())}
+    asked = {name: it for name, it in asked.items() if it != (choice.EVERY,)}
     table = reading.table if reading else None
     tables = asked.get("table") or (table.neighbours if table else ())
     found = {
