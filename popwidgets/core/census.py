@@ -18,7 +18,7 @@ from .intervals import ROUNDING, are_one_step, usual_step
 
 _TIME_UNITS = ("year", "month", "week", "day", "hour", "generation")
 _TIME_HEADINGS = (*_TIME_UNITS, "yr", "date", "time", "t", "step")
-_ERROR_HEADING = re.compile(
+ERROR_HEADING = re.compile(
     r"\b(s ?e|st(d|andard)? ?err(or)?s?|standardfehler|erreur (type|standard)|error estandar)\b"
 )
 
@@ -296,7 +296,7 @@ def _series_in(frame: pd.DataFrame, timed: bool) -> tuple[pd.Series, str, pd.Ser
 
 def _are_errors_of(errors: pd.Series, counts: pd.Series) -> bool:
     """Whether it is headed "SE", or "SE of" these counts: not of a logarithm, nor a percentage."""
-    rest, found = _ERROR_HEADING.subn("", " ".join(_words(errors)))
+    rest, found = ERROR_HEADING.subn("", " ".join(_words(errors)))
     is_theirs = set(rest.split()) <= {"of", "the", *_words(counts)}
     return bool(found) and is_theirs and errors is not counts and "%" not in str(errors.name)
 

@@ -80,6 +80,10 @@ class Options:
         """The user's own marks for a missing value."""
         return set(texts(self.missing))
 
+    @property
+    def combines(self) -> bool:
+        return bool(self.repeats or self.uncounted)
+
     def answered(self, option: str, choice: str) -> "Options":
         earlier = {"missing": self.marks, "read_as": map("=".join, self.meanings.items())}
         value: Any = [*earlier[option], choice] if option in earlier else choice

@@ -8,12 +8,21 @@ from itertools import pairwise
 from ...core.errors import PopwidgetsError
 from .options import MISSING, Options
 from .values import words
-from .values.cells import Cell, Kind, calendar_year, date_parts, is_absent, is_value
+from .values.cells import Kind, calendar_year, date_parts, is_absent, is_value
 from .values.messages import quoted, shown
 from .values.table import Column, Table
 from .values.times import is_worded_time
 
 ROWS = "rows"
+_MOST = {"quarter": 4, "month": 12, "week": 53, "day": 366}
+_SPELLINGS = {
+    "year month day": "{}-{}-{}",
+    "year month": "{}-{}-1",
+    "month day": "{1}.{0}.",
+    "year week": "{}-W{}",
+    "year quarter": "{}-Q{}",
+    "year day": "{}-D{}",
+}
 
 
 def time_columns(table: Table, taken: Column | None = None) -> list[Column | None]:
@@ -28,14 +37,14 @@ def time_columns(table: Table, taken: Column | None = None) -> list[Column | Non
     named = [it for it in named if twins.setdefault(re.sub(r" \(\d+\)$", "", it.name), it) is it]
     numeric = [it for it in table.columns if it.holds is Kind.NUMBER]
     unclaimed = [it for it in numeric if it is not taken and it.role in ("", "group")]
-    years = [it for it in unclaimed if are_years(it) and (not it.role or it is numeric[0])]
-    if len(numeric) <= 1 + bool(named) or any(map(_is_calendar, named)):
-        years = [it for it in years if len(numeric) > 1 and all(c.role == "year" for c in named)]
-        years = [] if any(map(_is_calendar, named)) else years
-    # A name alone can mislead: "Winter" may head counts, beside years under a name we do not know.
-    found = [it for it in named if not years or it.role != "year"] + years
-    if found:
-        return list(table.once(("times", *found), lambda: _best(table, found)))
+    if len(numeric) > 1 + any(it.role != "year" for it in named) and not any(
+        map(_is_calendar, named)
+    ):
+        years = [it for it in unclaimed if are_years(it) and (not it.role or it is numeric[0])]
+        # A name can mislead: "Winter" may head counts, beside years under a name we do not know.
+        named = [it for it in named if not years or it.role != "year"] + years
+    if named:
+        return list(_best(table, named))
     rising = [it for it in unclaimed[:3] if not it.role and _is_orderly(it) and len(numeric) > 1]
     if len(rising) > 1 and is_row_names(rising[0]) and len(numeric) > 2:
         return [rising[1]] if _are_steps(rising[1]) else [rising[1], rising[0]]
@@ -65,6 +74,8 @@ def _best(table: Table, found: list[Column]) -> list[Column]:
     found = keep(lambda it: len(set(it.sample)) > 1)
     found = keep(lambda it: words.STAMPS.isdisjoint(words.tokens(it.name)))
     found = _joined(table, found, year)
+    if len(found) == 1 and found[0].cells.count("") >= len(table) / 2:  # merged cells
+        return [_spelt(found, "{}")]
     found = keep(lambda it: sum(map(is_absent, it.cells[:2000])) <= min(len(table), 2000) / 10)
     found = keep(lambda it: it.holds is not Kind.NUMBER or _is_calendar(it) or _is_orderly(it))
     return sorted(found, key=lambda it: (it is not year, not _is_calendar(it)))
@@ -73,35 +84,27 @@ def _best(table: Table, found: list[Column]) -> list[Column]:
 def _joined(table: Table, found: list[Column], year: Column | None) -> list[Column]:
     """With a year, month, week, day, date and clock as the one time that they spell."""
     units = {words.unit_in(it.name): it for it in reversed(found) if it.holds is not Kind.DATE}
-    month, week, day = (
-        _within(units.get(u), n) for u, n in (("month", 12), ("week", 53), ("day", 366))
-    )
+    usable = {u: it for u, it in units.items() if all(1 <= n <= _MOST.get(u, 0) for n in it.start)}
+    usable |= {"year": year} if year and (year in found or "month" in usable) else {}
     dates = (it for it in found if it.holds is Kind.DATE or it.role == "date")
-    time = next((it for it in dates if it.role != "year" and _is_calendar(it)), None)
-    if time is not None:
-        parts = [it for it in (year, month, day) if it and _is_part(it, time)]
-    elif month and (year or day):
-        parts = [it for it in (year, month, day) if it]
-        time = _spelt(parts, lambda *it: _date_text(*[""] * (year is None), *it))
-    elif year in found and year and (finer := week or day):
-        parts = [year, finer]
-        time = _spelt(parts, _week_text if week else _day_of_year_text)
+    if time := next((it for it in dates if it.role != "year" and _is_calendar(it)), None):
+        parts = [
+            it for it in map(usable.get, ("year", "month", "day")) if it and _is_part(it, time)
+        ]
+    elif spelling := next((it for it in _SPELLINGS if usable.keys() >= {*it.split()}), None):
+        parts = [usable[unit] for unit in spelling.split()]
+        time = _spelt(parts, _SPELLINGS[spelling])
+    elif time := units.get("day"):
+        parts = []
     else:
-        parts, time = [], units.get("day")
-    if time is None:
         return found
     whole, clocks = time, [it for it in found if _is_clock(it, time.repeats)]
     if year and year in parts and _tells_rows_apart(table, year):
         whole = year
     elif clocks and not (_tells_rows_apart(table, time) and (time.repeats or time.role == "day")):
         form = "{} days {}" if time is units.get("day") else "{} {}"
-        form += ":00" * (clocks[0].holds is Kind.NUMBER)
-        whole = _spelt([time, clocks[0]], lambda a, b: form.format(_dated(a), b) if b else a)
+        whole = _spelt([time, clocks[0]], form + ":00" * (clocks[0].holds is Kind.NUMBER))
     return [whole, *(it for it in found if it not in (time, *parts, *clocks))]
-
-
-def _within(column: Column | None, most: int) -> Column | None:
-    return column if column and all(1 <= it <= most for it in column.start) else None
 
 
 def _is_part(column: Column, dates: Column) -> bool:
@@ -134,27 +137,11 @@ def _tells_rows_apart(table: Table, time: Column) -> bool:
     return len(set(zip(time.labels, *labels, strict=True))) == len(table)
 
 
-def _spelt(parts: list[Column], spell: Callable[..., str]) -> Column:
-    rows = zip(*(part.labels for part in parts), strict=True)
-    cells: list[Cell] = ["" if is_absent(row[0]) else spell(*row) for row in rows]
+def _spelt(parts: list[Column], form: str) -> Column:
+    texts = ([words.month_number(it) or it for it in part.labels] for part in parts)
+    rows = zip(*texts, strict=True)
+    cells = ["" if is_absent(str(row[0])) else form.format(*row).strip() for row in rows]
     return Column(" and ".join(it.name for it in parts), cells, parts[0].places, parts=(*parts,))
-
-
-def _date_text(year: str, month: str, day: str = "1") -> str:
-    month = str(words.month_number(month) or month)
-    return f"{year}-{month}-{day}" if year else f"{day}.{month}."
-
-
-def _week_text(year: str, week: str) -> str:
-    return f"{year}-W{week}"
-
-
-def _day_of_year_text(year: str, day: str) -> str:
-    return f"{year}-D{day}"
-
-
-def _dated(text: str) -> str:
-    return re.sub(r"^(\d\d?([./])\d\d?)$", r"\1\2", text)
 
 
 def year_column(table: Table) -> Column | None:
@@ -165,7 +152,9 @@ def is_presence(column: Column) -> bool:
     """Whether it says if the animal was there, as Darwin Core's occurrenceStatus does."""
     labels = {words.plain(shown(it)) for it in column.sample}
     is_named = not words.PRESENCE.isdisjoint(words.tokens(column.name))
-    return len(labels) < 4 and (is_named or not labels.isdisjoint(words.PRESENCE | {"absent"}))
+    return column.role == "count" or (
+        len(labels) < 4 and (is_named or not labels.isdisjoint(words.PRESENCE | {"absent"}))
+    )
 
 
 def are_years(column: Column) -> bool:
@@ -177,20 +166,20 @@ def are_years(column: Column) -> bool:
     return column.role == "year" or (0 < usual <= 10 and steps.count(usual) >= len(steps) / 2)
 
 
-def mentions_years(column: Column) -> bool:
-    """Whether it is text such as "Spring 1990", in which a missed year would go unnoticed."""
+def may_be_times(column: Column) -> bool:
+    """Whether it is named as times, or is text such as "Spring 1990"."""
     found = (re.search(r"(?<!\d)(1[5-9]|20)\d\d(?!\d)", shown(cell)) for cell in column.sample)
     years = {match[0] for match in found if match}
-    return column.holds is Kind.TEXT and len(years) > max(1, len(column.sample) / 3)
+    is_dated = column.holds is Kind.TEXT and len(years) > max(1, len(column.sample) / 3)
+    return is_dated or column.role in words.TIME_ROLES
 
 
 def _is_orderly(column: Column) -> bool:
     """Whether the numbers run one way, but for starting again."""
     first = column.start[:1]
     moves = [b > a for a, b in pairwise(column.start) if a != b and [b] != first]
-    return len(set(column.start)) > min(2, len(column.start) - 1) > 0 and (
-        sum(moves) >= 0.8 * len(moves) or not any(moves)
-    )
+    varies = len(set(column.start)) > min(2, len(column.start) - 1) > 0
+    return varies and (sum(moves) >= 0.8 * len(moves) or not any(moves))
 
 
 def _are_steps(column: Column) -> bool:
@@ -211,7 +200,7 @@ def is_row_names(column: Column) -> bool:
 
 
 def count_columns(table: Table, time: Column | None, aside: set[Column]) -> list[Column]:
-    """The columns that could hold the counts. Those set `aside` are known to hold something else."""
+    """The columns that could hold the counts. Those set `aside` hold something else."""
     others = [it for it in table.columns if it is not time and not is_part_of(it, time)]
     numeric = [it for it in others if it.holds is Kind.NUMBER or _is_faulty_count(it)]
     if time is not None and len(numeric) > 1 and numeric[0] is table.columns[0]:
@@ -228,10 +217,15 @@ def is_part_of(column: Column, time: Column | None) -> bool:
 
 
 def _is_faulty_count(column: Column) -> bool:
-    """A column named as counts must be reported as faulty, not passed over for another."""
-    if column.role != "count" or column.holds is Kind.DATE:
-        return False
-    return column.holds is Kind.BLANK or any(shown(cell)[0].isdigit() for cell in column.sample)
+    """A column that is named as counts, or is like "5 pairs", must not be passed over."""
+    are_numbers = sum(shown(cell)[0].isdigit() for cell in column.sample) / max(
+        len(column.sample), 1
+    )
+    if column.role == "count" and column.holds is not Kind.DATE:
+        return column.holds is Kind.BLANK or are_numbers > 0
+    return (
+        column.holds is Kind.TEXT and not column.role and are_numbers > 0.9 and not column.repeats
+    )
 
 
 def is_bookkeeping(column: Column, time: Column | None) -> bool:

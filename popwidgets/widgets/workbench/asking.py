@@ -88,14 +88,18 @@ def question_html(
                 value = "; ".join([*marks_in(settings[name]), choice]) if name in _LISTS else choice
                 # How they are to be combined is the next question.
                 example = None if choice == EVERY else examples.get((way.option, choice))
-                preview = _preview(example, question.glimpses[way.option, choice]) if example else ""
+                preview = (
+                    _preview(example, question.glimpses[way.option, choice]) if example else ""
+                )
                 buttons.append(
                     f'<button type="button" class="pw-answer" data-set="{name}" '
                     f'data-to="{escape(value)}"><b>{escape(clipped(_title(name, choice), 80))}</b>'
                     f"{preview}</button>"
                 )
         if buttons:
-            rows += [f"<p>{escape(way.problem)}</p>"] * (way is not question and way.choices != (EVERY,))
+            rows += [f"<p>{escape(way.problem)}</p>"] * (
+                way is not question and way.choices != (EVERY,)
+            )
             rows.append(f'<div class="pw-answers">{"".join(buttons)}</div>')
     return "".join(rows)
 

@@ -238,7 +238,9 @@ class CountsFile(Panel):
                 problem += question_html(result.problem, result.examples, offered)
             asking = Markup(f'<div class="pw-asking">{problem}</div>', name="counts")
             notes = result.reading.notes if result.reading else ()
-            return Picture("Nothing is analysed until this is settled.", [asking, *boxes, *preview], notes)
+            return Picture(
+                "Nothing is analysed until this is settled.", [asking, *boxes, *preview], notes
+            )
         known = census.counts[~np.isnan(census.counts)]
         sizes = f", between {show(known.min())} and {show(known.max())}" if known.size else ""
         sentence = (

@@ -69,12 +69,12 @@ def looks(
 
 def set_of_series(reading: Reading, search: str) -> tuple[str, str] | None:
     """The setting that takes several series, and the boxes that choose them."""
-    catalogue, part, wanted = reading.catalogue, reading.part, loose(search).split()
+    catalogue, wanted = reading.catalogue, loose(search).split()
     if len(reading.candidates) > 1 and not reading.table.across:
         setting, ticked = "count", {it.name for it in reading.counts}
         names = [it.name for it in reading.candidates if all(w in loose(it.name) for w in wanted)]
     elif catalogue and len(catalogue) > 1:
-        setting, ticked = "series", {*(part.names or [part.name] if part else ())}
+        setting, ticked = "series", {it.name for it in reading.strands if reading.options.series}
         names = [catalogue.names[n] for n in catalogue.search(search)]
     else:
         return None

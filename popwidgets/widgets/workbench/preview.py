@@ -21,7 +21,8 @@ def preview_of(reading: Reading, search: str) -> Markup:
 
 def _rows(reading: Reading) -> Table:
     """The columns in use are marked. Once a series is chosen, the rows are its own."""
-    table, catalogue, part, time = reading.table, reading.catalogue, reading.part, reading.time
+    table, catalogue, time = reading.table, reading.catalogue, reading.time
+    chosen = sorted({row for strand in reading.strands for row in strand.rows[:_ROWS]})
     used: dict[Any, str] = {
         **dict.fromkeys(catalogue.naming if catalogue else (), " (labels)"),
         **dict.fromkeys(reading.counts[: _COLUMNS - 1], " (counts)"),
@@ -32,18 +33,20 @@ def _rows(reading: Reading) -> Table:
     columns = [column for column in table.columns if column in kept]
     rows = [
         [_cell(str(columns[0].places[row])), *(_cell(column.cells[row]) for column in columns)]
-        for row in (part.rows if part else range(len(table)))[:_ROWS]
+        for row in (chosen or range(len(table)))[:_ROWS]
     ]
     header = [_cell(column.name) + used.get(column, "") for column in columns]
     size = f"{counted(len(table), 'row')}, {counted(len(table.columns), 'column')}"
-    what = "your choice from the table" if part and part.name else "the table as it was read"
+    what = "your choice from the table" if reading.name else "the table as it was read"
     return Table(rows, ["Row", *header], f"The start of {what} ({size})")
 
 
 def _series(reading: Reading, catalogue: Catalogue, search: str) -> Table:
     """Where each row of the file is a series: the chosen ones, or those that the search finds."""
     columns, chosen = reading.table.columns[1:], set(reading.counts)
-    numbers = [n for n, column in enumerate(columns) if column in chosen]
+    numbers = [
+        n for n, column in enumerate(columns) if column in chosen and len(chosen) < len(columns)
+    ]
     numbers = numbers or catalogue.search(search)
     rows = []
     for number in numbers[:_ROWS]:

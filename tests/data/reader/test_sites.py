@@ -65,7 +65,7 @@ def test_a_total_is_known_by_its_numbers(saved, more):
 @any_layout
 def test_a_total_that_does_not_add_up_is_asked_about(saved):
     table = saved(SITES.assign(Total=TOTAL + 9))
-    assert "named like a total" in str(question(table, repeats="sum"))
+    assert "“Total” is not named like a site" in str(question(table, repeats="sum"))
     assert counts(table, repeats="sum", read_as="Total=missing") == TOTAL.tolist()
 
 

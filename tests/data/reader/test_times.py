@@ -24,7 +24,7 @@ WRITTEN = [
     ("Time point", "T0|T1|T2|T4|T8", "", [0, 1, 2, 4, 8]),
     ("Time (h)", "t=0|t=1|t=2|t=4|t=8", "hour", [0, 1, 2, 4, 8]),
     ("Time", "0 h|6 h|12h|18 hrs|24 hours", "hour", [0, 6, 12, 18, 24]),
-    ("Time", "0|30 min|1 h|1h30|0.5 days", "hour", [0, 0.5, 1, 1.5, 12]),
+    ("Time", "0|30 min|1 h|1h30|0.125 days", "hour", [0, 0.5, 1, 1.5, 3]),
     ("Time (min)", "0|20|40|60|80", "minute", [0, 20, 40, 60, 80]),
     ("Sample", "Week 1|Week 2|Week 3|Week 4|Week 6", "week", [1, 2, 3, 4, 6]),
     ("Census", "Gen 0|Gen 5|Gen 10|Gen 15|Gen 20", "generation", [0, 5, 10, 15, 20]),

@@ -17,6 +17,7 @@ def sheet_of(frame: pd.DataFrame) -> Sheet:
     index = frame.index
     # Rows picked from a long table keep their old numbers, which must not pass for times.
     row_numbers = index.dtype.kind in "iu" and not any(index.names) and not _are_years(index)
+    row_numbers &= frame.shape[1] > 1 or isinstance(index, pd.RangeIndex)
     if not row_numbers:
         frame = frame.reset_index(
             allow_duplicates=True, names=["" if name is None else name for name in index.names]

@@ -97,13 +97,10 @@ def same_series(one: Census, other: Census) -> bool:
     """Whether they differ at most in where time starts, and in its unit."""
     if not np.array_equal(one.counts, other.counts, equal_nan=True):
         return False
-    a, b = ((it.times - it.times[0]) * HOURS.get(it.time_unit, 1) for it in (one, other))
-    if not {one.time_unit, other.time_unit} <= HOURS.keys():
-        a, b = (
-            a / one.step / HOURS.get(one.time_unit, 1),
-            b / other.step / HOURS.get(other.time_unit, 1),
-        )
-    return bool(np.allclose(a, b, rtol=1e-6, atol=0))
+    have_units = {one.time_unit, other.time_unit} <= HOURS.keys()
+    a, b = ((it.times - it.times[0]) / it.step for it in (one, other))
+    steps = [HOURS[it.time_unit] * it.step if have_units else 1 for it in (one, other)]
+    return bool(np.allclose(a * steps[0], b * steps[1], rtol=1e-6, atol=0))
 
 
 def _glimpses(examples: dict[Answer, Census]) -> dict[Answer, str]:

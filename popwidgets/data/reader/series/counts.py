@@ -2,6 +2,7 @@
 
 import re
 from itertools import pairwise
+from unicodedata import normalize
 
 import numpy as np
 
@@ -18,6 +19,9 @@ BASES = {"ln": np.e, "log10": 10.0, "log2": 2.0}
 _MISSING_CODES = (-9, -99, -999, -9999, -99999, -99.9, -999.9)
 # Beyond this ratio, the smaller of two counts is nearer the larger once it is multiplied by 1,000.
 _JUMP = 1000**0.5
+_LOGARITHM = re.compile(
+    r"(?i)(?<![a-z])(log|ln|lg)_?(10|2|e|1p)?(?:arithm\w*|count|pop|abund|dens|cells?|n)?(?![a-z])"
+)
 _LARGEST = 1e18
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks"}
 
@@ -25,7 +29,7 @@ _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks"}
 def counts_in(column: Column, table: Table, options: Options, notes: list[str]) -> Floats:
     column = column.meaning(options.meanings)
     values = numbers(column, table, notes, options.decimal, options.marks)
-    logarithms = options.logarithms or _logarithms_named(column)
+    logarithms = options.logarithms or _logarithms_named(column, values, table)
     if (coded := np.isin(values, _MISSING_CODES[logarithms != NONE :])).any():
         notes.append(f"{column.cite(int(coded.argmax()))} is a code for a missing count.")
         values[coded] = np.nan
@@ -40,17 +44,22 @@ def counts_in(column: Column, table: Table, options: Options, notes: list[str]) 
     return values
 
 
-def _logarithms_named(column: Column) -> str:
-    name = re.sub(r"\bper \w+", "", column.name) if column.named else ""
-    if not (said := {"log", "ln", "lg", "loge"}.intersection(words.tokens(name))):
+def _logarithms_named(column: Column, values: Floats, table: Table) -> str:
+    name = normalize("NFKC", re.sub(r"\bper \w+|(?<=[a-z])(?=[A-Z])", " ", column.name))
+    # A title or a row of units, which the notes quote, may be what says it.
+    said = _LOGARITHM.search(name) or (
+        (values % 1 > 0).any() and _LOGARITHM.search(" ".join(table.notes))
+    )
+    if not said:
         return NONE
-    plus = "+1" * bool(re.search(r"\+ ?1(?![\d.])", name))
+    plus = "+1" * bool(re.search(r"\+ ?1(?![\d.])|1p", said.string))
+    base = "ln" if said[1].lower() == "ln" or said[2] in ("e", "1p") else f"log{said[2]}"
     # "Log2" by itself may be the second of several fallen trees.
-    base = re.search(r"(?i)log_?(10|2(?=.))(?!\d)", name)
-    if base or not said.isdisjoint({"ln", "loge"}):
-        raise Fork("", "logarithms", [(f"log{base[1]}" if base else "ln") + plus])
-    problem = f"{quoted(name)} may hold logarithms, and does not say to which base."
-    raise Fork(problem, "logarithms", [f"log10{plus}", f"ln{plus}", NONE])
+    is_sure = base in BASES and said.string == name and name.lower() != "log2"
+    problem = f"{quoted(column.name)} may hold logarithms."
+    raise Fork(
+        problem, "logarithms", [base + plus] if is_sure else [*(it + plus for it in BASES), NONE]
+    )
 
 
 def _undone(values: Floats, logarithms: str, column: Column) -> Floats:
@@ -84,11 +93,6 @@ def _check_codes(values: Floats, column: Column, options: Options) -> None:
             & (values[broken].max() < whole[whole > 0].min() / _JUMP),
             slip,
         )
-
-
-def ends_in_total(values: Floats) -> bool:
-    before = values[:-1][values[:-1] > 0]
-    return before.size >= 3 and bool(np.isclose(values[-1], before.sum(), rtol=1e-9, atol=0))
 
 
 def check_split_numbers(values: Floats, whole: Column, table: Table, rows: list[int]) -> None:

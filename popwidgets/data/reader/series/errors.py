@@ -6,37 +6,52 @@ from statistics import NormalDist
 
 import numpy as np
 
+from ....core.census import ERROR_HEADING
 from ....core.checks import Floats
 from ....core.errors import PopwidgetsError
+from .. import roles
 from ..options import Options
 from ..values import words
 from ..values.cells import Kind
-from ..values.messages import ChoiceNeeded, quoted, shown
+from ..values.messages import ChoiceNeeded, listed, quoted, shown
 from ..values.numbers import numbers
 from ..values.table import Column, Table
+from .counts import BASES
 
 _SORTS = {
-    "se": r"s ?e|sem|st(d|andard)? ?err(or)?s?|standardfehler|erreur (type|standard)|error estandar",
+    "se": rf"{ERROR_HEADING.pattern}|sem",
     "cv": r"c ?v|rse|coef\w* (of )?var\w*",
     "lower": r"lower|low|lo|lwr|lc[il]|ll",
     "upper": r"upper|high|hi|upr|uc[il]|ul",
 }
-_FILLERS = {"of", "the", "ci", "cl", "conf", "confidence", "limit", "bound", "interval", "pct"}
+_BESIDE_COUNTS = ("n", "count", "size", "replicates")
+_FILLERS = set(
+    [
+        "of",
+        "the",
+        "ci",
+        "cl",
+        "conf",
+        "confidence",
+        "limit",
+        "bound",
+        "interval",
+        "rel",
+        "relative",
+        "percent",
+    ]
+)
 
 
-def sort_of(column: Column) -> tuple[str, set[str]]:
+def _sort_of(column: Column) -> tuple[str, set[str]]:
     """The key of `_SORTS` that its heading names, if any, and the heading's other words."""
     name = re.sub(r"(?<!\d)97[.,]5", " upper ", re.sub(r"(?<!\d)2[.,]5", " lower ", column.name))
-    text = " ".join(words.tokens(name))
-    if column.named and column.holds is Kind.NUMBER and not re.search(r"\b(log|ln)\b", text):
+    text, is_relative = " ".join(words.tokens(name)), re.search(r"(?i)%|\brel|percent", name)
+    # "2SE" and "SE of log" are not in the unit of the counts.
+    if column.holds is Kind.NUMBER and not re.search(r"(?i)\b(log|ln)\b|^[\d.± *x×]+se", name):
         for sort, pattern in _SORTS.items():
-            rest, found = re.subn(rf"\b({pattern})\b", "", text)
-            if found:
-                is_relative = sort == "se" and re.search(
-                    r"%|\b(rel|relative|percent)\b", name.lower()
-                )
-                others = set(rest.split()) - _FILLERS - {"rel", "relative", "percent"}
-                return "cv" if is_relative else sort, others
+            if (rest := re.sub(rf"\b({pattern})\b", "", text)) != text:
+                return "cv" if sort == "se" and is_relative else sort, set(rest.split()) - _FILLERS
     return "", set()
 
 
@@ -45,7 +60,7 @@ def uncertainties(table: Table) -> list[list[Column]]:
 
     def found() -> list[list[Column]]:
         # Stan's se_mean is the error of its sampling, and not of the estimate.
-        sorts = {} if table.estimates else {it: sort_of(it) for it in table.columns}
+        sorts = {} if table.estimates else {it: _sort_of(it) for it in table.columns}
         uppers = {frozenset(rest): it for it, (sort, rest) in sorts.items() if sort == "upper"}
         singles = [[it] for one in ("se", "cv") for it, (sort, _) in sorts.items() if sort == one]
         lowers = ((it, frozenset(rest)) for it, (sort, rest) in sorts.items() if sort == "lower")
@@ -60,48 +75,87 @@ def _enclose_a_column(pair: list[Column], table: Table) -> bool:
     for column in (it for it in table.columns[:50] if it not in pair):
         with suppress(PopwidgetsError):
             low, high, values = (numbers(it, table, []) for it in (*pair, column))
-            if ((low <= values) & (values <= high)).sum() > 4 * (
-                (low > values) | (values > high)
-            ).sum():
+            inside = (high - values) * (values - low)
+            if (inside >= 0).sum() > 4 * (inside < 0).sum():
                 return True
     return False
 
 
-def belonging_to(counts: Column, table: Table, is_alone: bool) -> list[Column]:
-    """The first that names these counts, or a bare one if they are the table's only counts."""
-    own = set(words.tokens(counts.name)) - _FILLERS
-    rests = [(it, sort_of(it[0])[1]) for it in uncertainties(table) if counts not in it]
-    found = [it for it, rest in rests if rest == own]
-    return (found or [it for it, rest in rests if is_alone and rest <= own] or [[]])[0]
+def belonging_to(counts: Column, table: Table, time: Column | None) -> list[Column]:
+    """The first that names these counts, or a bare one with no other numbers before it."""
+    own, groups = set(words.tokens(counts.name)) - _FILLERS, uncertainties(table)
+    taken = {counts, time, *(column for group in groups for column in group)}
+    for group in sorted(groups, key=lambda it: _sort_of(it[0])[1] != own):
+        before = table.columns[: table.columns.index(group[0])]
+        rivals = [it for it in before if it.holds is Kind.NUMBER and it not in taken]
+        rivals = [it for it in rivals if it.name.lower() not in _BESIDE_COUNTS]
+        is_alone = all(roles.is_bookkeeping(it, time) or roles.is_row_names(it) for it in rivals)
+        if counts not in group and (
+            (rest := _sort_of(group[0])[1]) == own or (is_alone and rest < own)
+        ):
+            return group
+    return []
 
 
 def read(
+    columns: list[Column], counts: Floats, table: Table, options: Options, notes: list[str]
+) -> Floats | None:
+    """The standard errors. A column that nobody asked for never stands in the way of the counts."""
+    is_guess = options.standard_error is None
+    if not columns:
+        named = (
+            it.name
+            for it in table.columns[:50]
+            if re.search(r"(?i)(\b|_|\d)(sd|ci|cv|se)\b", it.name)
+        )
+        if is_guess and not table.estimates and (names := list(named)):
+            notes.append(f"Not used as the counts' standard errors: {listed(names, 4)}.")
+        return None
+    try:
+        values, source = _values(columns, counts, table, options)
+        if is_guess and (values > counts).sum() > (values <= counts).sum():
+            raise PopwidgetsError("Most of its values are larger than the counts.")
+    except PopwidgetsError as problem:
+        if not is_guess:
+            raise
+        cause = getattr(problem, "problem", problem)
+        notes.append(f"{quoted(columns[0].name)} was not used as standard errors. {cause}")
+        return None
+    notes.append(f"The standard errors come from {listed([it.name for it in columns])}{source}.")
+    return values
+
+
+def _values(
     columns: list[Column], counts: Floats, table: Table, options: Options
 ) -> tuple[Floats, str]:
-    """The standard errors, with NaN for the missing ones, and where they came from."""
-    first = columns[0]
-    is_percent = "%" in first.name or any(shown(it).endswith("%") for it in first.sample)
-    values, *upper = (
-        numbers(it.without_percent(), table, [], options.decimal, options.marks) for it in columns
-    )
-    said = f"are those of {quoted(first.name)}"
+    first, base = columns[0], BASES.get((options.logarithms or "").removesuffix("+1"))
+    plain = (column.without_percent() for column in columns)
+    values, *upper = (numbers(it, table, [], options.decimal, options.marks) for it in plain)
+    source = ""
     if upper:
         stated = re.search(r"(?<![\d.,])(68|80|90|99)(?!\d)", first.name)
         level = int(stated[1]) if stated else 95
-        values = _between(values, counts, upper[0]) / NormalDist().inv_cdf(0.5 + level / 200)
-        said = f"come from {quoted(first.name)} and {quoted(columns[1].name)}, as {level}% limits"
-    elif sort_of(first)[0] == "cv":
+        low, high = (base**it if base else it for it in (values, upper[0]))
+        values = _between(low, counts, high) / NormalDist().inv_cdf(0.5 + level / 200)
+        source = f", as {level}% limits"
+    elif _sort_of(first)[0] == "cv":
         # No survey has a CV of over 150%, nor as a rule one under 1.5%.
-        is_percent = is_percent or np.sum(values > 1.5) > np.sum(values <= 1.5)
-        values = values * counts / (100 if is_percent else 1)
-        said = f"come from the CV in {quoted(first.name)}, as a {'percentage' if is_percent else 'share'}"
+        is_percent = (
+            "%" in f"{first.name}{first.sample}" or (values > 1.5).sum() > (values <= 1.5).sum()
+        )
+        values, source = (
+            values * counts / (100 if is_percent else 1),
+            ", as a CV" + " in %" * bool(is_percent),
+        )
+    elif base:
+        values, source = values * counts * np.log(base), ", as those of the logarithms"
     if (values < 0).any():
         row = int((values < 0).argmax())
         problem = f"{first.cite(row)} gives a negative standard error. Correct it, or leave it out."
         raise ChoiceNeeded(problem, "missing", [shown(first.cells[row])])
     if np.isnan(values).all():
         raise PopwidgetsError(f"{quoted(first.name)} has no standard errors in it. Choose another.")
-    return values, f"The standard errors {said}."
+    return values, source
 
 
 def _between(low: Floats, counts: Floats, high: Floats) -> Floats:

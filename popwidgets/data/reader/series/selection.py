@@ -1,13 +1,14 @@
 """Which columns and rows of a table are meant."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ....core.errors import PopwidgetsError
 from .. import roles
-from ..options import ALLOWED, NONE, Options
+from ..options import NONE, Options
 from ..values import words
-from ..values.cells import Kind, is_absent, kind
-from ..values.messages import ChoiceNeeded, Fork, NotThere, listed, quoted, shown
+from ..values.cells import Kind, is_absent
+from ..values.messages import ChoiceNeeded, Fork, NotThere, listed, quoted
 from ..values.names import typed
 from ..values.table import Column, Table
 from . import choice, errors
@@ -15,18 +16,13 @@ from .catalogue import JOINT, Catalogue, catalogue_of
 from .choice import EVERY, Term
 
 
-@dataclass(frozen=True)
-class Part:
-    """These rows of these columns. With no column, it is the rows themselves that are counted.
+class Strand(NamedTuple):
+    """Some rows of a column, which belong to one series of the catalogue."""
 
-    `series` has a number for each of those cells, column by column, which is its place in `names`.
-    """
-
-    columns: list[Column]
+    name: str
+    column: Column
     rows: list[int]
-    name: str = ""
-    names: list[str] = field(default_factory=list)
-    series: list[int] = field(default_factory=list)
+    series: int
 
 
 @dataclass
@@ -44,59 +40,51 @@ class Selection:
     counts_rows: bool = False
     errors: list[Column] = field(default_factory=list)
     catalogue: Catalogue | None = None
+    strands: list[Strand] = field(default_factory=list)
+    name: str = ""
 
-    @property
-    def may_combine(self) -> bool:
-        return bool(self.options.repeats or self.options.uncounted)
-
-    def choose_columns(self, every: bool = False) -> list[Term]:
-        """Gives the terms that are left to choose rows by. `every` takes all the candidates."""
-        table = self.table
-        terms = self._name_counts(choice.terms_of(self.options.series))
+    def choose(self, every: bool = False) -> Catalogue:
+        """Find the strands. With `every`, all the candidates are taken if none is named."""
+        table, options = self.table, self.options
+        terms = self._name_counts(choice.terms_of(options.series))
         time = self.time = self._time()
-        if self.options.standard_error not in (None, NONE):
-            named = table.column("standard_error", str(self.options.standard_error))
+        if time is not None and time in self.counts:
+            problem = f"{quoted(time.name)} cannot be both the times and the counts."
+            raise NotThere(problem, "time", [*(it for it in table.names if it != time.name), NONE])
+        if options.standard_error not in (None, NONE):
+            named = table.column("standard_error", str(options.standard_error))
             self.errors = next((it for it in errors.uncertainties(table) if named in it), [named])
         self.candidates = table.once(("candidates", time, *self.errors), self._candidates)
         if not (self.counts or self.counts_rows or table.across):
             self.counts, terms = choice.headings_like(terms, self.candidates)
             self.counts = self.counts or self._unnamed_counts(every)
-        if time is not None and time in self.counts:
-            others = [name for name in table.names if name != time.name]
-            problem = f"{quoted(time.name)} cannot be both the times and the counts."
-            raise NotThere(problem, "time", [*others, NONE])
-        self.catalogue = catalogue_of(table, time, self.counts)
-        if not every:
-            self._choose_errors()
-        return terms
+        catalogue = self.catalogue = catalogue_of(table, time, self.counts)
+        self._find_strands(catalogue, choice.choose(catalogue, terms))
+        return catalogue
 
     def _name_counts(self, terms: list[Term]) -> list[Term]:
-        table, count = self.table, self.options.count
-        text = typed(count)
+        table, count, text = self.table, self.options.count, typed(self.options.count)
         if count is None:
             # A summary's headings are statistics, and one of jagsUI's is called f.
             if not (table.across or table.estimates):
                 self.counts, terms = choice.headings_in(terms, table)
-        elif column := table.named(text):
-            self.counts = [column]
-        elif not table.across:
-            self.counts_rows = text.lower() == roles.ROWS
-            self.counts = [] if self.counts_rows else [table.column("count", count)]
-        elif not (text.isdecimal() and len(text) < 9 and 1 < int(text) <= len(table.columns)):
-            terms = [*terms, Term(text)]
+        elif not (table.named(text) or table.across) and text.lower() == roles.ROWS:
+            self.counts_rows = True
+        elif table.across and not table.named(text):
+            labelled = [it.rows_of[text][0] + 1 for it in table.across if text in it.rows_of]
+            if not (text.isdecimal() and len(text) < 9 and 1 < int(text) <= len(table.columns)):
+                return [*terms, Term(text)]
+            names = [table.names[n] for n in (int(text) - 1, *labelled * isinstance(count, str))]
+            raise Fork(f"{quoted(text)} may be a position or a label.", "count", names)
         else:
             self.counts = [table.column("count", count)]
-            if isinstance(count, str) and any(text in it.rows_of for it in table.across):
-                labelled = next(it.rows_of[text] for it in table.across if text in it.rows_of)
-                names = [table.names[n] for n in (int(text) - 1, labelled[0] + 1)]
-                raise Fork(f"{quoted(text)} may be a position or a label.", "count", names)
         return terms
 
     def _time(self) -> Column | None:
-        table, wanted, taken = self.table, self.options.time, next(iter(self.counts), None)
-        taken = None if table.across else taken
-        found = table.once(("times for", taken), lambda: roles.time_columns(table, taken))
-        by_name = {it.name if it else NONE: it for it in found} | {NONE: None}
+        table, wanted = self.table, self.options.time
+        taken = self.counts[0] if self.counts and not table.across else None
+        found = table.once(("times", taken), lambda: roles.time_columns(table, taken))
+        by_name = {it.name if it else NONE: it for it in [*found, None]}
         if wanted is not None:
             return by_name[str(wanted)] if wanted in by_name else table.column("time", wanted)
         if self.counts_rows and (year := roles.year_column(table)):
@@ -104,146 +92,122 @@ class Selection:
         if len(found) > 1:
             problem = "The times can be taken from more than one place."
             raise Fork(problem, "time", list(by_name)[: len(found)])
-        for column in table.columns if found == [None] else ():
-            timed = column.role in words.TIME_ROLES or roles.mentions_years(column)
-            if timed and column not in self.counts:
-                example = f", such as {quoted(column.sample[0])}" if column.sample else ""
-                raise ChoiceNeeded(
-                    f"The column {quoted(column.name)} has no times that can be read{example}. "
-                    "Write years, dates or step numbers there, or take the rows as equal steps.",
-                    "time",
-                    [NONE],
-                )
+        missed = (it for it in table.columns if roles.may_be_times(it) and it not in self.counts)
+        if found == [None] and (column := next(missed, None)):
+            example = f", such as {quoted(column.sample[0])}" if column.sample else ""
+            problem = (
+                f"The column {quoted(column.name)} has no times that can be read{example}. "
+                "Write years, dates or step numbers there, or take the rows as equal steps."
+            )
+            raise ChoiceNeeded(problem, "time", [NONE])
         return found[0]
 
     def _candidates(self) -> list[Column]:
         table, time = self.table, self.time
         aside = {*self.errors, *(it for group in errors.uncertainties(table) for it in group)}
+        if table.estimates:
+            return [table.estimates]
         if table.across:
             return [it for it in table.columns[1:] if it not in aside]
         found = roles.count_columns(table, time, aside)
         keys = catalogue_of(table, time, []).keys if len(found) > 1 else []
-        return (
-            [table.estimates] if table.estimates else [c for c in found if c not in keys] or found
-        )
+        return [it for it in found if it not in keys] or found
 
     def _unnamed_counts(self, every: bool) -> list[Column]:
         table, time, found = self.table, self.time, self.candidates
         numeric = [it.name for it in table.columns if it.holds is Kind.NUMBER and it is not time]
-        # Columns are combined unasked only if each number in the table is plainly of one site.
-        are_alike = len(found) == len(numeric) and len({it.role == "count" for it in found}) == 1
-        are_sites = self.may_combine and are_alike and not (time and time.repeats)
-        if len(found) == 1 or (found and (every or are_sites)):
+        are_alike = len({it.role == "count" for it in found}) == 1
+        # Columns are combined unasked only if nothing else could be meant.
+        are_sites = are_alike and len(found) == len(numeric) and not (time and time.repeats)
+        if len(found) == 1 or (found and (every or (are_sites and self.options.combines))):
             return found
-        rows = None
-        visit = roles.year_column(table) or time
+        rows, visit = None, roles.year_column(table) or time
         if visit and visit.repeats and all(column.role != "count" for column in table.columns):
             rows = ChoiceNeeded("If each row is one animal, count the rows.", "count", [roles.ROWS])
         if found:
-            combine = ChoiceNeeded("Or combine them all.", "series", [EVERY], rows)
+            other = ChoiceNeeded("Or combine them.", "series", [EVERY], rows) if are_alike else rows
             problem = f"{len(found):,} columns could hold the counts."
-            raise Fork(problem, "count", [it.name for it in found], combine if are_alike else rows)
+            raise Fork(problem, "count", [it.name for it in found], other)
         problem = f"No column looks like counts. The table has {listed(table.names)}."
         if rows:
             raise ChoiceNeeded(f"{problem} {rows.problem}", "count", [roles.ROWS, *numeric])
-        for column in (it for it in table.columns if it is not time and it.holds is Kind.TEXT):
-            for row, cell in enumerate(column.cells):
-                if kind(cell) is Kind.TEXT and shown(cell)[0].isdigit():
-                    advice = "Leave only the count in each cell."
-                    raise PopwidgetsError(f"{column.cite(row)} is not a number. {advice}")
         raise NotThere(problem, "count", numeric or table.names)
 
-    def _choose_errors(self) -> None:
-        used = [self.time, *self.counts]
-        if self.errors and (self.errors[0] in used or len(self.counts) > 1):
-            others = [it.name for it in self.table.columns if it not in used and len(used) == 2]
-            problem = (
-                f"{quoted(self.errors[0].name)} cannot be the standard errors of these counts."
-            )
-            raise NotThere(problem, "standard_error", [*others, NONE])
-        if self.options.standard_error is None and len(self.counts) == 1:
-            rivals = [it for it in self.candidates if it not in used and it.name.lower() != "n"]
-            self.errors = errors.belonging_to(self.counts[0], self.table, not rivals)
+    def _find_strands(self, catalogue: Catalogue, chosen: choice.Chosen) -> None:
+        table, names, rows = self.table, catalogue.names or [""], list(range(len(self.table)))
+        self.name = chosen.name or (table.columns[0].labels[0] if table.estimates else "")
+        if table.across:
+            only = self.counts or self.candidates * (len(self.candidates) == 1 and not self.name)
+            each = (Strand(names[n], table.columns[n + 1], rows, n) for n in chosen.items)
+            self.strands = [it for it in each if not only or it.column in only]
+            if not self.strands:
+                raise PopwidgetsError(f"The counts are not of {quoted(self.name)}. Set only one.")
+            self.counts = [it.column for it in self.strands]
+            self.name = self.strands[0].name if len(self.counts) == 1 and not only else self.name
+            return
+        groups: dict[int, list[int]] = {catalogue.series_of[row]: [] for row in chosen.items}
+        time, first = None if self.counts_rows else self.time, next(iter(groups))
+        for row in choice.with_other_spellings(chosen, time, self.options):
+            groups.get(catalogue.series_of[row], groups[first]).append(row)
+        # A heading that is a part of the choice must not be lost in the answer to a question.
+        is_headed = len(self.candidates) > 1 and self.options.count is None and bool(self.counts)
+        for column in self.counts or table.columns[:1]:
+            for n, rows in groups.items():
+                name = JOINT.join(filter(None, [column.name * is_headed, names[n]]))
+                self.strands.append(Strand(name or column.name, column, rows, n))
+        if len(self.counts) > 1:
+            self.name = JOINT.join(filter(None, [*(it.name for it in self.counts), self.name]))
 
-    def choose_part(self, terms: list[Term]) -> Part:
-        catalogue = self.catalogue
-        assert catalogue is not None
-        chosen = choice.choose(catalogue, terms)
-        if self.table.across:
-            return self._part_across(catalogue, chosen)
-        rows = choice.with_other_spellings(
-            chosen, None if self.counts_rows else self.time, self.options
-        )
-        series = list(dict.fromkeys(catalogue.series_of[row] for row in chosen.items))
-        numbers = {number: place for place, number in enumerate(series)}
-        names = [catalogue.names[n] for n in series] if len(series) > 1 else []
-        headings = [column.name for column in self.counts]
-        name = chosen.name or (self.table.columns[0].labels[0] if self.table.estimates else "")
-        of_rows = [numbers.get(catalogue.series_of[row], 0) for row in rows]
-        part = Part(self.counts, rows, name, names, of_rows)
-        if len(headings) > 1:
-            part = Part(
-                self.counts,
-                rows,
-                JOINT.join(filter(None, [*headings, name])),
-                [JOINT.join(filter(None, [a, b])) for a in headings for b in names or [""]],
-                [n * len(series) + number for n in range(len(headings)) for number in part.series],
-            )
-        elif headings and not self.options.count and len(self.candidates) > 1:
-            # The heading is a part of the choice, and must not be lost in the answer.
-            names = [JOINT.join([*headings, it]) for it in names]
+    def check_combined(self, catalogue: Catalogue) -> None:
+        """Ask which of several strands is meant, unless they are to be combined."""
+        table, strands, time = self.table, self.strands, self.time
+        names = [strand.name for strand in strands]
+        # A model's parameters are different things, unless they were chosen together.
+        are_alike = len(self.counts) > 1 or (time and (self.options.series or not table.estimates))
+        if len(strands) < 2 or (self.options.combines and are_alike):
+            return
+        what = f"The choice {quoted(self.name)}" if self.options.series else "The table"
+        problem = f"{what} holds {len(names):,} series."
         if self.counts_rows:
             # Plots and sexes are pooled, but a label that we do not know may mean "found dead".
             keys = (it for it in catalogue.keys if it.role != "group" and not roles.is_presence(it))
-            if not self.may_combine and any(len({it.labels[n] for n in rows}) > 1 for it in keys):
-                pool = ChoiceNeeded("Or count the rows of them all.", "repeats", ["sum"])
-                raise ChoiceNeeded(f"The rows are of {len(names):,} series.", "series", names, pool)
-        elif part.names:
-            # A model's parameters are different things, unless they were chosen together.
-            are_alike = len(headings) > 1 or (self.time and (terms or not self.table.estimates))
-            self._check_combined(part, part.names if len(headings) > 1 else names, bool(are_alike))
-        return part
-
-    def _part_across(self, catalogue: Catalogue, chosen: choice.Chosen) -> Part:
-        columns, rows = self.table.columns[1:], list(range(len(self.table)))
-        items, name = chosen.items, chosen.name
-        if self.counts and name and self.counts[0] not in {columns[item] for item in items}:
-            raise PopwidgetsError(
-                f"The row {quoted(self.counts[0].name)} is not of the series {quoted(name)}. "
-                "Set only the series."
+            if all(len({key.labels[it.rows[0]] for it in strands}) == 1 for key in keys):
+                return
+            raise ChoiceNeeded(
+                problem, "series", names, ChoiceNeeded("Or pool them.", "repeats", ["sum"])
             )
-        if self.counts or (not name and len(self.candidates) == 1):
-            part = Part(self.counts or self.candidates, rows, name)
-        elif len(items) == 1:
-            part = Part([columns[items[0]]], rows, catalogue.names[items[0]])
-        else:
-            names, series = (
-                [catalogue.names[n] for n in items],
-                sorted([*range(len(items))] * len(rows)),
-            )
-            part = Part([columns[item] for item in items], rows, name, names, series)
-            self._check_combined(part, names, True)
-        self.counts = part.columns
-        self._choose_errors()
-        return part
-
-    def _check_combined(self, part: Part, names: list[str], are_alike: bool) -> None:
-        if self.may_combine and are_alike:
-            return
-        times = [self.time.cells[row] if self.time else row for row in part.rows] * len(
-            part.columns
+        made = [
+            {
+                time.cells[row] if time else row
+                for row in it.rows
+                if not is_absent(it.column.cells[row])
+            }
+            for it in strands
+        ]
+        times = set().union(*made)
+        ways = (
+            ("mean", "sum", "max")
+            if min(map(len, made)) == len(times)
+            else ("index", "mean", "max")
         )
-        cells = (column.cells[row] for column in part.columns for row in part.rows)
-        made = {
-            it[:2] for it in zip(part.series, times, cells, strict=True) if not is_absent(it[2])
-        }
-        is_full = len(made) == len(part.names) * len({time for _, time in made})
-        ways = ALLOWED["repeats"][:3] if is_full else ("index", "mean", "max")
-        combine = ChoiceNeeded("Or combine them.", "repeats", ways)
-        if len(made) == len({time for _, time in made}) and not self.table.titles:
-            combine = ChoiceNeeded("Or join them end to end.", "uncounted", ["ignore"], combine)
-        if len(part.columns) > 1 and not self.table.across:
+        if len(self.counts) > 1 and not table.across:
             raise ChoiceNeeded(f"Say how to combine {listed(names, 4)}.", "repeats", ways)
-        what = f"The choice {quoted(part.name)}" if self.options.series else "The table"
-        problem = f"{what} holds {len(names):,} series."
+        combine = ChoiceNeeded("Or combine them.", "repeats", ways)
+        if sum(map(len, made)) == len(times) and not table.titles:
+            combine = ChoiceNeeded("Or join them end to end.", "uncounted", ["ignore"], combine)
         raise ChoiceNeeded(problem, "series", names, combine if are_alike else None)
+
+    def choose_errors(self) -> None:
+        used = [self.time, *self.counts]
+        if self.errors and (self.errors[0] in used or len(used) > 2):
+            others = [it.name for it in self.table.columns if it not in used and len(used) == 2]
+            problem = f"{quoted(self.errors[0].name)} cannot be the errors of these counts."
+            raise NotThere(problem, "standard_error", [*others, NONE])
+        if self.options.standard_error is None and len(self.counts) == 1:
+            self.errors = errors.belonging_to(self.counts[0], self.table, self.time)
+
+    def are_visits(self) -> bool:
+        """Whether the columns are those of "Visit 1", "Visit 2" beside a column of sites."""
+        is_numbered = len({(*words.tokens(it.name),) for it in self.counts}) == 1
+        has_sites = len(self.strands) > len(self.counts) or bool(self.options.visits)
+        return len(self.counts) > 1 and not self.table.across and is_numbered and has_sites

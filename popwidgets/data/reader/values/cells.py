@@ -54,7 +54,7 @@ def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 NUMBER = {".": _number_pattern(r"\.", ","), ",": _number_pattern(",", r"\.")}
 _CLOCK = (
-    r"(?P<hour>\d{1,3})(?::| ?h ?)(?P<minute>[0-5]\d)(?::(?P<second>\d\d)(?:\.\d+)?| ?min)?"
+    r"(?P<hour>\d{1,3})(?::| ?h(?:rs?)? ?)(?P<minute>[0-5]\d)(?::(?P<second>\d\d)(?:\.\d+)?| ?min)?"
     r" ?(?P<half>[AaPp][Mm])?"
 )
 _ZONE = r" ?(?:Z|[A-Z]{1,3}[TC])?(?:[-+]\d\d?:?(?:\d\d)?)?"
@@ -73,20 +73,22 @@ DATES = [
         rf"(?P<year>\d{{4}})[-/ ]{_NAME}",
         r"(?P<year>\d{4})[-/M](?P<month>0?[1-9]|1[0-2])",
         r"(?P<month>0?[1-9]|1[0-2])[-/](?P<year>\d{4})",
-        r"(?P<year>\d{4})[- ]?Q(?P<quarter>[1-4])",
+        r"(?P<year>\d{4})[- ]?Q+(?P<quarter>[1-4])",
         r"(?P<year>\d{4})[-/ ]?(?i:w|wk|week|kw) ?(?P<week>\d\d?)",
         r"(?P<year>\d{4})-D(?P<day_of_year>\d{1,3})",
         r"(?i:w|wk|week|kw) ?(?P<week>\d\d?),?[-/ ](?P<year>\d{4})",
     )
 ]
-_HOURS = re.compile(rf"(?:(?P<days>\d{{1,5}}) days?,? )?{_CLOCK}")
-_AMOUNT = re.compile(r"([^\W\d_]*)[ =_.]{0,3}(\d{1,9}(?:[.,]\d+)?) ?([^\W\d_]*)\.?")
+_HOURS = re.compile(rf"(?:(?:1900-01-)?(?P<days>\d{{1,5}})(?: days?,? |[ .](?=\d\d:)))?{_CLOCK}")
+_AMOUNT = re.compile(r"([^\W\d_]*)[-+ =_.#]{0,3}(\d{1,9}(?:[.,]\d+)?)\.? ?([^\W\d_]*)\.?")
 _SEASON = re.compile(r"(\d{4}|\d\d) ?[-/–_] ?(\d{4}|\d\d?)")
 _DOUBTFUL = re.compile(
     r"(?:c|ca|circa|approx|about|est|over|under|at least)?\.? ?[-<>=~≈≤≥±(\[]{0,2} ?"
     r"\d[-–\d.,' /]*(?:[+*?%†‡¹²³)\]]{1,3}|± ?[\d.,]+|\(.*\)|\[.*\])?|[-+]?(?:inf|infinity|∞)",
     re.IGNORECASE,
 )
+_POWER = re.compile(r"(?<=\d) ?[x×*·] ?10(?:\^([-+]?\d\d?)|(⁻?[⁰¹²³⁴-⁹]{1,2}))")
+_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _LONGEST_VALUE = 40
 _TIDIED = {
     **dict.fromkeys([*range(9), *range(14, 32), 0x7F, 0xAD, 0x200B, 0x200E, 0x200F, 0xFEFF]),
@@ -100,6 +102,7 @@ _TIDIED = {
 
 def tidy(text: str) -> str:
     """Text without invisible characters, with ordinary spaces, digits and minus signs."""
+    text = _POWER.sub(lambda it: f"e{it[1] or it[2].translate(_RAISED)}", text)  # 1.2 × 10⁵
     # Not NFKC, which would turn 12² (12, with a footnote) into 122.
     return unicodedata.normalize("NFC", re.sub(r"\x1b\[[\d;]{0,20}m", "", text)).translate(_TIDIED)
 
@@ -116,7 +119,7 @@ def _text_kind(text: str) -> Kind:
         return Kind.BLANK
     if NUMBER["."].fullmatch(text) or NUMBER[","].fullmatch(text):
         return Kind.NUMBER
-    if words.plain(text) in words.MISSING:
+    if words.plain(text) in words.MISSING and text != "none":  # which may mean zero
         return Kind.MISSING
     # "T1" and "D2" are as often the names of treatments.
     if date_parts(text) or season_start(text) or (elapsed(text) and not re.match(r"\D\d", text)):
@@ -159,9 +162,9 @@ def date_parts(text: str) -> dict[str, str] | None:
 
 def elapsed(text: str) -> tuple[float, str] | None:
     """The number and unit of a time such as "Day 3", "6 h" or "0:30:00"."""
-    if match := _HOURS.fullmatch(text):
+    if match := _HOURS.fullmatch(re.sub(r"(?i)^\d\d?(?= ?[ap]m$)", r"\g<0>:00", text)):
         return 24 * int(match["days"] or 0) + hours_in(match.groupdict()), "hour"
-    if (match := _AMOUNT.fullmatch(text)) and (match[1] or match[3]):
+    if (match := _AMOUNT.fullmatch(text)) and (match[1] or match[3]) and text[0] != "-":
         units = [words.TIME_UNITS.get(words.plain(word)) for word in match.group(1, 3) if word]
         if None not in units:
             return float(match[2].replace(",", ".")), units[-1] or ""

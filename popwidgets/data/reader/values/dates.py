@@ -1,5 +1,6 @@
 """Turns dates into years, months, weeks or days."""
 
+import calendar
 import datetime
 import re
 from collections.abc import Sequence
@@ -10,10 +11,10 @@ import numpy as np
 from ....core.checks import Floats
 from ....core.display import counted
 from ....core.errors import PopwidgetsError
-from ..options import Options
+from ..options import MISSING, Options
 from . import words
 from .cells import Cell, date_parts, hours_in
-from .messages import Fork, shown
+from .messages import ChoiceNeeded, Fork, shown
 from .ordering import Times, meant, unwrapped
 from .table import Column
 
@@ -29,8 +30,7 @@ _LEAP_YEAR = 2000
 def parts_of(cell: Cell) -> Parts | None:
     """As `date_parts`, and also a day and month such as 18.09 or 18/9, which look like numbers."""
     text = f"{cell:.2f}" if isinstance(cell, float) and cell % 1 else shown(cell)
-    bare = re.fullmatch(r"\d\d?([-/.])\d\d?", text)
-    return date_parts(text + bare[1] if bare else text)
+    return date_parts(re.sub(r"^\d\d?([-/.])\d\d?(?= \d|$)", r"\g<0>\1", text))
 
 
 def proven_order(cells: Sequence[Cell]) -> str | None:
@@ -44,9 +44,8 @@ def proven_order(cells: Sequence[Cell]) -> str | None:
         if not 0 < int(part.get("day_or_year", 1)) <= 31:
             return "month-year"
     # Sep 23, Sep 30, Oct 07 are in order only as days.
-    pairs = [
-        (words.month_number(it["name"]), it["day_or_year"]) for it in parts if "day_or_year" in it
-    ]
+    named = (it for it in parts if "day_or_year" in it)
+    pairs = [(words.month_number(it["name"]), it["day_or_year"]) for it in named]
     as_days, as_years = (sum(a[::n] > b[::n] for a, b in pairwise(pairs)) for n in (1, -1))
     return "month-first" if as_days < 2 and 0 < as_years < len(pairs) / 2 else None
 
@@ -58,10 +57,13 @@ def full_year(text: str) -> int:
 
 
 def not_a_time(column: Column, row: int) -> PopwidgetsError:
-    return PopwidgetsError(
+    text = shown(column.cells[row])
+    problem = (
         f"{column.cite(row)} is not a time like the others in its column. Write a year (1984), a "
-        "season (1984/85), a date (1984-05-31) or a step number, or delete the row."
+        "season (1984/85), a date (1984-05-31) or a step number, or leave the row out."
     )
+    number = re.findall(r"^\D*(\d+)\D*$", text) or ["0"] * (row == 0 and text.isalpha())
+    return ChoiceNeeded(problem, "read_as", [f"time {text}={it}" for it in (*number, MISSING)])
 
 
 def from_dates(column: Column, options: Options, sharing: float) -> Times:
@@ -82,6 +84,9 @@ def from_dates(column: Column, options: Options, sharing: float) -> Times:
     if "year" not in parts[0]:
         return on_calendar(_without_years(column, parts, options), column, 0)
     days = np.array([_day(column, row, part) for row, part in enumerate(parts)])
+    if len(years := {full_year(it["year"]) for it in parts}) == 1 and sharing == 1:
+        # A spreadsheet gives 18-Dec and 8-Jan the same year.
+        days = unwrapped(days, 365 + calendar.isleap(years.pop()), column, options, is_sure=False)
     times = on_calendar(days, column, sharing)
     if times.unit == "year" or "week" not in parts[0]:
         return times
@@ -143,7 +148,7 @@ def on_calendar(days: Floats, column: Column, sharing: float) -> Times:
     years, months = dates.astype("datetime64[Y]"), dates.astype("datetime64[M]")
     if found := annual(years.astype(float) + 1970, (dates - years).astype(float), sharing):
         return found
-    gaps, first = np.diff(np.unique(days)), shown(column.cells[days.argmin()])
+    gaps, first = np.diff(np.unique(days)), shown(column.cells[int(days.argmin())])
     day_of_month = (dates - months).astype(float)
     whole_weeks = gaps.size > 2 and (gaps % 7 == 0).all()
     if gaps.size and gaps.min() > 15 and np.ptp(day_of_month) <= _MONTH_DAYS and not whole_weeks:

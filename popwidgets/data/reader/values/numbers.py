@@ -51,8 +51,8 @@ def _not_a_number(column: Column, row: int, mark: str) -> PopwidgetsError:
         problem = f"{column.cite(row)} is not a number if the decimal mark is “{mark}”."
         return ChoiceNeeded(problem, "decimal", [_OTHER[mark]])
     problem = f"{column.cite(row)} is not a number. Correct it, or have it treated as missing."
-    about = re.fullmatch(r"(?i)(?:[a-z]{1,6}\.? ?|[~≈] ?)?(\d+)[*?†]?", shown(cell))
-    near = about and ChoiceNeeded("Or take it as exact.", "read_as", [f"{cell}={about[1]}"])
+    about = re.fullmatch(r"(?i)(?:[a-z]{1,6}\.? ?|[~≈] ?)?(\d+)[*?†]?|none|nil|absent", shown(cell))
+    near = about and ChoiceNeeded("Or give it a value.", "read_as", [f"{cell}={about[1] or 0}"])
     return ChoiceNeeded(problem, "missing", [shown(cell)], near)
 
 

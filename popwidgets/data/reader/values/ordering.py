@@ -27,7 +27,9 @@ def meant(doubt: str, readings: Sequence[str], problem: str, options: Options) -
     return checks.one_of(quoted(doubt), options.meanings[doubt], readings)
 
 
-def unwrapped(values: Floats, period: float, column: Column, options: Options) -> Floats:
+def unwrapped(
+    values: Floats, period: float, column: Column, options: Options, is_sure: bool = True
+) -> Floats:
     """Distinct times that come round, as weeks do at New Year, counted on past the turn."""
     steps, ordered = np.diff(values), np.sort(values)
     if (steps >= 0).all() or (steps <= 0).all():
@@ -35,25 +37,17 @@ def unwrapped(values: Floats, period: float, column: Column, options: Options) -
     gaps, over = np.diff(ordered), ordered[0] + period - ordered[-1]
     ways = (it for it in (values, values[::-1]) if (np.diff(it) < 0).sum() == 1 and it[-1] < it[0])
     turned = next(ways, None)
-    start = gaps.argmax() if turned is None else ordered.searchsorted(turned[0]) - 1
-    inside, usual = gaps[start], np.delete(gaps, start).max()
-    if turned is None or over > 1.2 * inside:
-        if inside <= (2 * over if turned is None else usual):
+    last = gaps.argmax() if turned is None else ordered.searchsorted(turned[0]) - 1
+    if turned is None or over > 1.2 * gaps[last] or not is_sure:
+        is_tight = gaps[last] <= (2 * over if turned is None else np.delete(gaps, last).max())
+        first = column.cite(int(np.argmax(values == ordered[last + 1])))
+        problem = f"The times are out of order. They may begin at {first}, and run on past a turn."
+        if is_tight or meant("times", ["run on", "sorted"], problem, options) == "sorted":
             return values
-        problem = (
-            f"The rows are not in order of {quoted(column.name)}. Its times may run on past the "
-            f"point where they start again, beginning at {column.cite(_at(values, ordered, start))}."
-        )
-        if meant("times", ["run on", "sorted"], problem, options) == "sorted":
-            return values
-    return values + period * (values <= ordered[start])
+    return values + period * (values <= ordered[last])
 
 
-def _at(values: Floats, ordered: Floats, gap: int) -> int:
-    return int(np.argmax(values == ordered[gap + 1]))
-
-
-def check_slips(times: Times, column: Column, options: Options) -> None:
+def check_order(times: Times, column: Column, options: Options, is_one_series: bool) -> None:
     """Ask about a time that is far from the others, or out of place in an orderly file."""
     values = times.values
     steps = np.sort(np.diff(np.sort(values)))
@@ -63,7 +57,7 @@ def check_slips(times: Times, column: Column, options: Options) -> None:
     gaps = np.diff(values[order], prepend=-np.inf, append=np.inf)
     nearest = np.minimum(gaps[:-1], gaps[1:])[order.argsort()]
     is_end = (values == values.min()) | (values == values.max())
-    is_far = is_end & (nearest > 10 * (np.ptp(values) - nearest))
+    is_far = is_end & (nearest > 5 * (np.ptp(values) - nearest))
     if times.unit == "year" and np.median(values) <= (now := datetime.date.today().year):
         is_far |= (values > now) & (nearest > 5 * usual)
     own = way * values
@@ -83,3 +77,9 @@ def check_slips(times: Times, column: Column, options: Options) -> None:
         if text not in options.meanings.values():
             problem = f"{column.cite(row)} is far from the times around it, and may be a slip."
             meant(f"time {text}", [*readings, MISSING, text], problem, options)
+    # A spreadsheet may have misread some dates, which shows as disorder and uneven steps.
+    is_uneven = np.isclose(steps, usual, 0.2).mean() < 0.6 and times.unit != "year"
+    if is_one_series and (own < before).any() and is_uneven and not is_far.any():
+        cell = column.cite(int((own < before).argmax()))
+        problem = f"{cell} is out of order, and the times are uneven if sorted. Check them."
+        meant("times", ["sorted"], problem, options)

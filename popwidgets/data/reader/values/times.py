@@ -12,11 +12,21 @@ from . import dates, words
 from .cells import Cell, Kind, calendar_year, elapsed, kind, season_start
 from .messages import quoted, shown
 from .numbers import numbers
-from .ordering import Times, check_slips, meant, unwrapped
+from .ordering import Times, check_order, meant, unwrapped
 from .table import Column, Table
 
 HOURS = {"minute": 1 / 60, "hour": 1, "day": 24, "week": 168, "month": 730.5, "year": 8766}
-_PERIODS = {"hour": 24, "day": 365, "week": 52, "month": 12, "year": 100}
+_PERIODS = {"hour": 24, "day": 365, "week": 52, "month": 12, "quarter": 4, "year": 100}
+_YEAR, _MONTH, _DAY = r"(1[5-9]\d\d|2[01]\d\d)", "(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
+# Under which heading a number that is written so stands for which time.
+_PACKED = (
+    ("", f"{_YEAR}{_MONTH}{_DAY}", r"\1-\2-\3"),
+    ("week", rf"{_YEAR}([0-5]\d)", r"\1-W\2"),
+    ("^(?!year$)", rf"{_YEAR}\.?{_MONTH}", r"\1-\2-1"),
+    ("dat", rf"(\d\d?)(\d\d){_YEAR}", r"\1/\2/\3"),
+    ("dat", rf"(\d\d){_MONTH}{_DAY}", r"20\1-\2-\3"),
+    ("time$|clock|hh|uhr|heure$|hora$", r"([01]?\d|2[0-3])[.,]?([0-5]\d)", r"\1:\2"),
+)
 _SPREADSHEET_DAY_ZERO = datetime.date(1899, 12, 30).toordinal()
 
 
@@ -26,9 +36,11 @@ def read_times(column: Column, table: Table, options: Options, series: int = 1) 
     for row, cell in enumerate(column.cells):
         firsts.setdefault(cell, row)
     distinct = column.only(list(firsts.values())).meaning(options.meanings, "time ")
+    if re.search(r"(?i)(?<!:)\bm+(in)?:s", column.name):  # minutes and seconds
+        distinct = replace(distinct, cells=[f"0:{shown(cell):0>5}" for cell in distinct.cells])
     # Twenty plots, each counted on its own day of the year, are annual.
     times = _distinct(distinct, table, options, max(1, series * len(firsts) / len(column.cells)))
-    check_slips(times, distinct, options)
+    check_order(times, distinct, options, series == 1)
     values = dict(zip(firsts, times.values, strict=True))
     return replace(times, values=np.array([values[cell] for cell in column.cells]))
 
@@ -68,12 +80,21 @@ def _distinct(column: Column, table: Table, options: Options, sharing: float) ->
         decimal = decimal or ("." if "," in texts[0] else ",")  # years with a thousands mark
     values = numbers(column, table, [], decimal)
     low, high = values.min(), values.max()
-    compact = [re.fullmatch(r"(1[5-9]\d\d|2[01]\d\d)(0[1-9]|1[0-2])([0-3]\d)?", it) for it in texts]
-    if all(compact) and (low > 1e7 or column.role != "year"):
-        cells = [f"{it[1]}-{it[2]}-{it[3] or 1}" for it in compact if it]
-        return dates.from_dates(replace(column, cells=cells), options, sharing)
     if column.role == "date" and low > 2200 and high < 80_000:  # as a spreadsheet stores dates
         return dates.on_calendar(values + _SPREADSHEET_DAY_ZERO, column, sharing)
+    for heading, pattern, form in _PACKED:
+        found = [re.fullmatch(pattern, text) for text in texts]
+        if re.search(heading, words.plain(column.name)) and all(found):
+            cells = [it.expand(form) for it in found if it]
+            times = _distinct(replace(column, cells=cells), table, options, sharing)
+            # 900, 930, 1000 are evenly spaced only on a clock.
+            if (
+                low > 1e4
+                or np.unique(np.diff(times.values).round(6)).size
+                < np.unique(np.diff(values).round(6)).size
+            ):
+                return times
+    unit = "day" if column.role == "date" and high <= 31 else unit
     if column.role == "year" or (low >= 1500 and high <= 2200 and not unit):
         unit = "year"
     return _on_a_scale(values, unit, column, options, sharing)
@@ -115,9 +136,11 @@ def _on_a_scale(
         return dates.annual(np.floor(values), values % 1 * 365.25, sharing) or Times(values, unit)
     if unit == "day" and high <= 31:
         period = 31
+    elif unit == "hour" and low >= 1 and high < 13:  # a clock with no a.m. or p.m.
+        period, high = 12, np.floor(high)
     elif unit in ("day", "week") and high == period + 1:
         period += 1
-    if not (0 if unit in ("hour", "year") else 1) <= low <= high < low + period or high > period:
+    if low < (unit not in ("hour", "year")) or high > period or high >= low + period:
         return Times(values, unit)
     is_next = unwrapped(values, period, column, options) > values
     if period == 31 and is_next.any():

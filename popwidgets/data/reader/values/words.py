@@ -30,7 +30,7 @@ _ROLES = {
     "day": _words("day days tag tage jour jours día días giorno dag doy день 日"),
     "time": _words(
         "time times t step timestep generation generations week weeks wk hour hours hr hrs minute "
-        "minutes elapsed period zeit uhrzeit woche kw stunde stunden temps semaine heure heures "
+        "minutes quarter elapsed period zeit uhrzeit woche kw stunde stunden temps semaine heure heures "
         "tiempo semana hora horas tempo tijd tid время 时间 時間"
     ),
     "count": _words(
@@ -43,11 +43,13 @@ _ROLES = {
     "group": _words(
         "species taxon site location locality plot area region colony station transect series "
         "id replicate treatment sex stage art standort gebiet ort espèce lieu especie sitio "
-        "specie sito soort locatie вид участок 物种 種 rep flask cup jar dish vial tube quadrat"
+        "specie sito soort locatie вид участок 物种 種 rep flask cup jar dish vial tube quadrat "
+        "cycle"
     ),
     "aside": _words(
         "se sd sem ci cv stdev stderr error lcl ucl latitude longitude effort notes note comment "
-        "comments remarks observer observers visits temperature rainfall precipitation elevation"
+        "comments remarks observer observers visits temperature rainfall precipitation elevation "
+        "blank"
     ),
 }
 # These head a measure by themselves, but "Long Spit" and "Rain frog" head counts.
@@ -58,9 +60,10 @@ TIME_UNITS = {
     for unit, others in {
         "minute": "minutes min mins",
         "hour": "hours h hr hrs std stunde stunden heure heures hora horas",
-        "day": "days d doy tag tage jour jours j día días giorno dag",
+        "day": "days d doy dpi dat tag tage jour jours j día días giorno dag день 日 日目",
         "week": "weeks w wk wks kw woche wochen semaine semaines semana semanas",
         "month": "months monat mois mes",
+        "quarter": "quarters",
         "year": "years y yr jahr",
         "generation": "generations gen",
         "": "t time step",
@@ -92,7 +95,8 @@ PLACES = _words(
 NAMES = ("common", "name", "binomial", "taxon", "species", "art", "espece", "especie", "soort")
 _MEASURES = _words(
     "share percent percentage pct proportion ratio rate growth change lambda r anteil prozent taux "
-    "weight mass length depth wind snow cloud humidity altitude salinity traps nights hours minutes"
+    "weight mass length depth wind snow cloud humidity altitude salinity traps nights hours minutes "
+    "duration"
 )
 UNITS = _words("unit units yyyy yr years ind individuals no number text kg g m km ha mm s d")
 _MONTH_NAMES = (
@@ -135,11 +139,11 @@ def unit_in(name: str) -> str:
 def is_measure(name: str) -> bool:
     """Whether it heads something that is recorded beside counts: "Growth rate", "Traps"."""
     words = tokens(_without_unit(name)) or [""]
-    return MEANS.isdisjoint(words) and words[-1] in _MEASURES
+    return MEANS.isdisjoint(words) and (words[-1] in _MEASURES or words[0] == "cumulative")
 
 
 def _without_unit(name: str) -> str:
-    unit = r"(?<=\w)\s*[(\[]|[ _](?:per|pro|par|by)[ _]|(?:Per|By)[A-Z]|/|(?i:of[ _]?year)"
+    unit = r"(?<=[\w.])\s*[(\[]|[ _](?:per|pro|par|by)[ _]|(?:Per|By)[A-Z]|/|(?i:of[ _]?year)"
     return re.split(unit, name[:200])[0]
 
 

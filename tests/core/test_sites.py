@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from popwidgets.core.site_index import site_index
+from popwidgets.core.sites import site_index
 
 nan = np.nan
 
