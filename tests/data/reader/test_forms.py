@@ -255,6 +255,16 @@ def test_sheets_are_named_and_can_be_chosen():
         pw.read_census(book, sheet="Herons")
 
 
+def test_the_last_part_of_an_r_name_chooses_a_sheet_only_if_no_other_has_it():
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(ROWS, ROWS, [[1, 5], [2, 6], [3, 7]])))
+    for sheet, name in zip(book, ["mere$coot", "tarn$coot", "tarn$teal"], strict=True):
+        sheet.title = name
+    book.save(file := io.BytesIO())
+    assert list(pw.read_census(file.getvalue(), sheet="teal").counts) == [5, 6, 7]
+    with pytest.raises(pw.PopwidgetsError, match=r"“mere\$coot”, “tarn\$coot”"):
+        pw.read_census(file.getvalue(), sheet="coot")
+
+
 def test_a_stray_cell_in_the_far_corner_is_refused_and_the_process_lives():
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = 1, 2

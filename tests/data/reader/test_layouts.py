@@ -35,6 +35,7 @@ def test_commas_in_the_numbers_of_one_row():
         f"Year,N\nHerons\n{rows(1990, 5, 6)}\nEgrets\n{rows(1992, 50, 60)}",
         f"Herons\nYear,N\n{rows(1990, 5, 6)}Egrets\nYear,N\n{rows(1995, 50, 60)}",
         f"Herons\nYear,N\n{rows(1990, 5, 6)}Egrets\n{rows(1990, 50, 60)}",
+        f"Herons\n,N\n{rows(1990, 5, 6)}Egrets\n,N\n{rows(1992, 50, 60)}",
     ],
 )
 def test_bare_titles_are_labels(table):
@@ -52,6 +53,12 @@ def test_bare_titles_in_a_wide_table():
     table = "Site,1990,1991,1992\nHerons\nMere,1,2,3\nTarn,4,5,6\nEgrets\nMere,7,8,9\nTarn,9,9,9"
     assert read(table, series="Egrets · Mere")[0] == [7, 8, 9]
     assert read(table, series="Herons", repeats="sum")[0] == [5, 7, 9]
+
+
+def test_a_row_is_named_by_the_labels_that_choose_it():
+    head = "Bird,Site,1990,1991,1992\nCoot,A,1,2,3\n"
+    assert list(pw.read_table(f"{head},B,4,5,6")) == ["Coot · A", "Coot · B"]
+    assert list(pw.read_table(f"{head}Coot,B,4,5,6\n,C,7,8,9")) == ["Coot · A", "Coot · B", "C"]
 
 
 @pytest.mark.parametrize("between", ["new observer\n", "Herons\nYear,N\n"])

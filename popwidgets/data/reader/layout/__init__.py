@@ -34,13 +34,7 @@ def choose_table(sheets: list[Sheet], options: Options, may_be_matrices: bool = 
 def _choose_sheet(sheets: list[Sheet], wanted: str | int | None) -> Sheet:
     names = [sheet.name for sheet in sheets]
     if wanted is not None and any(names):
-        place = Names(names).pick(wanted)
-        place = (
-            Names(it.rpartition("$")[2] for it in names).first(wanted) if place is None else place
-        )
-        if place is None:
-            raise NotThere(f"The file has no sheet {quoted(str(wanted))}.", "sheet", names)
-        return sheets[place]
+        return sheets[Names(names).pick("sheet", wanted, "The file has no sheet")]
     # A page of remarks has a number or two at most.
     filled = [it for it in sheets if sum(is_value(c) for row in it.rows[:50] for c in row[:9]) > 2]
     filled = [it for it in filled if not it.hidden] or filled
@@ -51,25 +45,25 @@ def _choose_sheet(sheets: list[Sheet], wanted: str | int | None) -> Sheet:
 
 def _among_tables(sheet: Sheet, wanted: str | int | None) -> Table:
     blocks = stacks.blocks_in(sheet)
-    if len(blocks) < 2:
+    if len(names := tuple(blocks)) < 2:
         return _table(sheet)
-    names = tuple(block.name for block in blocks)
+    starts = [*(block.start for block in blocks.values()), len(sheet.rows)]
 
-    def alone(block: stacks.Block, *notes: str) -> Table:
-        table = _table(sheet.part(range(block.start, block.stop)))
-        return replace(table, notes=(*notes, *table.notes), name=block.name, neighbours=names)
+    def alone(place: int, *notes: str) -> Table:
+        table = _table(sheet.part(range(starts[place], starts[place + 1])))
+        return replace(table, notes=(*notes, *table.notes), name=names[place], neighbours=names)
 
     if wanted is not None:
-        if (place := Names(names).pick(wanted)) is None:
-            raise NotThere(f"The sheet has no table {quoted(str(wanted))}.", "table", names)
-        return alone(blocks[place])
-    timed = stacks.with_times(sheet, blocks)
+        return alone(Names(names).pick("table", wanted, "The sheet has no table"))
+    lengths = [stacks.count_times(sheet.rows, block) for block in blocks.values()]
+    # Beside a longer one, a table of two times is no series.
+    timed = [n for n, length in enumerate(lengths) if length >= (3 if max(lengths) >= 3 else 1)]
     several = f"The sheet holds {len(blocks):,} tables, one under another."
     if len(timed) > 1:
         raise Fork(several, "table", names)
-    if timed and len(timed[0].records) <= max(len(b.records) for b in blocks if b is not timed[0]):
-        name = quoted(timed[0].name)
-        return alone(timed[0], f"{several} Only {name} has a run of times.")
+    sizes = [len(block.records) for block in blocks.values()]
+    if timed and sizes[timed[0]] <= sorted(sizes)[-2]:
+        return alone(timed[0], f"{several} Only {quoted(names[timed[0]])} has a run of times.")
     try:
         # The others are small, and may be no more than the notes around this one.
         return replace(_table(sheet), neighbours=names)

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 from ....core.errors import PopwidgetsError
@@ -21,7 +20,7 @@ from ..values.cells import (
 )
 from ..values.messages import Contradiction, quoted, shown
 from ..values.table import Column, Table, spread
-from . import headers, titles
+from . import headers, stacks
 
 
 class SecondTable(PopwidgetsError):
@@ -39,26 +38,25 @@ def table_down(sheet: Sheet) -> Table:
             "counts, with a row for each census."
         )
     first, last, numeric = _extent(rows, valued)
-    body = [place for place in range(first, last) if valued[place]]
-    width = Counter(len(rows[place]) for place in spread(body)).most_common(1)[0][0]
-    header = headers.find(sheet, first, numeric, width)
+    records = [place for place in range(first, last) if valued[place]]
+    width = Counter(len(rows[place]) for place in spread(records)).most_common(1)[0][0]
+    names, header = headers.find(sheet, first, numeric, width)
     body = _body(sheet, header, range(first, last), valued, numeric)
     limits.check_cells(len(body), max(len(rows[place]) for place in body))
-    names = list(header.names)
+    timed = (n for n in numeric if words.role(shown(at(names, n))) in words.TIME_ROLES)
+    time = next(timed, numeric[0]) if len(numeric) > 1 else None
     if names and _has_row_names([rows[place] for place in body], names, sheet.delimiter):
         names.insert(0, "")
     _check_widths(sheet, body, len(names), width)
-    above = [place for place in range(first) if place not in header.rows]
-    kept = set(body)
-    inside = [p for p in range(first, last) if p not in kept and not all(map(is_absent, rows[p]))]
-    columns, under = columns_of(sheet, body, names), None
-    if sections := titles.of_sections(sheet, header, body, inside, numeric):
-        under = titles.column(sheet, sections, body, [column.name for column in columns])
-        above = [place for place in above if place not in sections]
-        inside = [p for p in inside if p not in sections and not header.is_repeated(rows, p)]
-    notes = _skipped(sheet, above, "above") + _skipped(sheet, inside, "inside")
-    notes += _skipped(sheet, range(last, len(rows)), "below")
-    return Table([*columns, under] if under else columns, notes, titles=under)
+    used = {*body, *header}
+    spare = [p for p, row in enumerate(rows) if p not in used and not all(map(is_absent, row))]
+    columns, titles = columns_of(sheet, body, names), None
+    if sections := stacks.titles_in(rows, spare, header, body, time):
+        columns.append(titles := stacks.titles_column(sheet, sections, body, names))
+    skipped = sorted(set(spare).difference(sections))
+    sides = groupby(skipped, lambda p: "above" if p < first else "inside" if p < last else "below")
+    notes = tuple(_skipped(sheet, list(places), side) for side, places in sides)
+    return Table(columns, notes, titles=titles)
 
 
 def _is_sentence(row: Row) -> bool:
@@ -108,7 +106,7 @@ def _extent(rows: list[Row], valued: list[bool]) -> tuple[int, int, list[int]]:
 
 
 def _body(
-    sheet: Sheet, header: headers.Header, extent: range, valued: list[bool], numeric: list[int]
+    sheet: Sheet, header: set[int], extent: range, valued: list[bool], numeric: list[int]
 ) -> list[int]:
     """The rows of data. Remarks between them are skipped; another table's header is an error."""
     body = []
@@ -120,7 +118,7 @@ def _body(
         elif all(map(is_absent, row)):
             if len(numeric) == 1:
                 body.append(place)
-        elif not header.is_repeated(sheet.rows, place) and not is_comment(row):
+        elif place not in header and not is_comment(row):
             names = [at(row, column) for column in numeric[:50]]
             if len(names) > 1 and all(kind(name) is Kind.TEXT for name in names):
                 raise SecondTable(
@@ -186,10 +184,8 @@ def _line(row: Row) -> str:
     return quoted(" ".join(shown(cell) for cell in row[:20] if cell != ""))
 
 
-def _skipped(sheet: Sheet, places: Sequence[int], where: str) -> tuple[str, ...]:
-    if not places:
-        return ()
+def _skipped(sheet: Sheet, places: list[int], side: str) -> str:
     first = f"Row {sheet.row_numbers[places[0]]}, {_line(sheet.rows[places[0]])},"
     if len(places) == 1:
-        return (f"{first} {where} the table was skipped.",)
-    return (f"{first} and {len(places) - 1:,} more {where} the table were skipped.",)
+        return f"{first} {side} the table was skipped."
+    return f"{first} and {len(places) - 1:,} more {side} the table were skipped."

@@ -1,47 +1,41 @@
-"""Tells the row of column names from titles, group names and units."""
+"""Finds a table's header, whether it is a row of names or a row of times."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from itertools import count, pairwise
 
 from ..values import words
-from ..values.cells import Cell, Kind, Row, Sheet, is_absent, kind
+from ..values.cells import Cell, Kind, Row, Sheet, calendar_year, is_absent, is_value, kind
 from ..values.messages import shown
 
 _ROWS_SEARCHED = 4
+_TIMED_HEADING = re.compile(r"([^\d\[]{0,30})(\d{1,4})(\D{0,20})")
+# These let most rows be passed over without a look at each cell.
+_YEARS = {*range(1500, 2201), *(f"{x}{year}" for x in ("", *"XxYy") for year in range(1500, 2201))}
 
 
-@dataclass(frozen=True)
-class Header:
-    names: tuple[str, ...] = ()
-    rows: tuple[int, ...] = ()
-
-    def is_repeated(self, rows: list[Row], place: int) -> bool:
-        return any(rows[place] == rows[above] for above in self.rows)
-
-
-def find(sheet: Sheet, first: int, numeric: list[int], width: int) -> Header:
-    """The header of a table whose data start at row `first` and are `width` cells wide."""
-    candidates = {}
+def find(sheet: Sheet, first: int, numeric: list[int], width: int) -> tuple[list[str], set[int]]:
+    """The names over data that start at row `first`, and the rows that they take up or recur in."""
+    rows, candidates = sheet.rows, []
     for place in range(max(0, first - _ROWS_SEARCHED), first):
-        names = _names(sheet.rows[place], sheet.delimiter, width)
-        over_numbers = sum(column < len(names) and bool(names[column]) for column in numeric)
+        names = _names(rows[place], sheet.delimiter, width)
+        over_numbers = any(names[column] for column in numeric if column < len(names))
         filled = sum(map(bool, names))
         # One name for two columns is a title, unless the other column is an unnamed index.
         index = filled == 1 and len(names) == 2 and (not names[0] or words.role(names[0]))
-        known = sum(bool(words.role(name)) for name in names[:50])
+        known = any(map(words.role, names[:50]))
         short = len(names) == width - 1 and known and len(names[0].split()) < 3
-        if (filled >= min(2, len(numeric)) and over_numbers) or index or (short and filled):
-            candidates[place] = names, (not is_units(names), min(filled, width), known > 0, place)
+        if (filled >= min(2, len(numeric)) and over_numbers) or index or short:
+            candidates.append((not is_units(names), min(filled, width), known, place, names))
     if not candidates:
-        return Header()
-    place = max(candidates, key=lambda each: candidates[each][1])
-    names = candidates[place][0]
-    rows = [place, *(p for p in range(place + 1, first) if all(map(is_absent, sheet.rows[p])))]
-    if place and max(Counter(filter(None, names)).values()) > 1:
-        names = _under_groups(sheet.rows[place - 1], names)
-        rows.append(place - 1)
-    return Header(tuple(names), tuple(rows))
+        return [], set()
+    *_, top, names = max(candidates)
+    lines = [rows[top], *(row for row in rows[top:first] if all(map(is_absent, row)))]
+    if top and max(Counter(filter(None, names)).values()) > 1:
+        top -= 1
+        names = _under_groups(rows[top], names)
+        lines.append(rows[top])
+    return names, {place for place in range(top, len(rows)) if rows[place] in lines}
 
 
 def _names(row: list[Cell], delimiter: str, width: int) -> list[str]:
@@ -58,7 +52,7 @@ def _names(row: list[Cell], delimiter: str, width: int) -> list[str]:
 
 
 def is_units(names: list[str]) -> bool:
-    filled = [name for name in names if kind(name) not in (Kind.BLANK, Kind.MISSING)]
+    filled = [name for name in names if not is_absent(name)]
     return all(re.fullmatch(r"[(\[].*[)\]]", name) or name in words.UNITS for name in filled)
 
 
@@ -71,16 +65,39 @@ def _under_groups(groups: list[Cell], names: list[str]) -> list[str]:
     return joined
 
 
+def times_in(row: Row) -> dict[int, Cell]:
+    """Its values by column, with the time alone from a heading such as X1990 or "OD 6h"."""
+    # T1, T2, T3 are as likely to be treatments, and then the times are in a column.
+    letters = [int(it[1:]) for it in map(shown, row) if re.fullmatch(r"[^\W\d][0-9]{1,3}", it)]
+    cells = row if letters[:2] == [1, 2] else map(_as_time, row)
+    return {column: cell for column, cell in enumerate(cells) if is_value(cell)}
+
+
+def _as_time(cell: Cell) -> Cell:
+    if not (match := kind(cell) is Kind.TEXT and _TIMED_HEADING.fullmatch(str(cell))):
+        return cell
+    before, after = words.tokens(match[1]), words.tokens(match[3])
+    if calendar_year(match[2]) and len(before + after) < 3:
+        return match[2]
+    unit = next((it for it in after[:1] + before[-1:] if it in words.TIME_UNITS), None)
+    return f"{unit} {match[2]}" if unit else cell
+
+
+def is_row_of_years(row: Row, least: int = 3) -> bool:
+    """Whether its numbers are years that run on, mostly one by one. Counts seldom do that."""
+    if len(_YEARS.intersection(row)) < least:
+        return False
+    values = list(map(calendar_year, times_in(row).values()))
+    steps = [b - a for a, b in pairwise(filter(None, values))]
+    in_order = all(step > 0 for step in steps) or all(step < 0 for step in steps)
+    return all(values) and in_order and sum(abs(step) == 1 for step in steps) > len(steps) / 2
+
+
 def distinct(names: list[str]) -> list[str]:
     """The names, with a number added to each that is already taken."""
-    seen: Counter[str] = Counter()
     taken, result = set(names), []
+    numbers: dict[str, count[int]] = defaultdict(lambda: count(1))
     for name in names:
-        seen[name] += 1
-        label = name
-        while seen[name] > 1 and label in taken:
-            label = f"{name} ({seen[name]})"
-            seen[name] += label in taken
-        taken.add(label)
-        result.append(label)
+        labels = (f"{name} ({n})" if n > 1 else name for n in numbers[name])
+        result.append(next(it for it in labels if it == name or it not in taken))
     return result

@@ -19,7 +19,6 @@ from ..values.messages import listed, shown
 from ..values.numbers import numbers
 from ..values.table import Column, Table, spread
 from . import headers
-from .across import is_row_of_years
 from .down import columns_of
 
 PARAMETER, VARIABLE, STEP = "parameter", "variable", "step"
@@ -149,7 +148,7 @@ def _summary(sheet: Sheet) -> Table | None:
     body = [p for p in body if kind(rows[p][where]) is not Kind.NUMBER and not is_comment(rows[p])]
     body = [p for p in body if any(map(is_value, nameless[p]))]
     names = _headings(rows[top] if top >= 0 else [], len(rows[first]), sheet.delimiter)
-    if len(names) != len(rows[first]) or any(is_row_of_years(row) for row in rows[:first]):
+    if len(names) != len(rows[first]) or any(map(headers.is_row_of_years, rows[:first])):
         return None
     labels = [shown(rows[place][where]) for place in body]
     centre = next((n for c in _CENTRES for n in names if n.lower() == c), None)

@@ -3,9 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 from . import words
 from .cells import tidy
+from .messages import NotThere, quoted
+
+T = TypeVar("T")
 
 
 def typed(text: object) -> str:
@@ -18,13 +22,21 @@ def loose(name: str) -> str:
     return words.plain(name).replace("_", " ")
 
 
-def _without_tail(name: str) -> str:
-    """Bird counts give "Mallard [Anas platyrhynchos]"."""
-    return re.sub(r" \[[^\d\[\]]+\]$", "", loose(name))
+def _short(name: str) -> str:
+    """Bird counts give "Mallard [Anas platyrhynchos]", and R gives "results$voles"."""
+    return re.sub(r"^.+\$(?=[^\W\d])| \[[^\d\[\]]+\]$", "", loose(name))
 
 
 def _letters(name: str) -> str:
     return loose(unicodedata.normalize("NFKC", name)).strip(" .,;:?*")
+
+
+def places_of(items: Iterable[T]) -> dict[T, list[int]]:
+    """Where each distinct item is."""
+    found: dict[T, list[int]] = {}
+    for place, item in enumerate(items):
+        found.setdefault(item, []).append(place)
+    return found
 
 
 class Names:
@@ -37,13 +49,11 @@ class Names:
     def matching(self, wanted: object) -> list[int]:
         """The places of the names that match best."""
         text = typed(wanted)
-        if found := self._index(str).get(text):
-            return found
-        if found := self._index(loose).get(loose(text)):
+        if found := self._index(str).get(text) or self._index(loose).get(loose(text)):
             return found
         if len(text) > 1 and text.endswith("…"):  # as a message cut it short
             return [place for place, name in enumerate(self.names) if name.startswith(text[:-1])]
-        return self._index(_without_tail).get(loose(text), [])
+        return self._index(_short).get(loose(text), [])
 
     def other_spellings(self, name: str) -> list[str]:
         """The names that differ from this one only in case, accents or a mark at the end."""
@@ -56,17 +66,15 @@ class Names:
             return None
         return found[0] if found else None
 
-    def pick(self, wanted: object) -> int | None:
+    def pick(self, option: str, wanted: object, lacking: str) -> int:
         """The place of a name, or of a position that counts from 1."""
-        place, text = self.first(wanted), typed(wanted)
-        if place is None and text.isdecimal() and len(text) < 9:
-            return int(text) - 1 if 1 <= int(text) <= len(self.names) else None
-        return place
+        if (place := self.first(wanted)) is not None:
+            return place
+        if re.fullmatch(r"\d{1,8}", text := typed(wanted)) and 1 <= int(text) <= len(self.names):
+            return int(text) - 1
+        raise NotThere(f"{lacking} {quoted(str(wanted))}.", option, self.names)
 
     def _index(self, spelling: Callable[[str], str]) -> dict[str, list[int]]:
         if spelling not in self._indexes:
-            index: dict[str, list[int]] = {}
-            for place, name in enumerate(self.names):
-                index.setdefault(spelling(name), []).append(place)
-            self._indexes[spelling] = index
+            self._indexes[spelling] = places_of(map(spelling, self.names))
         return self._indexes[spelling]

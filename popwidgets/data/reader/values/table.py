@@ -9,10 +9,11 @@ from typing import Any, TypeVar
 
 from . import words
 from .cells import NUMBER, Cell, Kind, kind
-from .messages import NotThere, quoted, shown
-from .names import Names
+from .messages import quoted, shown
+from .names import Names, places_of
 
 T = TypeVar("T")
+BLANK = "(blank)"
 _GOLDEN = (1 + 5**0.5) / 2
 _DITTO = ('"', "〃")
 
@@ -82,19 +83,19 @@ class Column:
     @cached_property
     def rows_of(self) -> dict[str, list[int]]:
         """Where each of its `labels` is."""
-        found: dict[str, list[int]] = {}
-        for row, label in enumerate(self.labels):
-            found.setdefault(label, []).append(row)
-        return found
+        return places_of(self.labels)
+
+    @cached_property
+    def lookup(self) -> Names:
+        return Names(label or BLANK for label in self.rows_of)
 
     def only(self, rows: Sequence[int]) -> "Column":
         cells, places = [self.cells[row] for row in rows], [self.places[row] for row in rows]
         return Column(self.name, cells, places, self.named)
 
     def without_percent(self) -> "Column":
-        return replace(
-            self, cells=[c.rstrip("% ") if isinstance(c, str) else c for c in self.cells]
-        )
+        cells = [cell.rstrip("% ") if isinstance(cell, str) else cell for cell in self.cells]
+        return replace(self, cells=cells)
 
     def meaning(self, meanings: Mapping[str, str], prefix: str = "") -> "Column":
         """With the cells that the user has explained read as they say."""
@@ -147,18 +148,17 @@ class Table:
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
+    @cached_property
+    def _lookup(self) -> Names:
+        return Names(self.names)
+
     def named(self, wanted: str) -> Column | None:
         """The column of this name, in any case."""
-        place = self.once("names", lambda: Names(self.names)).first(wanted)
-        return None if place is None else self.columns[place]
+        return None if (place := self._lookup.first(wanted)) is None else self.columns[place]
 
     def column(self, option: str, wanted: str | int) -> Column:
         """The column of this name, or at this position, counting from 1."""
-        place = self.once("names", lambda: Names(self.names)).pick(wanted)
-        if place is None:
-            problem = f"The table has no column {quoted(str(wanted))}."
-            raise NotThere(problem, option, self.names)
-        return self.columns[place]
+        return self.columns[self._lookup.pick(option, wanted, "The table has no column")]
 
     @cached_property
     def decimal_marks(self) -> set[str]:
