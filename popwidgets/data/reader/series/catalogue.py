@@ -5,58 +5,42 @@ whole series. Beyond that, the two are alike.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from functools import cached_property, reduce
+from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
-
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from .. import roles
 from ..values import words
-from ..values.cells import Cell, Kind
+from ..values.cells import Kind
 from ..values.messages import clipped
-from ..values.names import Names, loose
-from ..values.table import Column, Table
+from ..values.names import Names, loose, places_of
+from ..values.table import BLANK, Column, Table
 
-Codes = NDArray[np.intp]
 JOINT = " · "
-BLANK = "(blank)"
 _LONGEST_LABEL, _MOST_PARTS = 40, 4
 
 
 class Catalogue:
     """`keys` tell the series apart, and a value is looked for in `labels`.
 
-    `members` has the items of each series, and `series_of` the series of each item.
+    `members` has the items of each series, and `series_of` the series of each item. `about` has
+    each series' label, for the columns that are the same all through a series.
     """
 
-    def __init__(self, table: Table, labels: list[Column], keys: list[Column]) -> None:
-        self.table, self.labels, self.keys = table, labels, keys
-        if table.across:
-            self.series_of = list(range(len(table.columns) - 1))
-        else:
-            self.series_of = _numbered(len(table), (key.labels for key in keys)).tolist()
-        self.members: list[list[int]] = [[] for _ in range(max(self.series_of) + 1)]
-        for item, series in enumerate(self.series_of):
-            self.members[series].append(item)
-        self._values: dict[Column, Names] = {}
+    def __init__(self, table: Table, time: Column | None, possible: list[Column]) -> None:
+        self.table, self.keys = table, [] if table.across else _keys(table, time, possible)
+        keyed = list(zip(*(key.labels for key in self.keys), strict=True)) or [()] * len(table)
+        items = table.columns[1:] if table.across else keyed
+        numbers: dict[object, int] = {}
+        self.series_of = [numbers.setdefault(it, len(numbers)) for it in items]
+        self.members = list(places_of(self.series_of).values())
+        steady = (it for it in possible if _combinations(self.series_of, it.labels) == len(self))
+        self.about = {it: [it.labels[rows[0]] for rows in self.members] for it in steady}
+        # Any other column of numbers may be the counts of another species.
+        self.labels = [column for column in possible if column in self.about or is_label(column)]
 
     def __len__(self) -> int:
         return len(self.members)
-
-    def values(self, column: Column) -> Names:
-        if column not in self._values:
-            self._values[column] = Names(label or BLANK for label in column.rows_of)
-        return self._values[column]
-
-    @cached_property
-    def about(self) -> dict[Column, list[str]]:
-        """Each series' label, for the columns that are the same all through a series."""
-        series = np.array(self.series_of)
-        steady = (column for column in self.labels if _follows(column, series))
-        return {column: [column.labels[it[0]] for it in self.members] for column in steady}
 
     @cached_property
     def naming(self) -> list[Column]:
@@ -65,7 +49,7 @@ class Catalogue:
         chosen: list[Column] = []
         told_apart = 1
         for column in sorted(varying, key=self._preference):
-            more = int(_numbered(len(self), (self.about[c] for c in [*chosen, column])).max()) + 1
+            more = _combinations(*(self.about[it] for it in [*chosen, column]))
             # The last place is kept for an ID, which settles what is left.
             has_room = len(chosen) < _MOST_PARTS - 2 or column in self.keys or more == len(self)
             if more > told_apart and has_room:
@@ -102,8 +86,8 @@ class Catalogue:
         ]
 
     @cached_property
-    def by_name(self) -> dict[str, int]:
-        return {name: series for series, name in enumerate(self.names)}
+    def lookup(self) -> Names:
+        return Names(self.names)
 
     @cached_property
     def _texts(self) -> list[str]:
@@ -118,19 +102,9 @@ class Catalogue:
 
 
 def catalogue_of(table: Table, time: Column | None, counts: Sequence[Column]) -> Catalogue:
-    if across := table.across:
-        return table.once("catalogue", lambda: Catalogue(table, across, []))
-    possible = table.once(("labels", time), lambda: _possible_labels(table, time))
+    possible = table.across or table.once(("labels", time), lambda: _possible_labels(table, time))
     labels = [column for column in possible if column not in counts]
-
-    def made() -> Catalogue:
-        keys = _keys(table, time, labels)
-        series = _numbered(len(table), (key.labels for key in keys))
-        # Any other column of numbers may be the counts of another species.
-        kept = [c for c in labels if c in keys or is_label(c) or _follows(c, series)]
-        return Catalogue(table, kept, keys)
-
-    return table.once(("catalogue", time, *labels), made)
+    return table.once(("catalogue", time, *labels), lambda: Catalogue(table, time, labels))
 
 
 def is_label(column: Column) -> bool:
@@ -138,19 +112,9 @@ def is_label(column: Column) -> bool:
     return column.holds is Kind.TEXT or is_id or _names_a_group(column)
 
 
-def _follows(column: Column, series: Codes) -> bool:
-    """Whether it is the same all through each series."""
-    return bool(_refined(series, column.labels).max() == series.max())
-
-
-def _refined(groups: Codes, labels: Sequence[Cell]) -> Codes:
-    """The groups, split where these labels differ, and numbered from 0 as they come."""
-    codes, distinct = pd.factorize(np.array(labels, object))
-    return pd.factorize(groups * len(distinct) + codes)[0]
-
-
-def _numbered(size: int, columns: Iterable[Sequence[Cell]]) -> Codes:
-    return reduce(_refined, columns, np.zeros(size, np.intp))
+def _combinations(*columns: Sequence) -> int:
+    """How many different rows these columns make."""
+    return len(set(zip(*columns, strict=True)))
 
 
 def _possible_labels(table: Table, time: Column | None) -> list[Column]:
@@ -190,14 +154,14 @@ def _keys(table: Table, time: Column | None, labels: list[Column]) -> list[Colum
     keys = [column for column in named if 1 < len(column.rows_of) <= max(2, len(table) / 2)]
     if time is None or not time.repeats:
         return keys
-    pairs = _numbered(len(table), [time.cells, *(key.labels for key in keys)])
     others = [column for column in labels if column not in named and column.role != "aside"]
+    others = [column for column in others if 1 < len(column.rows_of) <= len(table) / 2]
+    told_apart = _combinations(time.cells, *(key.labels for key in keys))
     for column in sorted(others, key=lambda column: column.holds is not Kind.TEXT):
-        if (told_apart := pairs.max() + 1) == len(table):
+        if told_apart == len(table):
             break
-        if 1 < len(column.rows_of) <= len(table) / 2:
-            finer = _refined(pairs, column.labels)
-            if finer.max() + 1 > 1.2 * told_apart:
-                keys.append(column)
-                pairs = finer
+        more = _combinations(time.cells, *(key.labels for key in [*keys, column]))
+        if more > 1.2 * told_apart:
+            keys.append(column)
+            told_apart = more
     return keys

@@ -3,8 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ....core.errors import PopwidgetsError
 from ..options import Options, Series, texts
@@ -12,8 +11,8 @@ from ..values.cells import Kind
 from ..values.messages import ChoiceNeeded, Contradiction, NotThere, listed, quoted
 from ..values.names import Names, loose, typed
 from ..values.ordering import meant
-from ..values.table import Column, Table
-from .catalogue import BLANK, JOINT, Catalogue, is_label
+from ..values.table import BLANK, Column, Table
+from .catalogue import JOINT, Catalogue, is_label
 
 EVERY = "*"
 
@@ -28,45 +27,34 @@ class Term(NamedTuple):
         return self.value if self.column is None else f"{self.column}={self.value}"
 
 
-@dataclass(frozen=True)
-class Chosen:
-    """The items that a choice selects, and its values as the file spells them."""
+class Chosen(NamedTuple):
+    """The items that a choice selects, its values as the file spells them, and their columns."""
 
     items: list[int]
-    name: str = ""
-    spellings: dict[Column, Names] = field(default_factory=dict)  # of the columns that it is by
+    name: str
+    columns: list[Column]
 
 
 def terms_of(series: Series | None) -> list[Term]:
     if series is None:
         return []
-    if isinstance(series, Mapping):
-        return [Term(it, typed(name)) for name in series for it in _values(series[name])]
-    return [Term(value) for value in _values(series)]
-
-
-def _values(given: Any) -> list[str]:
-    if not (values := texts(given)):
-        raise PopwidgetsError("An empty list of series selects nothing. Give at least one value.")
-    return values
-
-
-def as_text(series: Series) -> str:
-    """The same choice as one line, for a menu."""
-    return JOINT.join(map(str, terms_of(series)))
+    terms = []
+    for name, given in series.items() if isinstance(series, Mapping) else [(None, series)]:
+        if not (values := texts(given)):
+            raise PopwidgetsError("An empty list of series selects nothing. Give at least one.")
+        terms += [Term(value, None if name is None else typed(name)) for value in values]
+    return terms
 
 
 def headings_in(terms: list[Term], table: Table) -> tuple[list[Column], list[Term]]:
     """The columns that some terms name, where each species has its own, and the other terms."""
     columns, rest = list[Column](), list[Term]()
     for term in terms:
-        whole = term.column is not None or table.named(term.value)
-        parts = [term] if whole else [Term(part) for part in _parts(term.value)]
-        found = [None if part.column else table.named(part.value) for part in parts]
-        found = [column if column and column.holds is not Kind.TEXT else None for column in found]
-        columns += filter(None, found)
-        unused = [part for part, column in zip(parts, found, strict=True) if not column]
-        rest += unused if any(found) else [term]
+        parts = [term.value] if table.named(term.value) else _parts(term.value)
+        named = {part: table.named(part) for part in parts if term.column is None}
+        found = {part: it for part, it in named.items() if it and it.holds is not Kind.TEXT}
+        columns += found.values()
+        rest += [Term(part) for part in parts if part not in found] if found else [term]
     return list(dict.fromkeys(columns)), rest
 
 
@@ -97,25 +85,24 @@ def choose(catalogue: Catalogue, terms: list[Term]) -> Chosen:
             wanted.setdefault(column, []).extend(items)
             spelt.append(value)
     if not wanted:
-        return Chosen(list(range(len(catalogue.series_of))))
+        return Chosen(list(range(len(catalogue.series_of))), "", [])
     fewest, *others = sorted(wanted.values(), key=len)
     items = sorted(set(fewest).intersection(*others))
     if not items:
         found = {catalogue.series_of[item] for item in fewest}
-        problem = f"No row has all of {listed(spelt)}."
-        raise _no_such(problem, catalogue, sorted(found))
+        raise _no_such(f"No row has all of {listed(spelt)}.", catalogue, sorted(found))
     columns = [it for column in wanted for it in ([column] if column else catalogue.naming)]
-    name = JOINT.join(filter(None, dict.fromkeys(spelt)))
-    return Chosen(items, name, {column: catalogue.values(column) for column in columns})
+    return Chosen(items, JOINT.join(filter(None, dict.fromkeys(spelt))), columns)
 
 
 def with_other_spellings(chosen: Chosen, time: Column | None, options: Options) -> list[int]:
     """A stray "Vole" may be one of the voles, but "Aa" and "aa" are two kinds if they overlap."""
     rows = chosen.items
-    for column, values in chosen.spellings.items():
+    for column in chosen.columns:
         taken = dict.fromkeys(column.labels[row] for row in rows)
-        rest = {it: {it.labels[row] for row in rows} for it in chosen.spellings if it is not column}
-        for label, other in ((it, other) for it in taken for other in values.other_spellings(it)):
+        rest = {it: {it.labels[row] for row in rows} for it in chosen.columns if it is not column}
+        alike = ((it, other) for it in taken for other in column.lookup.other_spellings(it))
+        for label, other in alike:
             more = column.rows_of.get(other, []) if other not in taken else []
             more = [n for n in more if all(it.labels[n] in among for it, among in rest.items())]
             times = {time.cells[row] for row in rows} if time else set()
@@ -136,15 +123,14 @@ def _matches(catalogue: Catalogue, term: Term) -> list[_Match]:
     if term.column is not None:
         return [_in_named_column(catalogue, term.column, term.value)]
     text = term.value
-    if (series := catalogue.by_name.get(text)) is not None:
+    series = catalogue.lookup.first(text)
+    is_exact = series is not None and catalogue.names[series] == text
+    if not is_exact and (match := _in_columns(catalogue.labels, text)):
+        return [match]
+    if series is not None:
         # A name that is one label goes with the other values of its column.
         column = catalogue.naming[0] if len(catalogue.naming) == 1 else None
-        return [_Match(column, text, catalogue.members[series])]
-    if match := _in_any_column(catalogue, text):
-        return [match]
-    names = catalogue.table.once((catalogue, "names"), lambda: Names(catalogue.by_name))
-    if (place := names.first(text)) is not None:
-        return _matches(catalogue, Term(names.names[place]))
+        return [_Match(column, catalogue.names[series], catalogue.members[series])]
     if (words := _searched(text)) is not None:
         if found := catalogue.search(words) if words else range(len(catalogue)):
             return [_Match(None, words, [item for n in found for item in catalogue.members[n]])]
@@ -156,17 +142,6 @@ def _matches(catalogue: Catalogue, term: Term) -> list[_Match]:
     raise _no_such(f"The table has no series {quoted(text)}.", catalogue, catalogue.search(text))
 
 
-def _in_column(catalogue: Catalogue, column: Column, text: str) -> _Match | None:
-    values = catalogue.values(column)
-    found = [values.names[place] for place in values.matching(text or BLANK)]
-    if len(found) > 1:
-        choices = [str(Term(value, column.name)) for value in found]
-        raise ChoiceNeeded(f"{quoted(text)} fits several labels.", "series", choices)
-    if not found:
-        return None
-    return _Match(column, found[0], column.rows_of.get(found[0]) or column.rows_of[""])
-
-
 def _in_named_column(catalogue: Catalogue, name: str, text: str) -> _Match:
     table = catalogue.table
     columns = table.across or table.columns
@@ -176,20 +151,21 @@ def _in_named_column(catalogue: Catalogue, name: str, text: str) -> _Match:
         have = f"Its columns of labels are {listed(labels, 20)}." if labels else "It has no labels."
         raise PopwidgetsError(f"The table has no column {quoted(name)} to choose by. {have}")
     column = columns[place]
-    if match := _in_column(catalogue, column, text):
+    if match := _in_columns([column], text):
         return match
-    choices = [str(Term(value, column.name)) for value in catalogue.values(column).names]
+    choices = [str(Term(value, column.name)) for value in column.lookup.names]
     raise NotThere(f"No row has {quoted(text)} in {quoted(column.name)}.", "series", choices)
 
 
-def _in_any_column(catalogue: Catalogue, text: str) -> _Match | None:
-    matches = [m for column in catalogue.labels if (m := _in_column(catalogue, column, text))]
+def _in_columns(columns: list[Column], text: str) -> _Match | None:
+    found = [(it, it.lookup.names[n]) for it in columns for n in it.lookup.matching(text or BLANK)]
     # "Vulpes" is the genus, though "vulpes" is the species. And 17 is an ID before it is a depth.
-    matches = [match for match in matches if match.value == text] or matches
-    matches = [match for match in matches if match.column and is_label(match.column)] or matches
+    found = [(column, label) for column, label in found if label == text] or found
+    found = [(column, label) for column, label in found if is_label(column)] or found
+    matches = [_Match(it, label, it.rows_of.get(label) or it.rows_of[""]) for it, label in found]
     if any(match.items != matches[0].items for match in matches):
-        choices = [str(Term(m.value, m.column.name)) for m in matches if m.column]
-        raise ChoiceNeeded(f"{quoted(text)} is in several columns.", "series", choices)
+        choices = [str(Term(label, column.name)) for column, label in found]
+        raise ChoiceNeeded(f"{quoted(text)} fits several labels.", "series", choices)
     return matches[0] if matches else None
 
 
