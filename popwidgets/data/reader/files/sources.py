@@ -16,12 +16,10 @@ from .decoding import decode
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_FORMATS = {
-    b"%PDF": "a PDF",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"GIF8": "a picture",
-    b"{\\rtf": "rich text",
-    b"SQLite format": "a database",
+    "a PDF": b"%PDF",
+    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8",
+    "rich text": rb"{\\rtf",
+    "a database": b"SQLite format",
 }
 
 
@@ -32,7 +30,7 @@ def sheets_in(content: str | bytes, encoding: str | None, separator: str | None)
         return workbook.sheets(content)
     if r_data.may_be(content):
         return r_data.sheets(content)
-    what = next((what for start, what in _OTHER_FORMATS.items() if content.startswith(start)), "")
+    what = next((what for what, start in _OTHER_FORMATS.items() if re.match(start, content)), "")
     decoded, notes = decode(content, encoding)
     if what or len(re.findall(r"[\x01-\x08\x0e-\x19]", decoded[:20_000])) > 2:
         what = f"{what}, not a table" if what else "neither text nor a workbook"
