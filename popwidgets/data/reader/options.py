@@ -15,16 +15,8 @@ Missing = Iterable[str | float] | str | float
 ReadAs = Mapping[Any, Any] | Iterable[str] | str
 
 NONE, MISSING = "none", "missing"
-SEPARATORS = {
-    "tab": "\t",
-    "semicolon": ";",
-    "bar": "|",
-    "comma": ",",
-    "comma and space": ", ",
-    "wide spaces": "  ",
-    "space": " ",
-    NONE: "",
-}
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "comma and space": ", "}
+SEPARATORS |= {"wide spaces": "  ", "space": " ", NONE: ""}
 ALLOWED = {
     "separator": tuple(SEPARATORS),
     "decimal": (".", ","),

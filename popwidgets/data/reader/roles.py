@@ -37,9 +37,8 @@ def time_columns(table: Table, taken: Column | None = None) -> list[Column | Non
     named = [it for it in named if twins.setdefault(re.sub(r" \(\d+\)$", "", it.name), it) is it]
     numeric = [it for it in table.columns if it.holds is Kind.NUMBER]
     unclaimed = [it for it in numeric if it is not taken and it.role in ("", "group")]
-    if len(numeric) > 1 + any(it.role != "year" for it in named) and not any(
-        map(_is_calendar, named)
-    ):
+    has_room = len(numeric) > 1 + any(it.role != "year" for it in named)
+    if has_room and not any(map(_is_calendar, named)):
         years = [it for it in unclaimed if are_years(it) and (not it.role or it is numeric[0])]
         # A name can mislead: "Winter" may head counts, beside years under a name we do not know.
         named = [it for it in named if not years or it.role != "year"] + years
@@ -88,9 +87,7 @@ def _joined(table: Table, found: list[Column], year: Column | None) -> list[Colu
     usable |= {"year": year} if year and (year in found or "month" in usable) else {}
     dates = (it for it in found if it.holds is Kind.DATE or it.role == "date")
     if time := next((it for it in dates if it.role != "year" and _is_calendar(it)), None):
-        parts = [
-            it for it in map(usable.get, ("year", "month", "day")) if it and _is_part(it, time)
-        ]
+        parts = [it for unit, it in usable.items() if unit != "week" and _is_part(it, time)]
     elif spelling := next((it for it in _SPELLINGS if usable.keys() >= {*it.split()}), None):
         parts = [usable[unit] for unit in spelling.split()]
         time = _spelt(parts, _SPELLINGS[spelling])
@@ -151,10 +148,8 @@ def year_column(table: Table) -> Column | None:
 def is_presence(column: Column) -> bool:
     """Whether it says if the animal was there, as Darwin Core's occurrenceStatus does."""
     labels = {words.plain(shown(it)) for it in column.sample}
-    is_named = not words.PRESENCE.isdisjoint(words.tokens(column.name))
-    return column.role == "count" or (
-        len(labels) < 4 and (is_named or not labels.isdisjoint(words.PRESENCE | {"absent"}))
-    )
+    said = labels.union(words.tokens(column.name)) if len(labels) < 4 else set()
+    return column.role == "count" or not said.isdisjoint(words.PRESENCE | {"absent"})
 
 
 def are_years(column: Column) -> bool:
@@ -218,14 +213,10 @@ def is_part_of(column: Column, time: Column | None) -> bool:
 
 def _is_faulty_count(column: Column) -> bool:
     """A column that is named as counts, or is like "5 pairs", must not be passed over."""
-    are_numbers = sum(shown(cell)[0].isdigit() for cell in column.sample) / max(
-        len(column.sample), 1
-    )
+    begin = [shown(cell)[0].isdigit() for cell in column.sample]
     if column.role == "count" and column.holds is not Kind.DATE:
-        return column.holds is Kind.BLANK or are_numbers > 0
-    return (
-        column.holds is Kind.TEXT and not column.role and are_numbers > 0.9 and not column.repeats
-    )
+        return any(begin) or not begin
+    return column.holds is Kind.TEXT and all(begin) and not (column.role or column.repeats)
 
 
 def is_bookkeeping(column: Column, time: Column | None) -> bool:

@@ -1,5 +1,6 @@
 """What the menus under an uploaded file offer, and which of them have anything to settle."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ from ...data.reader.series.reading import Reading
 from ...data.reader.values.cells import Kind, is_value
 from ...data.reader.values.messages import ChoiceNeeded, clipped
 from ...data.reader.values.names import loose
+from ...data.reader.values.table import BLANK
 from .asking import SEVERAL, set_html
 
 # A menu of more entries than the first gets a search box, and shows no more than the second.
@@ -179,7 +181,18 @@ class _Series(_Menu):
                 each[name] += f" ({counted(sum(map(is_value, column.cells)), 'count')})"
         groups = {
             str(term): f"All of {term.value} ({size:,} series)"
-            for term, size in choice.groups(self.catalogue, found[:_LONGEST]).items()
+            for term, size in _groups(self.catalogue, found[:_LONGEST]).items()
             if not wanted or any(word in loose(term.value) for word in wanted)
         }
         return len(found), groups | each if wanted else each | groups
+
+
+def _groups(catalogue: Catalogue, among: list[int]) -> dict[choice.Term, int]:
+    """Choices that select several of these series at once, each with how many it selects."""
+    found = {}
+    for column in catalogue.naming:
+        for label, listed_with_it in Counter(catalogue.about[column][n] for n in among).items():
+            if listed_with_it > 1 and "·" not in label and len(label) < 200:
+                size = len({catalogue.series_of[item] for item in column.rows_of[label]})
+                found[choice.Term(label or BLANK, column.name)] = size
+    return found

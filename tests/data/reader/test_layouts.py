@@ -101,10 +101,12 @@ def test_tables_with_other_years_are_not_run_together():
     assert pw.read_census(beside, count="Teal").times.tolist() == [1995, 1996]
 
 
-def test_the_only_table_with_times_is_read():
+def test_a_table_of_sites_above_the_counts_is_offered_too():
     sites = "".join(f"Lake {n},{n * 7},{n}.5\n" for n in range(9))
-    counts, notes = read(f"Lake,Hectares,Depth\n{sites}\nYear,N\n{rows(1990, 5, 6, 9)}")
-    assert counts == [5, 6, 9] and "2 tables" in notes
+    table = f"Lake,Hectares,Depth\n{sites}\nYear,N\n{rows(1990, 5, 6, 9)}"
+    with pytest.raises(pw.PopwidgetsError, match=r"2 tables.*“Year, N” gives 5 in 1990"):
+        read(table)
+    assert read(table, table="Year, N")[0] == [5, 6, 9]
 
 
 def test_years_are_found_under_rows_of_weather_and_dates():

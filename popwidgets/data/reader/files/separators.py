@@ -70,6 +70,14 @@ class _Parting:
     def is_regular(self) -> bool:
         return len(self.body) >= 0.8 * len(self.valued)
 
+    def is_aligned(self) -> bool:
+        """Whether all the rows of numbers, and any header, have two spaces between their cells."""
+        kinds = {kind(cell) for row in self.body for cell in row}
+        is_whole = self.body == self.valued and len(self.body) >= len(self.rows) / 2
+        is_headed = is_whole and all(len(row) == self.width for row in self.above[-1:])
+        is_run_on = any(sum(map(is_value, row[0].split())) > 2 for row in self.rows)
+        return is_headed and Kind.DOUBTFUL not in kinds and not is_run_on
+
     def spread(self) -> int:
         """How much the numbers of one row differ in their digits, as 120, 1, 500 do."""
         whole = [re.sub(r"\D", "", re.split(r"\.|,(?!\d{3}\b)", it)[0]) for it in self.body[0]]
@@ -92,7 +100,7 @@ def separator_of(lines: list[str]) -> str:
     # A reading that leaves numbers buried in text is no rival of one that does not.
     left = [comma] * (comma.digits > 0)
     left += [spaced] * (spaced.digits >= comma.digits > 0 and spaced.width < comma.width)
-    left += [wide if _is_aligned(wide) else space] * (space.digits > comma.digits)
+    left += [wide if wide.is_aligned() else space] * (space.digits > comma.digits)
     is_one_column = none.digits >= 0.75 * max((it.digits for it in left), default=0)
     left += [none] * (is_one_column and not any(it.has_times(years_only=True) for it in left))
     if len(left) > 1:
@@ -105,14 +113,3 @@ def separator_of(lines: list[str]) -> str:
         problem = f"A line such as {quoted(line)} can be parted into cells in more than one way."
         raise Fork(problem, "separator", [it.name for it in left])
     return left[0].name
-
-
-def _is_aligned(wide: _Parting) -> bool:
-    """Whether columns are lined up by two or more spaces, and their cells may hold single ones."""
-    if not wide.body or wide.body != wide.valued or len(wide.body) < len(wide.rows) / 2:
-        return False
-    if any(len(row) == 1 and sum(map(is_value, row[0].split())) > 2 for row in wide.rows):
-        return False
-    # A header whose names are one space apart belongs to a table that is split at every space.
-    is_headed = not wide.above or len(wide.above[-1]) == wide.width
-    return is_headed and not any(kind(cell) is Kind.DOUBTFUL for row in wide.body for cell in row)

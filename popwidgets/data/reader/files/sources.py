@@ -11,7 +11,7 @@ from ....core.errors import PopwidgetsError
 from .. import limits
 from ..values.cells import Sheet
 from ..values.messages import quoted
-from . import r_data, text, workbook
+from . import dataframes, r_data, text, workbook
 from .decoding import decode
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -23,9 +23,11 @@ _OTHER_FORMATS = {
 }
 
 
-def sheets_in(content: str | bytes, encoding: str | None, separator: str | None) -> list[Sheet]:
+def sheets_in(content: Any, encoding: str | None, separator: str | None) -> list[Sheet]:
     if isinstance(content, str):
         return [text.split(content, separator)]
+    if not isinstance(content, bytes):
+        return [dataframes.sheet_of(content)]
     if content.startswith(_WORKBOOKS):
         return workbook.sheets(content)
     if r_data.may_be(content):
@@ -59,9 +61,7 @@ def content_of(source: Any, most_bytes: int | None = None) -> tuple[str, str | b
         try:
             content = source.read(size)
         except UnicodeError:
-            raise PopwidgetsError(
-                "The file was opened in the wrong encoding. Pass its path instead."
-            ) from None
+            raise PopwidgetsError("The file is open in the wrong encoding. Pass a path.") from None
         return Path(str(getattr(source, "name", ""))).name, content
     uploads = getattr(source, "value", source)  # an ipywidgets FileUpload, or its value
     if isinstance(uploads, tuple) and all(isinstance(each, Mapping) for each in uploads):

@@ -7,12 +7,12 @@ from ....core.errors import PopwidgetsError
 from ..files import text
 from ..options import NONE, Options
 from ..values.cells import Sheet, is_value
-from ..values.messages import ChoiceNeeded, Fork, NotThere, quoted, shown
+from ..values.messages import Fork, NotThere, quoted, shown
 from ..values.names import Names
 from ..values.table import Table, spread
 from . import matrices, model_output, stacks
 from .across import table_across
-from .down import SecondTable, table_down
+from .down import table_down
 
 
 def choose_table(sheets: list[Sheet], options: Options, may_be_matrices: bool = False) -> Table:
@@ -47,28 +47,12 @@ def _among_tables(sheet: Sheet, wanted: str | int | None) -> Table:
     blocks = stacks.blocks_in(sheet)
     if len(names := tuple(blocks)) < 2:
         return _table(sheet)
-    starts = [*(block.start for block in blocks.values()), len(sheet.rows)]
-
-    def alone(place: int, *notes: str) -> Table:
-        table = _table(sheet.part(range(starts[place], starts[place + 1])))
-        return replace(table, notes=(*notes, *table.notes), name=names[place], neighbours=names)
-
-    if wanted is not None:
-        return alone(Names(names).pick("table", wanted, "The sheet has no table"))
-    lengths = [stacks.count_times(sheet.rows, block) for block in blocks.values()]
-    # Beside a longer one, a table of two times is no series.
-    timed = [n for n, length in enumerate(lengths) if length >= (3 if max(lengths) >= 3 else 1)]
-    several = f"The sheet holds {len(blocks):,} tables, one under another."
-    if len(timed) > 1:
-        raise Fork(several, "table", names)
-    sizes = [len(block.records) for block in blocks.values()]
-    if timed and sizes[timed[0]] <= sorted(sizes)[-2]:
-        return alone(timed[0], f"{several} Only {quoted(names[timed[0]])} has a run of times.")
-    try:
-        # The others are small, and may be no more than the notes around this one.
-        return replace(_table(sheet), neighbours=names)
-    except SecondTable as doubt:
-        raise ChoiceNeeded(str(doubt), "table", names) from None
+    if wanted is None:
+        raise Fork(f"The sheet holds {len(names):,} tables, one under another.", "table", names)
+    place = Names(names).pick("table", wanted, "The sheet has no table")
+    starts = [*blocks.values(), len(sheet.rows)]
+    table = _table(sheet.part(range(starts[place], starts[place + 1])))
+    return replace(table, name=names[place], neighbours=names)
 
 
 def _table(sheet: Sheet) -> Table:

@@ -6,20 +6,9 @@ from itertools import pairwise
 from ....core.errors import PopwidgetsError
 from .. import limits
 from ..values import words
-from ..values.cells import (
-    Kind,
-    Row,
-    Sheet,
-    at,
-    calendar_year,
-    elapsed,
-    is_absent,
-    is_value,
-    kind,
-    title_in,
-)
+from ..values.cells import Kind, Row, Sheet, at, calendar_year, elapsed, is_value, kind, title_in
 from ..values.dates import parts_of
-from ..values.messages import quoted, shown
+from ..values.messages import listed, quoted, shown
 from ..values.table import Column, Table
 from . import headers, stacks
 
@@ -39,11 +28,11 @@ def table_across(sheet: Sheet) -> Table | None:
     near = range(first, min(first + _ROWS_ABOVE, len(rows) - 1))
     # A run of years is surer than any dates or weather that stand above it.
     places = [p for p in near if _are_years_on_top(rows, p)]
-    places += [first, *(p for p in near if _are_first_dates(rows[p], rows[first]))]
+    places += [*(p for p in near if _is_named_row(rows[p], rows[first])), first]
     place = next((p for p in places if _is_row_of_times(rows[p], rows[p + 1 : p + 4])), None)
     if place is None and _are_bare_steps(rows, first):
         place = first
-    return None if place is None else _turned(sheet, place, first)
+    return None if place is None else _turned(sheet, place)
 
 
 def _is_long(row: Row) -> bool:
@@ -58,12 +47,11 @@ def _are_years_on_top(rows: list[Row], place: int) -> bool:
     return not (place and calendar_year(at(rows[place - 1], min(headers.times_in(rows[place])))))
 
 
-def _are_first_dates(row: Row, first: Row) -> bool:
-    """Whether it has dates, under the name of a time, where the first row has none."""
-    times = headers.times_in(row)
-    if len(times) < 3 or kind(at(first, min(times))) is Kind.DATE:
-        return False
-    return bool(_time_name(row, min(times))) and {kind(row[n]) for n in times} == {Kind.DATE}
+def _is_named_row(row: Row, first: Row) -> bool:
+    """Whether it is named as times, under a first row that has no dates or name of that kind."""
+    start = min(headers.times_in(row), default=0)
+    is_taken = kind(at(first, start)) is Kind.DATE or _time_name(first, min(start, len(first)))
+    return _is_long(row) and bool(_time_name(row, start)) and not is_taken
 
 
 def _time_name(row: Row, start: int) -> str:
@@ -76,11 +64,13 @@ def _is_row_of_times(row: Row, below: list[Row]) -> bool:
     times = headers.times_in(row)
     start = min(times)
     under = [other[start] for other in below if len(other) > start]
+    name, beneath = _time_name(row, start), [at(other, start - 1) for other in below]
+    # Over times that run down, "Day, 1, 2, 3" and "Year, Day 1, Day 2" head replicates.
+    runs_down = name and all(map(is_value, beneath))
     if all(kind(time) is Kind.DATE for time in times.values()):
-        return not any(kind(cell) is Kind.DATE for cell in under)
-    name = _time_name(row, start)
-    if 0 < len(name.split()) < 3 and not any(at(other, start - 1) == name for other in below):
-        return True
+        return not runs_down and not any(kind(cell) is Kind.DATE for cell in under)
+    if 0 < len(name.split()) < 3 and name not in beneath:
+        return not runs_down or list(map(shown, times.values()))[:2] != ["1", "2"]
     years = [year for time in times.values() if (year := calendar_year(time))]
     steps = sorted(b - a for a, b in pairwise(sorted(years)))
     if len(years) < max(3, 0.8 * len(times)) or not 0 < steps[len(steps) // 2] <= 10:
@@ -119,22 +109,20 @@ def _one_row(sheet: Sheet, place: int) -> Table | None:
     return Table([Column(name, cells, places, named)], (note,))
 
 
-def _turned(sheet: Sheet, place: int, first: int) -> Table:
+def _turned(sheet: Sheet, place: int) -> Table:
     header, number = sheet.rows[place], sheet.row_numbers[place]
     times = headers.times_in(header)
     start, places = min(times), list(map(shown, times.values()))
     for cell in (header[n] for n in range(start, max(times)) if n not in times):
         if re.match(r"\d{3}", str(cell)):
-            raise PopwidgetsError(
-                f"{quoted(cell)} in the row of times, row {number}, is not a time. Write the year "
-                "or date alone."
-            )
+            problem = f"{quoted(cell)} in the row of times, row {number}, is not a time."
+            raise PopwidgetsError(f"{problem} Write the year or date alone.")
     series = {}
     for below, row in enumerate(sheet.rows[place + 1 :], place + 1):
         cells = [row[column] if column < len(row) else "" for column in times]
         if row == header or not any(map(is_value, cells)):
             continue
-        too_long = sheet.delimiter in (",", " ") and not all(map(is_absent, row[len(header) :]))
+        too_long = sheet.delimiter in (",", " ") and any(map(is_value, row[len(header) :]))
         if too_long or (sheet.delimiter == " " and len(row) < len(header)):
             raise PopwidgetsError(
                 f"Row {sheet.row_numbers[below]} has {len(row)} cells where the row of times has "
@@ -148,9 +136,12 @@ def _turned(sheet: Sheet, place: int, first: int) -> Table:
     unit = "year" if calendar_year(places[0]) else "date" if parts_of(places[0]) else "time"
     names = headers.distinct([_time_name(header, start) or unit, *names])
     turned = zip(names, [list(times.values()), *series.values()], strict=True)
-    note = f"Time runs along row {number}, so each row below it is a series."
-    notes = (note, *["The rows above it were skipped."] * (place > first))
-    return Table([Column(name, cells, places) for name, cells in turned], notes, across=labels)
+    notes = [f"Time runs along row {number}, so each row below it is a series."]
+    if place:
+        notes.append(f"Skipped above it: {listed([shown(it[0]) for it in sheet.rows[:place]], 3)}.")
+    if unread := [it for n, it in enumerate(header) if n > start and n not in times and it != ""]:
+        notes.append(f"These columns have no time, and hold none of the counts: {listed(unread)}.")
+    return Table([Column(name, cells, places) for name, cells in turned], (*notes,), across=labels)
 
 
 def _labels(

@@ -7,24 +7,10 @@ from itertools import groupby, pairwise
 from ....core.errors import PopwidgetsError
 from .. import limits
 from ..values import words
-from ..values.cells import (
-    Kind,
-    Row,
-    Sheet,
-    at,
-    calendar_year,
-    is_absent,
-    is_comment,
-    is_value,
-    kind,
-)
+from ..values.cells import Row, Sheet, at, calendar_year, is_absent, is_comment, is_text, is_value
 from ..values.messages import Contradiction, quoted, shown
 from ..values.table import Column, Table, spread
 from . import headers, stacks
-
-
-class SecondTable(PopwidgetsError):
-    """A row inside the table looks like the header of another."""
 
 
 def table_down(sheet: Sheet) -> Table:
@@ -65,13 +51,13 @@ def _is_sentence(row: Row) -> bool:
 
 def _is_summary(row: Row, sample: list[Row]) -> bool:
     """A total, a mean or a footnote. A label that other rows share (an observer Max) is none."""
-    label = next((str(cell) for cell in row if kind(cell) is Kind.TEXT), "")
+    label = next((str(cell) for cell in row if is_text(cell)), "")
     footnote = label == row[0] and re.match(r"[*†]|\w+ ?:", label)
     if not footnote and words.SUMMARIES.isdisjoint(words.tokens(label)[:2]):
         return False
-    if not footnote and any(calendar_year(it) or kind(it) is Kind.DATE for it in row[:-1]):
-        return False  # a total has no time, but a site called Somme has
-    return not any(label in other for other in sample if other != row)
+    # A total has no year, but a site called Somme has.
+    is_dated = not footnote and any(map(calendar_year, row[:-1]))
+    return not is_dated and not any(label in other for other in sample if other != row)
 
 
 def _extent(rows: list[Row], valued: list[bool]) -> tuple[int, int, list[int]]:
@@ -83,7 +69,7 @@ def _extent(rows: list[Row], valued: list[bool]) -> tuple[int, int, list[int]]:
     main = max(reversed(runs), key=lambda run: len(run) * sum(map(is_value, rows[run[0]][:50])))
     sample = [rows[place] for place in spread(main)]
     values = Counter(p for row in sample for p, cell in enumerate(row) if is_value(cell))
-    texts = Counter(p for row in sample for p, cell in enumerate(row) if kind(cell) is Kind.TEXT)
+    texts = Counter(p for row in sample for p, cell in enumerate(row) if is_text(cell))
     numeric = sorted(place for place in values if values[place] >= texts[place]) or sorted(values)
     full = [place for place in numeric if values[place] >= len(sample) / 2] or numeric
 
@@ -91,8 +77,9 @@ def _extent(rows: list[Row], valued: list[bool]) -> tuple[int, int, list[int]]:
         cells = [at(rows[place], column) for column in full[:50]]
         if not valued[place] or _is_summary(rows[place], sample):
             return False
-        # Among plots 1, 2 and 2a, the last is a label like the others.
-        if kind(cells[0]) is Kind.TEXT and sum(at(it, full[0]) == cells[0] for it in sample) < 3:
+        # A label that recurs, or one like "2a" or "5.kwi", is no remark.
+        is_remark = is_text(cells[0]) and not re.match(r"\d\S*( \S+)?$", str(cells[0]))
+        if is_remark and sum(at(it, full[0]) == cells[0] for it in sample) < 3:
             return False
         return main[0] <= place <= main[-1] or sum(map(is_value, cells)) >= min(2, len(full))
 
@@ -120,8 +107,8 @@ def _body(
                 body.append(place)
         elif place not in header and not is_comment(row):
             names = [at(row, column) for column in numeric[:50]]
-            if len(names) > 1 and all(kind(name) is Kind.TEXT for name in names):
-                raise SecondTable(
+            if len(names) > 1 and all(is_text(name) for name in names):
+                raise PopwidgetsError(
                     f"Row {sheet.row_numbers[place]}, {_line(row)}, looks like the header of a "
                     "second table. If it is only a remark, delete it."
                 )

@@ -1,10 +1,8 @@
 """What a sheet has one under another: tables under their headings, and series under titles."""
 
 from bisect import bisect
-from dataclasses import dataclass, field
 
-from ..values import words
-from ..values.cells import Kind, Row, Sheet, at, calendar_year, is_comment, is_value, kind, title_in
+from ..values.cells import Kind, Row, Sheet, at, is_comment, is_value, kind, title_in
 from ..values.messages import clipped, shown
 from ..values.table import Column
 from ..values.times import leading_year
@@ -13,36 +11,27 @@ from . import headers
 _LONGEST_NAME = 60
 
 
-@dataclass
-class Block:
-    """A table that runs from row `start` to the next table. `records` are its rows of numbers."""
-
-    start: int
-    heading: Row
-    title: str = ""
-    records: list[int] = field(default_factory=list)
-
-
-def blocks_in(sheet: Sheet) -> dict[str, Block]:
-    """The tables by name. One starts at a row of headings that is not the last one over again."""
-    rows, found = sheet.rows, [Block(0, [])]
-    previous = -1  # the last row with numbers in it
+def blocks_in(sheet: Sheet) -> dict[str, int]:
+    """The first row of each table. One starts at headings that are not the last ones again."""
+    rows, starts, names, heading = sheet.rows, list[int](), list[str](), Row()
+    previous, records = -1, 0  # the last row with numbers in it, and how many its table has
     for place, row in enumerate(rows):
-        block, years = found[-1], headers.is_row_of_years(row)
+        years = headers.is_row_of_years(row)
         if not years and (is_comment(row) or not any(map(is_value, row))):
             continue
         top = place if years else _heading(rows, previous, place)
-        previous = place
-        if top is not None and rows[top] != block.heading:
-            title = title_in(rows[top - 1]) if top else ""
-            if block.records and (block.heading or not years):
-                found.append(Block(top - bool(title), rows[top], title))
-            elif years or not block.heading:
-                found[-1] = Block(block.start, rows[top], title)
-        if not years:
-            found[-1].records.append(place)
-    found = [block for block in found if block.records]
-    return dict(zip(headers.distinct([_name(sheet, it) for it in found]), found, strict=True))
+        if top is not None and rows[top] != heading:
+            # A few numbers under no heading, or the weather above a row of years, are no table.
+            if records > 2 and not (heading or years):
+                starts, names = [0], [f"from row {sheet.row_numbers[0]}"]
+            elif heading and not records:
+                del starts[-1], names[-1]
+            title, heading, records = title_in(rows[top - 1]) if top else "", rows[top], 0
+            starts.append(top - bool(title) if starts else 0)
+            name = title or ", ".join(shown(cell) for cell in heading[:30] if cell != "")
+            names.append(clipped(name, _LONGEST_NAME))
+        previous, records = place, records + (not years)
+    return dict(zip(headers.distinct(names), starts, strict=True))
 
 
 def _heading(rows: list[Row], previous: int, place: int) -> int | None:
@@ -62,22 +51,6 @@ def _heading(rows: list[Row], previous: int, place: int) -> int | None:
         if set(names).isdisjoint(around) and not any(map(leading_year, names)):
             return above
     return None
-
-
-def _name(sheet: Sheet, block: Block) -> str:
-    name = block.title or ", ".join(shown(cell) for cell in block.heading[:30] if cell != "")
-    return clipped(name, _LONGEST_NAME) or f"from row {sheet.row_numbers[block.records[0]]}"
-
-
-def count_times(rows: list[Row], block: Block) -> int:
-    """How long a series it may hold."""
-    if headers.is_row_of_years(block.heading):
-        return len(block.heading)
-    named = any(words.role(shown(name)) in words.TIME_ROLES for name in block.heading)
-    first = [rows[place] for place in block.records[:3]]
-    columns = ([at(row, n) for row in first] for n in range(min(len(first[0]), 50)))
-    dated = (all(map(calendar_year, it)) or set(map(kind, it)) == {Kind.DATE} for it in columns)
-    return len(block.records) if named or (len(first) > 1 and any(dated)) else 0
 
 
 def titles_in(

@@ -53,21 +53,16 @@ def read_census(
         have a word, or a value for each of some columns, as in ``{"plot": ["A", "B"]}``.
     sheet, table
         A sheet or R object, and one of several tables on it: a name, or a position from 1.
-    separator, decimal, encoding
-        What parts the cells of a text, such as "comma"; its decimal mark; and its encoding.
-    dates
-        "day-first" or "month-first", for 03/04/1990; or "month-year", for Apr-03.
-    visits, repeats
+    separator, decimal, dates, encoding
+        How a text is written, such as "comma", ",", "day-first" and "cp1250".
+    visits, repeats, uncounted
         How to combine a site's counts for one time, and then the sites: "mean", "sum" or "max".
-        ``repeats="index"`` is their total by a site + year model, for a changing set of sites.
-    uncounted
-        If such a set is combined in another way: "skip" the times that lack a site, or "ignore" it.
+        If the set of sites changes, ``repeats="index"`` is their total by a site + year model;
+        or else `uncounted` says to "skip" the times that lack a site, or "ignore" the lack.
     logarithms
         Those to undo: "ln", "log10" or "log2", with "+1" after it if 1 was added first; or "none".
-    missing
-        Further cell values that mean "not counted", such as ``["<5", 9999]``.
-    read_as
-        What a value stands for, such as ``{"c. 600": 600}``. A question lists those it needs.
+    missing, read_as
+        Cells that mean "not counted", as in ``["<5", 9999]``, or a number: ``{"c. 600": 600}``.
     standard_error
         The column of standard errors, of CVs or of lower limits, or "none". By default it is one
         with a name such as "SE", if that can only belong to these counts.

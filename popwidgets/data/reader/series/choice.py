@@ -1,7 +1,6 @@
 """What `series=` selects: a value in any column of labels, or several."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -174,14 +173,3 @@ def _no_such(problem: str, catalogue: Catalogue, near: list[int]) -> PopwidgetsE
         advice = "No column tells series apart. Leave the series out, or set the count column."
         return Contradiction(f"{problem} {advice}")
     return NotThere(problem, "series", [catalogue.names[n] for n in near] or catalogue.names)
-
-
-def groups(catalogue: Catalogue, among: list[int]) -> dict[Term, int]:
-    """Choices that select several of these series at once, each with how many it selects."""
-    found = {}
-    for column in catalogue.naming:
-        for label, listed_with_it in Counter(catalogue.about[column][n] for n in among).items():
-            if listed_with_it > 1 and "·" not in label and len(label) < 200:
-                size = len({catalogue.series_of[item] for item in column.rows_of[label]})
-                found[Term(label or BLANK, column.name)] = size
-    return found

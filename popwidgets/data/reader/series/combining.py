@@ -1,6 +1,6 @@
 """Makes one count of the several that a time may have: first a site's visits, then the sites."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,10 +19,10 @@ from .catalogue import JOINT
 _RESULTS = {"mean": "mean", "sum": "sum", "max": "largest count"}
 # A mean stands if the series that are absent would move it by less than this share.
 _HARMLESS = 0.05
+Notes = list[str]
 
 
-@dataclass(frozen=True)
-class Counts:
+class Counts(NamedTuple):
     """Every count that was chosen, column by column, with the place of its series in `names`."""
 
     columns: list[Column]
@@ -34,7 +34,7 @@ class Counts:
 
 
 def one_a_time(
-    counts: Counts, options: Options, notes: list[str]
+    counts: Counts, options: Options, notes: Notes
 ) -> tuple[Floats, Floats, Floats | None]:
     """The times, and a count and perhaps a standard error for each."""
     when, places = np.unique(counts.times.values, return_inverse=True)
@@ -47,14 +47,12 @@ def one_a_time(
     values, errors = (it.reshape(size, -1) for it in found)
     if counts.names:
         kept = _without_totals(values, counts.names, options, notes)
-        names = [counts.names[n] for n in kept]
-        found = _across(
-            values[kept], errors[kept], names, Times(when, counts.times.unit), options, notes
-        )
+        names, times = [counts.names[n] for n in kept], Times(when, counts.times.unit)
+        found = _across(values[kept], errors[kept], names, times, options, notes)
     return when, found[0], None if np.isnan(found[1]).all() else found[1]
 
 
-def _for_visits(counts: Counts, places: np.ndarray, options: Options, notes: list[str]) -> str:
+def _for_visits(counts: Counts, places: np.ndarray, options: Options, notes: Notes) -> str:
     """With one series, or if nothing is to be added up, `repeats` can speak for the visits too."""
     rows = pd.DataFrame({"series": counts.series, "time": places, "count": counts.values}).dropna()
     again, repeats = rows[rows.duplicated(["series", "time"], keep=False)], options.repeats
@@ -77,12 +75,7 @@ def _for_visits(counts: Counts, places: np.ndarray, options: Options, notes: lis
 
 
 def _across(
-    values: Floats,
-    errors: Floats,
-    names: list[str],
-    times: Times,
-    options: Options,
-    notes: list[str],
+    values: Floats, errors: Floats, names: list[str], times: Times, options: Options, notes: Notes
 ) -> tuple[Floats, Floats]:
     how, known = options.repeats or "sum", ~np.isnan(values)
     whose, lacking = f"{len(names):,} series: {listed(names, 4)}", ~known & known.any(axis=0)
@@ -119,9 +112,7 @@ def _across(
     return sites.pooled(places, values[known], errors[known], how, known.shape[1], are_replicates)
 
 
-def _without_totals(
-    values: Floats, names: list[str], options: Options, notes: list[str]
-) -> list[int]:
+def _without_totals(values: Floats, names: list[str], options: Options, notes: Notes) -> list[int]:
     """The series that were counted, and are not a total, a mean or a measure beside the others."""
     derived, sums, left_out = sites.derived(values), np.nansum(values, axis=1), []
     for series, name in enumerate(names):
@@ -139,7 +130,5 @@ def _without_totals(
             problem = f"{quoted(name)} {why}, and may not be one of those to combine."
             left_out += [series] * (meant(name, [MISSING, name], problem, options) == MISSING)
     if left_out:
-        notes.append(
-            f"Left out as a total, mean or measure: {listed([names[n] for n in left_out])}."
-        )
+        notes.append(f"Left out as a total or the like: {listed([names[n] for n in left_out])}.")
     return np.setdiff1d(np.flatnonzero(~np.isnan(values).all(axis=1)), left_out).tolist()

@@ -47,19 +47,15 @@ def counts_in(column: Column, table: Table, options: Options, notes: list[str]) 
 def _logarithms_named(column: Column, values: Floats, table: Table) -> str:
     name = normalize("NFKC", re.sub(r"\bper \w+|(?<=[a-z])(?=[A-Z])", " ", column.name))
     # A title or a row of units, which the notes quote, may be what says it.
-    said = _LOGARITHM.search(name) or (
-        (values % 1 > 0).any() and _LOGARITHM.search(" ".join(table.notes))
-    )
-    if not said:
+    around = " ".join(table.notes) if (values % 1 > 0).any() else ""
+    if not (said := _LOGARITHM.search(name) or _LOGARITHM.search(around)):
         return NONE
     plus = "+1" * bool(re.search(r"\+ ?1(?![\d.])|1p", said.string))
     base = "ln" if said[1].lower() == "ln" or said[2] in ("e", "1p") else f"log{said[2]}"
     # "Log2" by itself may be the second of several fallen trees.
     is_sure = base in BASES and said.string == name and name.lower() != "log2"
-    problem = f"{quoted(column.name)} may hold logarithms."
-    raise Fork(
-        problem, "logarithms", [base + plus] if is_sure else [*(it + plus for it in BASES), NONE]
-    )
+    choices = [base + plus] if is_sure else [*(it + plus for it in BASES), NONE]
+    raise Fork(f"{quoted(column.name)} may hold logarithms.", "logarithms", choices)
 
 
 def _undone(values: Floats, logarithms: str, column: Column) -> Floats:
@@ -84,15 +80,10 @@ def _check_codes(values: Floats, column: Column, options: Options) -> None:
     nines = np.isin(values, (99, 999, 9999, 99999, 999999)) & (values == np.fmax.reduce(values))
     if nines.any() and values[nines][0] > 3 * np.nanmax(np.where(nines, 0, values)):
         ask(nines, "is far above the other counts, and may be a code for “not counted”", MISSING)
-    broken = values % 1 > 0
-    if broken.any() and (values[broken] > 1).all() and (whole := values[values % 1 == 0]).any():
+    broken, whole = values % 1 > 0, values[(values % 1 == 0) & (values > 0)]
+    if whole.size and not options.decimal and (values[broken] > 1).all():
         slip = "is a small fraction among large whole numbers: its point may have marked thousands"
-        ask(
-            broken
-            & (not options.decimal)
-            & (values[broken].max() < whole[whole > 0].min() / _JUMP),
-            slip,
-        )
+        ask(broken & (values[broken] < whole.min() / _JUMP).all(), slip)
 
 
 def check_split_numbers(values: Floats, whole: Column, table: Table, rows: list[int]) -> None:

@@ -25,22 +25,7 @@ _SORTS = {
     "upper": r"upper|high|hi|upr|uc[il]|ul",
 }
 _BESIDE_COUNTS = ("n", "count", "size", "replicates")
-_FILLERS = set(
-    [
-        "of",
-        "the",
-        "ci",
-        "cl",
-        "conf",
-        "confidence",
-        "limit",
-        "bound",
-        "interval",
-        "rel",
-        "relative",
-        "percent",
-    ]
-)
+_FILLERS = {*words.tokens("of the ci cl conf confidence limit bound interval rel relative percent")}
 
 
 def _sort_of(column: Column) -> tuple[str, set[str]]:
@@ -90,9 +75,8 @@ def belonging_to(counts: Column, table: Table, time: Column | None) -> list[Colu
         rivals = [it for it in before if it.holds is Kind.NUMBER and it not in taken]
         rivals = [it for it in rivals if it.name.lower() not in _BESIDE_COUNTS]
         is_alone = all(roles.is_bookkeeping(it, time) or roles.is_row_names(it) for it in rivals)
-        if counts not in group and (
-            (rest := _sort_of(group[0])[1]) == own or (is_alone and rest < own)
-        ):
+        rest = _sort_of(group[0])[1]
+        if counts not in group and (rest == own or (is_alone and rest < own)):
             return group
     return []
 
@@ -103,12 +87,8 @@ def read(
     """The standard errors. A column that nobody asked for never stands in the way of the counts."""
     is_guess = options.standard_error is None
     if not columns:
-        named = (
-            it.name
-            for it in table.columns[:50]
-            if re.search(r"(?i)(\b|_|\d)(sd|ci|cv|se)\b", it.name)
-        )
-        if is_guess and not table.estimates and (names := list(named)):
+        names = [it for it in table.names[:50] if {"sd", "ci", "cv", "se"} & {*words.tokens(it)}]
+        if is_guess and names and not table.estimates:
             notes.append(f"Not used as the counts' standard errors: {listed(names, 4)}.")
         return None
     try:
@@ -140,13 +120,9 @@ def _values(
         source = f", as {level}% limits"
     elif _sort_of(first)[0] == "cv":
         # No survey has a CV of over 150%, nor as a rule one under 1.5%.
-        is_percent = (
-            "%" in f"{first.name}{first.sample}" or (values > 1.5).sum() > (values <= 1.5).sum()
-        )
-        values, source = (
-            values * counts / (100 if is_percent else 1),
-            ", as a CV" + " in %" * bool(is_percent),
-        )
+        is_percent = "%" in f"{first.name}{first.sample}" or np.nansum(np.sign(values - 1.5)) > 0
+        source = ", as a CV in %" if is_percent else ", as a CV"
+        values = values * counts / (100 if is_percent else 1)
     elif base:
         values, source = values * counts * np.log(base), ", as those of the logarithms"
     if (values < 0).any():

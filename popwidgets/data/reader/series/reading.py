@@ -93,9 +93,8 @@ class Reading(Selection):
             notes=dict.fromkeys([*self.notes, *notes]),
         )
         notes = [self._said(strands, name, census), *census._given_notes]
-        return census._changed(
-            _given_notes=(*notes, *([] if options.step else steps.advice(census)))
-        )
+        notes += [] if options.step else steps.advice(census)
+        return census._changed(_given_notes=tuple(notes))
 
     def _said(self, strands: list[Strand], name: str, census: Census) -> str:
         """What was read, with which every result begins."""
@@ -125,9 +124,8 @@ class Reading(Selection):
             times = self._times(self.time, rows, len(strands))
         else:
             times = Times(np.concatenate([_row_order(it, self.name, options) for it in columns]))
-        spread = errors.read(
-            [it.only(rows) for it in self.errors], values, table, options, self.notes
-        )
+        beside = [column.only(rows) for column in self.errors]
+        spread = errors.read(beside, values, table, options, self.notes)
         names = [strand.name for strand in strands]
         if len(strands) > 1 and self.are_visits():
             names = [it.removeprefix(f"{columns[0].name}{JOINT}") for it in names[:sites]]
@@ -147,11 +145,8 @@ class Reading(Selection):
                 if time or meant("last count", readings, f"{said}.", options) == MISSING:
                     self.notes.append(f"{said}, and was skipped as a total.")
                     rows = rows[:-1]
-        return (
-            [rows[n] for n in roles.timed_rows(time.only(rows), [column], options)]
-            if time
-            else rows
-        )
+        kept = roles.timed_rows(time.only(rows), [column], options) if time else range(len(rows))
+        return [rows[n] for n in kept]
 
     def _times(self, time: Column, rows: list[int], series: int) -> Times:
         table, column = self.table, time.only(rows)
@@ -166,9 +161,8 @@ class Reading(Selection):
         table, time = self.table, self.time
         if time is None or self.catalogue is None:
             raise PopwidgetsError("Rows can be counted only if a column gives the time of each.")
-        places = [
-            it.labels for it in self.catalogue.keys if words.PLACES & {*words.tokens(it.name)}
-        ]
+        keys = self.catalogue.keys
+        places = [it.labels for it in keys if not words.PLACES.isdisjoint(words.tokens(it.name))]
         sites = np.array([JOINT.join(it) for it in zip(*places, strict=True)] or [""] * len(table))
         is_animal = np.isin(range(len(table)), [row for it in strands for row in it.rows])
         names, timed = np.unique(sites[is_animal]), roles.timed_rows(time, [], self.options)
@@ -183,7 +177,7 @@ class Reading(Selection):
         sums = sums[sums.index.isin(names, level=0)]
         site, when = (sums.index.get_level_values(n).to_numpy() for n in (0, 1))
         series, named = names.searchsorted(site), names.tolist() * (len(names) > 1)
-        return Counts([], replace(times, values=when), sums.to_numpy(), None, series, named)
+        return Counts([], times._replace(values=when), sums.to_numpy(), None, series, named)
 
 
 def count_at(census: Census, place: int) -> str:

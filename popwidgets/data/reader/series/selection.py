@@ -173,23 +173,13 @@ class Selection:
             keys = (it for it in catalogue.keys if it.role != "group" and not roles.is_presence(it))
             if all(len({key.labels[it.rows[0]] for it in strands}) == 1 for key in keys):
                 return
-            raise ChoiceNeeded(
-                problem, "series", names, ChoiceNeeded("Or pool them.", "repeats", ["sum"])
-            )
-        made = [
-            {
-                time.cells[row] if time else row
-                for row in it.rows
-                if not is_absent(it.column.cells[row])
-            }
-            for it in strands
-        ]
+            pool = ChoiceNeeded("Or pool them.", "repeats", ["sum"])
+            raise ChoiceNeeded(problem, "series", names, pool)
+        when = time.cells if time else range(len(table))
+        made = [{when[n] for n in it.rows if not is_absent(it.column.cells[n])} for it in strands]
         times = set().union(*made)
-        ways = (
-            ("mean", "sum", "max")
-            if min(map(len, made)) == len(times)
-            else ("index", "mean", "max")
-        )
+        is_full = min(map(len, made)) == len(times)
+        ways = ("mean", "sum", "max") if is_full else ("index", "mean", "max")
         if len(self.counts) > 1 and not table.across:
             raise ChoiceNeeded(f"Say how to combine {listed(names, 4)}.", "repeats", ways)
         combine = ChoiceNeeded("Or combine them.", "repeats", ways)

@@ -41,9 +41,6 @@ class Kind(Enum):
     TEXT = auto()
 
 
-VALUES = (Kind.NUMBER, Kind.DATE, Kind.DOUBTFUL)
-
-
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
     # Indian grouping, 12,34,567, has pairs before the last three digits.
     whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
@@ -128,7 +125,11 @@ def _text_kind(text: str) -> Kind:
 
 
 def is_value(cell: Cell) -> bool:
-    return kind(cell) in VALUES
+    return kind(cell) in (Kind.NUMBER, Kind.DATE, Kind.DOUBTFUL)
+
+
+def is_text(cell: Cell) -> bool:
+    return kind(cell) is Kind.TEXT
 
 
 def is_absent(cell: Cell) -> bool:

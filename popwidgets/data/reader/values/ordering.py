@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ from .messages import ChoiceNeeded, quoted, shown
 from .table import Column
 
 
-@dataclass(frozen=True)
-class Times:
+class Times(NamedTuple):
     values: Floats
     unit: str = ""
     notes: tuple[str, ...] = ()
@@ -68,10 +67,8 @@ def check_order(times: Times, column: Column, options: Options, is_one_series: b
         is_odd |= is_end & (nearest > 3 * usual)
         is_far |= is_odd & ~(before > after) & ((own < before) | (own > after))
     for row in np.flatnonzero(is_far).tolist():
-        text, slot = (
-            shown(column.cells[row]),
-            way * np.fmax(before[row] + usual, after[row] - usual),
-        )
+        text = shown(column.cells[row])
+        slot = way * np.fmax(before[row] + usual, after[row] - usual)
         is_plain = text == f"{values[row]:.10g}" and not after[row] - before[row] > 2 * usual
         readings = [f"{slot:.10g}"] * (is_plain and slot not in values)
         if text not in options.meanings.values():

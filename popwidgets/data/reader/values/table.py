@@ -102,14 +102,12 @@ class Column:
         cells = (meanings.get(prefix + shown(cell), cell) for cell in self.cells)
         return replace(self, cells=list(cells)) if meanings else self
 
-    def where(self, row: int) -> str:
-        place = self.places[row]
-        if isinstance(place, str):
-            return f"row {quoted(self.name)}, column {quoted(place)}"
-        return f"row {place}, " + (f"column {quoted(self.name)}" if self.named else self.name)
-
     def cite(self, row: int) -> str:
-        return f"{quoted(self.cells[row])} ({self.where(row)})"
+        place, name = self.places[row], quoted(self.name)
+        if isinstance(place, str):
+            return f"{quoted(self.cells[row])} (row {name}, column {quoted(place)})"
+        column = f"column {name}" if self.named else self.name
+        return f"{quoted(self.cells[row])} (row {place}, {column})"
 
 
 @dataclass(frozen=True, eq=False)

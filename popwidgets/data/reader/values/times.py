@@ -42,7 +42,7 @@ def read_times(column: Column, table: Table, options: Options, series: int = 1) 
     times = _distinct(distinct, table, options, max(1, series * len(firsts) / len(column.cells)))
     check_order(times, distinct, options, series == 1)
     values = dict(zip(firsts, times.values, strict=True))
-    return replace(times, values=np.array([values[cell] for cell in column.cells]))
+    return times._replace(values=np.array([values[cell] for cell in column.cells]))
 
 
 def leading_year(cell: Cell) -> str | None:
@@ -88,11 +88,8 @@ def _distinct(column: Column, table: Table, options: Options, sharing: float) ->
             cells = [it.expand(form) for it in found if it]
             times = _distinct(replace(column, cells=cells), table, options, sharing)
             # 900, 930, 1000 are evenly spaced only on a clock.
-            if (
-                low > 1e4
-                or np.unique(np.diff(times.values).round(6)).size
-                < np.unique(np.diff(values).round(6)).size
-            ):
+            packed, plain = (np.unique(np.diff(it).round(6)).size for it in (times.values, values))
+            if low > 1e4 or packed < plain:
                 return times
     unit = "day" if column.role == "date" and high <= 31 else unit
     if column.role == "year" or (low >= 1500 and high <= 2200 and not unit):
@@ -116,7 +113,7 @@ def _in_one_unit(
     column: Column, amounts: list[tuple[float, str] | None], heading: str
 ) -> tuple[Floats, str]:
     """As in 0, 30 min, 1 h, 2 days. Beside times with units, a bare number must be zero."""
-    units = {it[1] or heading for it in amounts if it}
+    units = {it[1] or heading for it in amounts if it and it[0]} or {heading}
     unit = units.pop() if len(units) == 1 else "hour" if units & {"hour", "minute"} else "day"
     values = np.zeros(len(amounts))
     for row, (cell, amount) in enumerate(zip(column.cells, amounts, strict=True)):

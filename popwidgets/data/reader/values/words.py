@@ -20,6 +20,10 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(plain(text).split())
 
 
+PLACES = _words(
+    "site location locality plot area region colony station transect route standort gebiet lieu "
+    "sitio sito locatie участок"
+)
 _ROLES = {
     "year": _words(
         "year years yr jahr année an año ano anno jaar år vuosi rok év yıl год рік έτος 年 年份 "
@@ -30,8 +34,8 @@ _ROLES = {
     "day": _words("day days tag tage jour jours día días giorno dag doy день 日"),
     "time": _words(
         "time times t step timestep generation generations week weeks wk hour hours hr hrs minute "
-        "minutes quarter elapsed period zeit uhrzeit woche kw stunde stunden temps semaine heure heures "
-        "tiempo semana hora horas tempo tijd tid время 时间 時間"
+        "minutes quarter elapsed period zeit uhrzeit woche kw stunde stunden temps semaine heure "
+        "heures tiempo semana hora horas tempo tijd tid время 时间 時間"
     ),
     "count": _words(
         "count counts n abundance population pop number numbers individuals pairs density size "
@@ -40,20 +44,18 @@ _ROLES = {
         "numero aantal antal antall määrä liczba liczebność počet численность количество 数量 "
         "个体数 個体数 개체수"
     ),
-    "group": _words(
-        "species taxon site location locality plot area region colony station transect series "
-        "id replicate treatment sex stage art standort gebiet ort espèce lieu especie sitio "
-        "specie sito soort locatie вид участок 物种 種 rep flask cup jar dish vial tube quadrat "
-        "cycle"
+    "group": PLACES
+    | _words(
+        "species taxon series id replicate rep treatment sex stage art ort espèce especie specie "
+        "soort вид 物种 種 flask cup jar dish vial tube quadrat cycle"
     ),
     "aside": _words(
         "se sd sem ci cv stdev stderr error lcl ucl latitude longitude effort notes note comment "
-        "comments remarks observer observers visits temperature rainfall precipitation elevation "
-        "blank"
+        "comments remarks observer observers visits temperature rainfall elevation blank"
     ),
 }
 # These head a measure by themselves, but "Long Spit" and "Rain frog" head counts.
-_SHORT_MEASURES = _words("lat lon long temp rain ph")
+_SHORT_MEASURES = _words("lat lon long temp rain precipitation ph")
 TIME_ROLES = ("year", "date", "time", "day", "month")
 TIME_UNITS = {
     word: unit
@@ -72,31 +74,20 @@ TIME_UNITS = {
 }
 # When a record was written, which need not be when the count was made.
 STAMPS = _words("timestamp zeitstempel horodateur modified created updated submitted entered")
-ABSENT = _words("absent absence abwesend ausente no n false 0") | {
-    "not detected",
-    "not seen",
-    "not found",
-}
+ABSENT = _words("absent absence abwesend ausente no n false 0") | {"not detected", "not seen"}
 PRESENCE = _words("present presence detected seen found observed occupied occurrence")
 MISSING = _words(
     "na n/a n.a. n.a nan <na> null none nd n.d. n/d nc ns n.s. k.a. s/d missing unknown #n/a #nv "
     "#n/d #value! #div/0! #ref! #num! #name? #null! #wert! ? ?? ??? . .. ... … - -- --- – — * \\n"
 ) | {"no data", "no count", "not counted", "no survey", "not surveyed", "not available"}
-TOTALS = _words(
-    "total totals totaal totale totalt sum summe gesamt somme suma итого всего 合计 合計"
-)
+TOTALS = _words("total totals totaal totale totalt sum summe gesamt somme suma итого 合计 合計")
 MEANS = _words("mean average avg median mittel mittelwert moyenne media promedio gemiddelde")
 SUMMARIES = TOTALS | MEANS | _words("min max minimum maximum sd")
-PLACES = _words(
-    "site location locality plot area region colony station transect route standort gebiet lieu "
-    "sitio sito locatie участок"
-)
 # The likeliest to name a series come first.
 NAMES = ("common", "name", "binomial", "taxon", "species", "art", "espece", "especie", "soort")
 _MEASURES = _words(
     "share percent percentage pct proportion ratio rate growth change lambda r anteil prozent taux "
-    "weight mass length depth wind snow cloud humidity altitude salinity traps nights hours minutes "
-    "duration"
+    "weight mass length depth wind snow humidity altitude salinity traps nights hours duration"
 )
 UNITS = _words("unit units yyyy yr years ind individuals no number text kg g m km ha mm s d")
 _MONTH_NAMES = (
