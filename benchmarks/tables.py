@@ -2,6 +2,7 @@
 
 import tracemalloc
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -49,6 +50,18 @@ def draws(rows: int) -> pd.DataFrame:
     return pd.DataFrame(values.round(4), columns=names)
 
 
+def decoys(rows: int) -> pd.DataFrame:
+    """Two columns that could be the times, and three that could be the counts."""
+    counts = pd.DataFrame(np.random.default_rng(1).integers(100, 900, (rows, 3)))
+    dates = pd.date_range("1880-01-01", periods=rows).strftime("%Y-%m-%d")
+    return counts.set_axis(["Voles", "Shrews", "N"], axis=1).assign(Date=dates, Day=range(rows))
+
+
+def _asked(content: bytes) -> None:
+    with suppress(pw.PopwidgetsError):
+        pw.read_census(content)
+
+
 def _ltre(content: bytes) -> None:
     table = pw.read_table(content)
     pw.ltre.variance(CYCLE, table, table).interval()
@@ -57,7 +70,8 @@ def _ltre(content: bytes) -> None:
 WORK: dict[str, tuple[Callable[[int], pd.DataFrame], int, Callable[[bytes], object]]] = {
     "series of a wide table": (wide, 400, lambda it: pw.read_census(it, series="5007")),
     "series of a long table": (long, 400, lambda it: pw.read_census(it, series="5007")),
-    "series summed": (wide, 400, lambda it: pw.read_census(it, repeats="sum")),
+    "series in an index": (wide, 400, lambda it: pw.read_census(it, repeats="index")),
+    "rows behind a question": (decoys, 5000, _asked),
     "series surveyed": (wide, 400, pw.survey),
     "animals counted": (animals, 10_000, lambda it: pw.read_census(it, count="rows", series="S7")),
     "posterior draws": (draws, 400, _ltre),

@@ -118,6 +118,8 @@ def test_readings_that_agree_are_not_asked_about():
     ("heading", "logarithms", "taken"),
     [
         ("ln N", None, np.log),
+        ("lncount", None, np.log),
+        ("log₁₀ cells", None, np.log10),
         ("lnCount", None, np.log),
         ("Cells (log10)", None, np.log10),
         ("ln(count + 1)", None, np.log1p),
@@ -138,3 +140,9 @@ def test_logarithms_are_undone(heading, logarithms, taken):
 def test_a_fallen_log_is_no_logarithm():
     for heading in ("Beetles per log", "Under log"):
         assert pw.read_census(f"Day,{heading}\n0,60\n1,75").counts.tolist() == [60, 75]
+
+
+def test_powers_of_ten_are_numbers():
+    table = "Hour,Colonies,CFU/mL\n0,120,1.2 x 10^5\n1,34,3.4×10⁵"
+    with pytest.raises(pw.PopwidgetsError, match="“CFU/mL” gives 120,000 at hour 0, 340,000"):
+        pw.read_census(table)

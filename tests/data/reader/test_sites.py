@@ -136,3 +136,16 @@ def test_rows_under_a_label_that_is_not_known_are_pooled_only_on_request():
     table = "\n".join(["Year,Fate", *rows])
     assert question(table, count="rows").choices == ("alive", "dead")
     assert counts(table, count="rows", repeats="sum") == [3, 3]
+
+
+@any_layout
+@pytest.mark.parametrize("headings", [("Mean", "SD"), ("MW", "Stabw")])
+def test_a_mean_and_its_spread_are_no_replicates(saved, headings):
+    summaries = SITES.mean(axis=1).round(1), SITES.std(axis=1).round(2)
+    table = saved(SITES.assign(**dict(zip(headings, summaries, strict=True))))
+    np.testing.assert_allclose(counts(table, series="*", repeats="mean"), TOTAL / 3)
+
+
+def test_visits_in_columns_are_visits_and_a_merged_year_covers_its_sites():
+    table = "Year,Site,Visit 1,Visit 2\n2011,A,10,12\n,B,100,90\n2012,A,21,19\n,B,80,85"
+    assert counts(table, series="*", visits="max", repeats="sum") == [112, 106]

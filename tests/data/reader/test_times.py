@@ -65,6 +65,12 @@ WRITTEN = [
     ("Hours,Year", "6,2001|4,2002|7,2003|5,2004|6,2005", "year", range(2001, 2006)),
     ("Submitted,Day", "1-May,0|2-May,7|2-May,14|9-May,21|9-May,28", "day", WEEKLY),
     ("Siku", "0|2|5|7|9", "", [0, 2, 5, 7, 9]),
+    ("Time", "0900|0930|1000|1030|1100", "hour", [9, 9.5, 10, 10.5, 11]),
+    ("Time", "11:00|12:00|1:00|2:00|3:00", "hour", [11, 12, 13, 14, 15]),
+    ("Time (mm:ss)", "00:00|15:00|30:00|45:00|52:30", "hour", [0, 0.25, 0.5, 0.75, 0.875]),
+    ("Date", "240318|240325|240401|240408|240415", "day", WEEKLY),
+    ("YearWeek", "202251|202252|202301|202302|202303", "week", [51, 52, 53, 54, 55]),
+    ("Year,Quarter", "2020,3|2020,4|2021,1|2021,2|2021,3", "month", [0, 3, 6, 9, 12]),
 ]
 
 
@@ -83,6 +89,8 @@ def test_times_as_they_are_written(heading, written, unit, times, mark):
         ("d0,d3,d6,d9,d12", "day", [0, 3, 6, 9, 12]),
         ("Fronds day 1,Fronds day 2,Fronds day 3,Fronds day 4,Fronds day 5", "day", range(1, 6)),
         ("OD_0h,OD_2h,OD_4h,OD_6h,OD_24h", "hour", [0, 2, 4, 6, 24]),
+        ("Initial,Day 2,Day 4,Day 6,Day 8", "day", [0, 2, 4, 6, 8]),
+        ("X0,X2,X4,X7,X9", "", [0, 2, 4, 7, 9]),
         ("0,3,6,9,12", "", [0, 3, 6, 9, 12]),
         ("3-Nov,10-Nov,17-Nov,24-Nov,1-Dec", "day", WEEKLY),
         ("17.04,24.04,01.05,08.05,15.05", "day", WEEKLY),
@@ -97,6 +105,9 @@ def test_times_across_the_columns(headings, unit, times):
 
 
 def test_treatments_and_marshes_are_not_times():
+    for headings in ("1,2,3", "Baseline,T1,T3"):
+        replicates = pw.read_census(f"Day,{headings}\n0,5,6,10\n2,8,9,13", repeats="mean")
+        assert (replicates.times.tolist(), replicates.counts.tolist()) == ([0, 2], [7, 10])
     assert pw.read_census("Day,T1,T2,T3\n0,5,6,7\n1,8,9,11", count="T2").counts.tolist() == [6, 9]
     rows = [f"Marsh {site},{year},{site}" for site in (10, 11) for year in (2001, 2002)]
     assert pw.read_census("\n".join(["Site,Year,N", *rows]), repeats="sum").counts[0] == 21
@@ -126,6 +137,14 @@ def test_treatments_and_marshes_are_not_times():
         ("Date", "1/2|2/2|3/2|4/2|5/2", {"dates": "day-first"}, range(5)),
         ("Date", "May-01|May-02|May-03|May-04|May-05", {"dates": "month-year"}, range(2001, 2006)),
         ("Typed in,Day", "1-May,0|2-May,7|3-May,14|4-May,21|5-May,28", {"time": "Day"}, WEEKLY),
+        ("Day", "Start|2|4|7|9", {"read_as": "time Start=0"}, [0, 2, 4, 7, 9]),
+        ("Date", "18/12/23|25/12/23|1/1/23|8/1/23|15/1/23", {"read_as": "times=run on"}, WEEKLY),
+        (
+            "Date",
+            "17.mar|24.mar|31.mar|7.apr|14.kwi",
+            {"read_as": "time 14.kwi=missing"},
+            WEEKLY[:4],
+        ),
         ("Siku", "3|5|8|10|12", {"time": "Siku"}, [3, 5, 8, 10, 12]),
     ],
 )

@@ -74,9 +74,7 @@ def times_in(row: Row) -> dict[int, Cell]:
 
 
 def _as_time(cell: Cell) -> Cell:
-    if re.fullmatch(
-        r"(?i)(start(ing)?|initial|baseline)( (count|number))?|N_?0|X\d{1,3}", str(cell)
-    ):
+    if re.fullmatch(r"(?i)(start(ing)?|initial|baseline)( count| number)?|N0|X\d\d?", str(cell)):
         return f"t {re.sub('[^0-9]', '', str(cell)) or 0}"
     if not (match := kind(cell) is Kind.TEXT and _TIMED_HEADING.fullmatch(str(cell))):
         return cell
