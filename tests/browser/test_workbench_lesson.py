@@ -51,8 +51,9 @@ def test_the_workbench(open_lesson, new_page, tmp_path):
     set_value(counts, "source", "practice")
     expect(counts).to_contain_text("2 columns could hold the counts")
     expect(verdict).to_have_count(0)
-    set_value(counts, "count", "Moose")
-    set_value(counts, "missing", "c. 600")
+    counts.get_by_role("button", name="Moose").click()
+    counts.get_by_role("button", name="Treat c. 600 as missing").press("Enter")
+    expect(counts.get_by_label("Treat as missing")).to_be_focused()
     expect(counts).to_contain_text("They give 55 growth rates")
     bench.get_by_role("tablist").last.evaluate("tabs => tabs.scrollIntoView()")
     expect(verdict).to_contain_text("Without the one growth rate from 1996")
@@ -78,6 +79,20 @@ def test_the_workbench(open_lesson, new_page, tmp_path):
     counts.locator("[data-name=series] select").select_option(index=1)
     expect(counts).to_contain_text("Bird 3999: 3 counts from 1990 to 1992, between 5 and 3,999")
     counts.get_by_label("Find a series").blur()
+
+    size = page.viewport_size
+    page.set_viewport_size({"width": 390, "height": 720})
+    upload(counts, "sites.csv", b"Year,Mere,Tarn,Fen\n2001,5,30,200\n2002,7,20,300\n2003,9,40,100")
+    question = counts.get_by_text("3 columns could hold the counts")
+    assert question.bounding_box()["y"] - counts.bounding_box()["y"] < 400
+    check_access(page)
+    page.set_viewport_size(size)
+    counts.get_by_text("Combine a set of series").click()
+    for site in ("Mere", "Fen"):
+        counts.get_by_label(site, exact=True).check()
+    press(counts, "Take those ticked")
+    counts.get_by_role("button", name="Their sum").click()
+    expect(counts).to_contain_text("between 109 and 307")
 
     upload(counts, "zählung.csv", UNTIDY)
     expect(counts).to_contain_text("“Zählung im Labor – März”, above the table was skipped")
@@ -114,7 +129,6 @@ def test_the_workbench(open_lesson, new_page, tmp_path):
     expect(tables).to_contain_text(re.compile("20 rows of your values"))
     page.locator(".pw-workbench .pw-panel").last.scroll_into_view_if_needed()
     expect(page.locator(".pw-workbench .pw-status").last).to_have_attribute("data-state", "ready")
-    size = page.viewport_size
     page.set_viewport_size({"width": 390, "height": 720})
     upload(tables, "faulty.csv", b"year,Sj\n2001,0.4\n2002,c. 4\n2003,0.5")
     problem = tables.get_by_text("is not a number")

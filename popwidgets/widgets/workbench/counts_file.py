@@ -229,8 +229,8 @@ class CountsFile(Panel):
         file = self._files.get(_OWN) if self.source == _OWN else None
         self._upload.in_use = (file.name or "pasted text") if file else ""
         preview = [preview_of(result.reading, self.search)] if result.reading else []
-        sets = menus.set_of_series(result.reading, self.search) if result.reading else None
-        boxes = [Markup(sets[1])] if sets and self._offers(sets[0]) else []
+        sets = result.reading and menus.set_of_series(result.reading, self.search)
+        boxes = [Markup(sets)] if sets and self._offers("repeats") else []
         if (census := result.census) is None:
             problem = f'<p class="pw-problem" role="alert">{escape(self._asking(result))}</p>'
             if isinstance(result.problem, ChoiceNeeded):

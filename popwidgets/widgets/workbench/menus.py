@@ -69,8 +69,8 @@ def looks(
     return result
 
 
-def set_of_series(reading: Reading, search: str) -> tuple[str, str] | None:
-    """The setting that takes several series, and the boxes that choose them."""
+def set_of_series(reading: Reading, search: str) -> str:
+    """The boxes that choose several series, if the table has several."""
     catalogue, wanted = reading.catalogue, loose(search).split()
     if len(reading.candidates) > 1 and not reading.table.across:
         setting, ticked = "count", {it.name for it in reading.counts}
@@ -79,10 +79,9 @@ def set_of_series(reading: Reading, search: str) -> tuple[str, str] | None:
         setting, ticked = "series", {it.name for it in reading.strands if reading.options.series}
         names = [catalogue.names[n] for n in catalogue.search(search)]
     else:
-        return None
+        return ""
     every = f"{choice.EVERY}{search.strip()}{choice.EVERY}" if wanted else choice.EVERY
-    html = set_html(setting, names[: 3 * _SHORT], ticked, every, len(names))
-    return (setting, html) if len(names) > 1 else None
+    return set_html(setting, names[: 3 * _SHORT], ticked, every, len(names)) if names[1:] else ""
 
 
 def _in_words(chosen: str) -> str:
