@@ -118,7 +118,10 @@ def site_index(counts: Floats) -> SiteIndex | None:
     counted, values = counted[np.ix_(sites, times)], values[np.ix_(sites, times)]
     if not 0 < times.sum() <= MOST_TIMES or not _is_tied_together(counted, values > 0):
         return None
-    levels = _levels(counted, values)
+    try:
+        levels = _levels(counted, values)
+    except np.linalg.LinAlgError:  # the ties are too weak for floating point
+        return None
     exposure, site_sums = counted @ levels, values.sum(axis=1)
     sizes = site_sums / exposure
     fitted = counted * np.outer(sizes, levels)
@@ -161,7 +164,10 @@ def _levels(counted: NDArray[np.bool_], values: Floats) -> Floats:
 
 
 def _information(fitted: Floats) -> Floats:
-    return np.diag(fitted.sum(axis=0)) - fitted.T @ (fitted / fitted.sum(axis=1, keepdims=True))
+    """Its rows sum to zero, which gives the diagonal without subtracting large numbers."""
+    ties = fitted.T @ (fitted / fitted.sum(axis=1, keepdims=True))
+    np.fill_diagonal(ties, 0)
+    return np.diag(ties.sum(axis=1)) - ties
 
 
 def _dispersion(counted: NDArray[np.bool_], values: Floats, fitted: Floats) -> float:

@@ -61,3 +61,8 @@ def test_zeros_and_times_with_no_count():
     np.testing.assert_allclose(totals, [6, 0, nan, 12])
     assert site_index(np.array([[4, 5, nan], [nan, nan, 9]])) is None
     assert site_index(np.array([[4, 0, nan], [nan, 7, 9]])) is None
+
+
+def test_counts_of_very_different_sizes_give_an_index():
+    index = site_index(np.array([[5, 1e-6, 1, 0], [1e-6, 1e17, nan, nan]]))
+    assert np.isfinite(index.standard_errors[:3]).all()
