@@ -7,6 +7,7 @@ from typing import Any
 
 from ...core import checks
 from ...core.errors import PopwidgetsError
+from .values.cells import Cell
 from .values.messages import quoted, shown
 from .values.names import typed
 
@@ -56,12 +57,15 @@ class Options:
                 checks.one_of(option, getattr(self, option), values)
         if self.step is not None:
             checks.positive("step", self.step)
+        if not isinstance(self.encoding, str | None):
+            raise PopwidgetsError(f"encoding must be a name, but is {checks.brief(self.encoding)}.")
 
     @cached_property
-    def meanings(self) -> dict[str, str]:
-        """What each doubtful value stands for."""
+    def meanings(self) -> dict[str, Cell]:
+        """What each doubtful value stands for. A float stays one, whatever the decimal mark."""
         if isinstance(self.read_as, Mapping):
-            return {_text(it): _text(meaning) for it, meaning in self.read_as.items()}
+            given = self.read_as.items()
+            return {_text(it): to if isinstance(to, float) else _text(to) for it, to in given}
         pairs = [text.rpartition("=") for text in texts(self.read_as)]
         if bad := [meaning for value, _, meaning in pairs if not value]:
             raise PopwidgetsError(f"{quoted(bad[0])} must say what is read as what: 1.5=1500.")
@@ -77,8 +81,9 @@ class Options:
         return bool(self.repeats or self.uncounted)
 
     def answered(self, option: str, choice: str) -> "Options":
-        earlier = {"missing": self.marks, "read_as": map("=".join, self.meanings.items())}
-        value: Any = [*earlier[option], choice] if option in earlier else choice
+        if option == "read_as":
+            return replace(self, read_as=self.meanings | Options(read_as=choice).meanings)
+        value: Any = [*self.marks, choice] if option == "missing" else choice
         return replace(self, **{option: value})
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from ...core.errors import PopwidgetsError
-from .options import MISSING, Options
+from .options import Options
 from .values import words
 from .values.cells import Kind, calendar_year, date_parts, is_absent, is_value
 from .values.messages import quoted, shown
@@ -198,13 +198,18 @@ def count_columns(table: Table, time: Column | None, aside: set[Column]) -> list
     """The columns that could hold the counts. Those set `aside` hold something else."""
     others = [it for it in table.columns if it is not time and not is_part_of(it, time)]
     numeric = [it for it in others if it.holds is Kind.NUMBER or _is_faulty_count(it)]
-    if time is not None and len(numeric) > 1 and numeric[0] is table.columns[0]:
-        numeric = numeric[is_row_names(numeric[0]) :]
-    found = [it for it in numeric if it not in aside and not is_bookkeeping(it, time)]
+    if time and len(numeric) > 1 and numeric[0] is table.columns[0] and is_row_names(numeric[0]):
+        numeric = numeric[1:]
+    found = [it for it in numeric if it not in aside]
+    found = [it for it in found if is_south_east(it, table) or not is_bookkeeping(it, time)]
     # "Snow" beside "Count" is weather, but beside "Brent" it is a goose.
     rest = [it for it in found if not words.is_measure(it.name)]
     rest = [it for it in rest if it.role == "count" or len(set(it.sample)) > 1]
     return rest if any(column.role == "count" for column in rest) else found
+
+
+def is_south_east(column: Column, table: Table) -> bool:
+    return column.name == "SE" and bool(table.named("SW") or table.named("NW"))
 
 
 def is_part_of(column: Column, time: Column | None) -> bool:
@@ -230,15 +235,13 @@ def is_bookkeeping(column: Column, time: Column | None) -> bool:
 
 def timed_rows(time: Column, values: list[Column], options: Options) -> list[int]:
     """The rows that have a time. One with a number but no time is an error."""
-    rows, meanings = [], options.meanings
     for row, cell in enumerate(time.cells):
-        if not is_absent(cell):
-            rows += [row] * (not meanings or meanings.get(f"time {shown(cell)}") != MISSING)
-        elif column := next((it for it in values if is_value(it.cells[row])), None):
+        if is_absent(cell) and (filled := [it for it in values if is_value(it.cells[row])]):
             raise PopwidgetsError(
-                f"{column.cite(row)} has no time in {quoted(time.name)}. Give it one, or "
+                f"{filled[0].cite(row)} has no time in {quoted(time.name)}. Give it one, or "
                 "delete the row if it is a total."
             )
-    if not rows:
+    cells = time.meaning(options.meanings, "time ").cells
+    if not (rows := [row for row, cell in enumerate(cells) if not is_absent(cell)]):
         raise PopwidgetsError(f"The column {quoted(time.name)} has no times in it.")
     return rows

@@ -69,6 +69,8 @@ def _is_row_of_times(row: Row, below: list[Row]) -> bool:
     runs_down = name and all(map(is_value, beneath))
     if all(kind(time) is Kind.DATE for time in times.values()):
         return not runs_down and not any(kind(cell) is Kind.DATE for cell in under)
+    if runs_down and all(map(calendar_year, [times[start], *beneath])):
+        return False  # "Year, Plot 1501, Plot 1502"
     if 0 < len(name.split()) < 3 and name not in beneath:
         return not runs_down or list(map(shown, times.values()))[:2] != ["1", "2"]
     years = [year for time in times.values() if (year := calendar_year(time))]

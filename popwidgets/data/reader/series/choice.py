@@ -21,6 +21,7 @@ class Term(NamedTuple):
 
     value: str
     column: str | None = None
+    option: str = "series"
 
     def __str__(self) -> str:
         return self.value if self.column is None else f"{self.column}={self.value}"
@@ -89,27 +90,27 @@ def choose(catalogue: Catalogue, terms: list[Term]) -> Chosen:
     items = sorted(set(fewest).intersection(*others))
     if not items:
         found = {catalogue.series_of[item] for item in fewest}
-        raise _no_such(f"No row has all of {listed(spelt)}.", catalogue, sorted(found))
+        raise _no_such(f"No row has all of {listed(spelt)}.", catalogue, sorted(found), "series")
     columns = [it for column in wanted for it in ([column] if column else catalogue.naming)]
     return Chosen(items, JOINT.join(filter(None, dict.fromkeys(spelt))), columns)
 
 
 def with_other_spellings(chosen: Chosen, time: Column | None, options: Options) -> list[int]:
     """A stray "Vole" may be one of the voles, but "Aa" and "aa" are two kinds if they overlap."""
-    rows = chosen.items
+    rows = list(chosen.items)
     for column in chosen.columns:
         taken = dict.fromkeys(column.labels[row] for row in rows)
         rest = {it: {it.labels[row] for row in rows} for it in chosen.columns if it is not column}
+        times = {time.cells[row] for row in rows} if time else set()
         alike = ((it, other) for it in taken for other in column.lookup.other_spellings(it))
         for label, other in alike:
             more = column.rows_of.get(other, []) if other not in taken else []
             more = [n for n in more if all(it.labels[n] in among for it, among in rest.items())]
-            times = {time.cells[row] for row in rows} if time else set()
             if more and not (time and any(time.cells[row] in times for row in more)):
                 problem = f"{column.cite(more[0])} may be another spelling of {quoted(label)}."
                 if meant(other, [label, other], problem, options) == label:
-                    rows = sorted([*rows, *more])
-    return rows
+                    rows += more
+    return sorted(rows)
 
 
 class _Match(NamedTuple):
@@ -138,7 +139,8 @@ def _matches(catalogue: Catalogue, term: Term) -> list[_Match]:
     name, equals, value = text.partition("=")
     if equals:
         return [_in_named_column(catalogue, name.strip(), value.strip())]
-    raise _no_such(f"The table has no series {quoted(text)}.", catalogue, catalogue.search(text))
+    problem = f"The table has no series {quoted(text)}."
+    raise _no_such(problem, catalogue, catalogue.search(text), term.option)
 
 
 def _in_named_column(catalogue: Catalogue, name: str, text: str) -> _Match:
@@ -168,8 +170,8 @@ def _in_columns(columns: list[Column], text: str) -> _Match | None:
     return matches[0] if matches else None
 
 
-def _no_such(problem: str, catalogue: Catalogue, near: list[int]) -> PopwidgetsError:
+def _no_such(problem: str, catalogue: Catalogue, near: list[int], option: str) -> PopwidgetsError:
     if not catalogue.names:
         advice = "No column tells series apart. Leave the series out, or set the count column."
         return Contradiction(f"{problem} {advice}")
-    return NotThere(problem, "series", [catalogue.names[n] for n in near] or catalogue.names)
+    return NotThere(problem, option, [catalogue.names[n] for n in near] or catalogue.names)

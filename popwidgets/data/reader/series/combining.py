@@ -114,21 +114,23 @@ def _across(
 
 def _without_totals(values: Floats, names: list[str], options: Options, notes: Notes) -> list[int]:
     """The series that were counted, and are not a total, a mean or a measure beside the others."""
-    derived, sums, left_out = sites.derived(values), np.nansum(values, axis=1), []
-    for series, name in enumerate(names):
+    derived, sums = sites.derived(values), np.nansum(values, axis=1)
+    left_out, counted = list[int](), np.flatnonzero(~np.isnan(values).all(axis=1)).tolist()
+    for series, name in ((n, names[n]) for n in counted):
         label = name.rpartition(JOINT)[2]
         tokens, statistic = words.tokens(label), derived.get(series)
         is_named = len(tokens) == 1 and tokens[0] in words.SUMMARIES
         if words.TOTALS.intersection(tokens):  # a total is about as large as all the others
             is_named = "total" in tokens or (is_named and sums[series] > 0.45 * sums.sum())
-        is_named |= words.role(label) == "aside"
+        is_named |= words.role(label) == "aside" or words.plain(label) in words.TIME_UNITS.values()
         # A replicate may happen to be the mean of two others.
         if statistic and (statistic != "mean" or is_named or derived.get(series + 1) == "spread"):
             left_out.append(series)
-        elif (statistic or is_named) and len(left_out) < len(names) - 1:
+        elif (statistic or is_named) and len(left_out) < len(counted) - 1:
             why = "is the mean of the series before it" if statistic else "is not named like a site"
             problem = f"{quoted(name)} {why}, and may not be one of those to combine."
-            left_out += [series] * (meant(name, [MISSING, name], problem, options) == MISSING)
+            if meant(name, [MISSING, name], problem, options) == MISSING:
+                left_out.append(series)
     if left_out:
         notes.append(f"Left out as a total or the like: {listed([names[n] for n in left_out])}.")
-    return np.setdiff1d(np.flatnonzero(~np.isnan(values).all(axis=1)), left_out).tolist()
+    return np.setdiff1d(counted, left_out).tolist()

@@ -16,7 +16,7 @@ from ..values.ordering import meant
 from ..values.table import Column, Table
 
 BASES = {"ln": np.e, "log10": 10.0, "log2": 2.0}
-_MISSING_CODES = (-9, -99, -999, -9999, -99999, -99.9, -999.9)
+MISSING_CODES = (-9, -99, -999, -9999, -99999, -99.9, -999.9)
 # Beyond this ratio, the smaller of two counts is nearer the larger once it is multiplied by 1,000.
 _JUMP = 1000**0.5
 _LOGARITHM = re.compile(
@@ -30,7 +30,8 @@ def counts_in(column: Column, table: Table, options: Options, notes: list[str]) 
     column = column.meaning(options.meanings)
     values = numbers(column, table, notes, options.decimal, options.marks)
     logarithms = options.logarithms or _logarithms_named(column, values, table)
-    if (coded := np.isin(values, _MISSING_CODES[logarithms != NONE :])).any():
+    codes = MISSING_CODES if logarithms == NONE else MISSING_CODES[1:]  # -9 may be a logarithm
+    if (coded := np.isin(values, codes)).any():
         notes.append(f"{column.cite(int(coded.argmax()))} is a code for a missing count.")
         values[coded] = np.nan
     if logarithms != NONE:
@@ -50,7 +51,7 @@ def _logarithms_named(column: Column, values: Floats, table: Table) -> str:
     around = " ".join(table.notes) if (values % 1 > 0).any() else ""
     if not (said := _LOGARITHM.search(name) or _LOGARITHM.search(around)):
         return NONE
-    plus = "+1" * bool(re.search(r"\+ ?1(?![\d.])|1p", said.string))
+    plus = "+1" if re.search(r"\+ ?1(?![\d.])|1p", said.string) else ""
     base = "ln" if said[1].lower() == "ln" or said[2] in ("e", "1p") else f"log{said[2]}"
     # "Log2" by itself may be the second of several fallen trees.
     is_sure = base in BASES and said.string == name and name.lower() != "log2"
@@ -73,7 +74,7 @@ def _check_codes(values: Floats, column: Column, options: Options) -> None:
 
     def ask(rows: np.ndarray, problem: str, other: str = "") -> None:
         for row in np.flatnonzero(rows).tolist():
-            if (text := shown(column.cells[row])) not in options.meanings.values():
+            if (text := shown(column.cells[row])) not in map(shown, options.meanings.values()):
                 readings = [other or f"{values[row] * 1000:.0f}", text]
                 meant(text, readings, f"{column.cite(row)} {problem}.", options)
 
@@ -81,9 +82,10 @@ def _check_codes(values: Floats, column: Column, options: Options) -> None:
     if nines.any() and values[nines][0] > 3 * np.nanmax(np.where(nines, 0, values)):
         ask(nines, "is far above the other counts, and may be a code for “not counted”", MISSING)
     broken, whole = values % 1 > 0, values[(values % 1 == 0) & (values > 0)]
-    if whole.size and not options.decimal and (values[broken] > 1).all():
+    if whole.size and not options.decimal:
         slip = "is a small fraction among large whole numbers: its point may have marked thousands"
-        ask(broken & (values[broken] < whole.min() / _JUMP).all(), slip)
+        if ((values > 1) & (values < whole.min() / _JUMP))[broken].all():
+            ask(broken, slip)
 
 
 def check_split_numbers(values: Floats, whole: Column, table: Table, rows: list[int]) -> None:

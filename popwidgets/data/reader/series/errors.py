@@ -16,7 +16,7 @@ from ..values.cells import Kind
 from ..values.messages import ChoiceNeeded, listed, quoted, shown
 from ..values.numbers import numbers
 from ..values.table import Column, Table
-from .counts import BASES
+from .counts import BASES, MISSING_CODES
 
 _SORTS = {
     "se": rf"{ERROR_HEADING.pattern}|sem",
@@ -26,6 +26,15 @@ _SORTS = {
 }
 _BESIDE_COUNTS = ("n", "count", "size", "replicates")
 _FILLERS = {*words.tokens("of the ci cl conf confidence limit bound interval rel relative percent")}
+_FILLERS |= {"0", "95"}
+_OTHER_LEVELS = {"50", "68", "80", "89", "90", "99"}
+# Low, Medium and High are treatments, however their counts lie.
+_BETWEEN = {*words.tokens("middle mid medium med moderate intermediate ambient normal control")}
+
+
+def _words_in(name: str) -> set[str]:
+    """With its numbers, so that "Plot 1 SE" does not belong to "Plot 2"."""
+    return {*words.tokens(name), *re.findall(r"\d+", name)} - _FILLERS
 
 
 def _sort_of(column: Column) -> tuple[str, set[str]]:
@@ -36,7 +45,8 @@ def _sort_of(column: Column) -> tuple[str, set[str]]:
     if column.holds is Kind.NUMBER and not re.search(r"(?i)\b(log|ln)\b|^[\d.± *x×]+se", name):
         for sort, pattern in _SORTS.items():
             if (rest := re.sub(rf"\b({pattern})\b", "", text)) != text:
-                return "cv" if sort == "se" and is_relative else sort, set(rest.split()) - _FILLERS
+                others = {*rest.split(), *re.findall(r"\d+", name)} - _FILLERS
+                return "cv" if sort == "se" and is_relative else sort, others
     return "", set()
 
 
@@ -45,7 +55,8 @@ def uncertainties(table: Table) -> list[list[Column]]:
 
     def found() -> list[list[Column]]:
         # Stan's se_mean is the error of its sampling, and not of the estimate.
-        sorts = {} if table.estimates else {it: _sort_of(it) for it in table.columns}
+        columns = () if table.estimates else table.columns
+        sorts = {it: _sort_of(it) for it in columns if not roles.is_south_east(it, table)}
         uppers = {frozenset(rest): it for it, (sort, rest) in sorts.items() if sort == "upper"}
         singles = [[it] for one in ("se", "cv") for it, (sort, _) in sorts.items() if sort == one]
         lowers = ((it, frozenset(rest)) for it, (sort, rest) in sorts.items() if sort == "lower")
@@ -57,26 +68,30 @@ def uncertainties(table: Table) -> list[list[Column]]:
 
 def _enclose_a_column(pair: list[Column], table: Table) -> bool:
     """Limits do, and the counts of an upper and a lower pond need not."""
-    for column in (it for it in table.columns[:50] if it not in pair):
+    for column in (
+        it for it in table.columns[:50] if it not in pair and not _words_in(it.name) & _BETWEEN
+    ):
         with suppress(PopwidgetsError):
             low, high, values = (numbers(it, table, []) for it in (*pair, column))
-            inside = (high - values) * (values - low)
+            inside = np.where(np.isin(low, MISSING_CODES), np.nan, (high - values) * (values - low))
             if (inside >= 0).sum() > 4 * (inside < 0).sum():
                 return True
     return False
 
 
 def belonging_to(counts: Column, table: Table, time: Column | None) -> list[Column]:
-    """The first that names these counts, or a bare one with no other numbers before it."""
-    own, groups = set(words.tokens(counts.name)) - _FILLERS, uncertainties(table)
+    """The first that names these counts, or that fits them and no other numbers before it."""
+    own, groups = _words_in(counts.name), uncertainties(table)
     taken = {counts, time, *(column for group in groups for column in group)}
     for group in sorted(groups, key=lambda it: _sort_of(it[0])[1] != own):
+        rest = _sort_of(group[0])[1] - (_OTHER_LEVELS if len(group) > 1 else set())
+        if counts in group or not rest <= own:
+            continue
         before = table.columns[: table.columns.index(group[0])]
         rivals = [it for it in before if it.holds is Kind.NUMBER and it not in taken]
         rivals = [it for it in rivals if it.name.lower() not in _BESIDE_COUNTS]
-        is_alone = all(roles.is_bookkeeping(it, time) or roles.is_row_names(it) for it in rivals)
-        rest = _sort_of(group[0])[1]
-        if counts not in group and (rest == own or (is_alone and rest < own)):
+        rivals = [it for it in rivals if rest <= _words_in(it.name) and not roles.is_row_names(it)]
+        if rest == own or all(roles.is_bookkeeping(it, time) for it in rivals):
             return group
     return []
 
@@ -108,23 +123,24 @@ def read(
 def _values(
     columns: list[Column], counts: Floats, table: Table, options: Options
 ) -> tuple[Floats, str]:
-    first, base = columns[0], BASES.get((options.logarithms or "").removesuffix("+1"))
-    plain = (column.without_percent() for column in columns)
-    values, *upper = (numbers(it, table, [], options.decimal, options.marks) for it in plain)
-    source = ""
+    logarithm, _, added = (options.logarithms or "").partition("+")
+    first, base, source = columns[0], BASES.get(logarithm), ""
+    marks = options.marks | (set() if base else set(map(str, MISSING_CODES)))
+    plain = (column.meaning(options.meanings).without_percent() for column in columns)
+    values, *upper = (numbers(it, table, [], options.decimal, marks) for it in plain)
+    logged = counts + 1 if added else counts
     if upper:
-        stated = re.search(r"(?<![\d.,])(68|80|90|99)(?!\d)", first.name)
-        level = int(stated[1]) if stated else 95
+        level = int(max(_OTHER_LEVELS & _words_in(first.name), default=95))
         low, high = (base**it if base else it for it in (values, upper[0]))
-        values = _between(low, counts, high) / NormalDist().inv_cdf(0.5 + level / 200)
+        values = _between(low, logged, high) / NormalDist().inv_cdf(0.5 + level / 200)
         source = f", as {level}% limits"
-    elif _sort_of(first)[0] == "cv":
+    elif _sort_of(first)[0] == "cv" or "%" in str(first.sample):
         # No survey has a CV of over 150%, nor as a rule one under 1.5%.
         is_percent = "%" in f"{first.name}{first.sample}" or np.nansum(np.sign(values - 1.5)) > 0
         source = ", as a CV in %" if is_percent else ", as a CV"
         values = values * counts / (100 if is_percent else 1)
     elif base:
-        values, source = values * counts * np.log(base), ", as those of the logarithms"
+        values, source = values * logged * np.log(base), ", as those of the logarithms"
     if (values < 0).any():
         row = int((values < 0).argmax())
         problem = f"{first.cite(row)} gives a negative standard error. Correct it, or leave it out."

@@ -73,7 +73,7 @@ class Selection:
         elif table.across and not table.named(text):
             labelled = [it.rows_of[text][0] + 1 for it in table.across if text in it.rows_of]
             if not (text.isdecimal() and len(text) < 9 and 1 < int(text) <= len(table.columns)):
-                return [*terms, Term(text)]
+                return [*terms, Term(text, option="count")]
             names = [table.names[n] for n in (int(text) - 1, *labelled * isinstance(count, str))]
             raise Fork(f"{quoted(text)} may be a position or a label.", "count", names)
         else:
@@ -81,12 +81,12 @@ class Selection:
         return terms
 
     def _time(self) -> Column | None:
-        table, wanted = self.table, self.options.time
+        table, wanted = self.table, str(self.options.time)
         taken = self.counts[0] if self.counts and not table.across else None
         found = table.once(("times", taken), lambda: roles.time_columns(table, taken))
         by_name = {it.name if it else NONE: it for it in [*found, None]}
-        if wanted is not None:
-            return by_name[str(wanted)] if wanted in by_name else table.column("time", wanted)
+        if self.options.time is not None:
+            return by_name[wanted] if wanted in by_name else table.column("time", wanted)
         if self.counts_rows and (year := roles.year_column(table)):
             return year
         if len(found) > 1:

@@ -56,14 +56,15 @@ def full_year(text: str) -> int:
     return int(text) if len(text) > 2 else now - (now - int(text)) % 100
 
 
-def not_a_time(column: Column, row: int) -> PopwidgetsError:
+def not_a_time(column: Column, row: int, among_dates: bool = False) -> PopwidgetsError:
     text = shown(column.cells[row])
     problem = (
         f"{column.cite(row)} is not a time like the others in its column. Write a year (1984), a "
         "season (1984/85), a date (1984-05-31) or a step number, or leave the row out."
     )
-    number = re.findall(r"^\D*(\d+)\D*$", text) or ["0"] * (row == 0 and text.isalpha())
-    return ChoiceNeeded(problem, "read_as", [f"time {text}={it}" for it in (*number, MISSING)])
+    number = ["0"] if row == 0 and text.isalpha() else re.findall(r"^\D*(\d+)\D*$", text)
+    readings = [MISSING] if among_dates or number == [text] else [*number, MISSING]
+    return ChoiceNeeded(problem, "read_as", [f"time {text}={it}" for it in readings])
 
 
 def from_dates(column: Column, options: Options, sharing: float) -> Times:
@@ -71,7 +72,7 @@ def from_dates(column: Column, options: Options, sharing: float) -> Times:
     order, parts = options.dates or proven_order(column.cells), list[Parts]()
     for row, cell in enumerate(column.cells):
         if (part := parts_of(cell)) is None:
-            raise not_a_time(column, row)
+            raise not_a_time(column, row, among_dates=True)
         if not order and "first" in part:
             problem = f"In dates such as {column.cite(row)}, the day or the month may come first."
             raise Fork(problem, "dates", ["day-first", "month-first"])
@@ -80,7 +81,7 @@ def from_dates(column: Column, options: Options, sharing: float) -> Times:
             raise Fork(problem, "dates", ["month-first", "month-year"])
         parts.append(_in_order(part, order))
         if ("year" in parts[row]) != ("year" in parts[0]):
-            raise not_a_time(column, row)
+            raise not_a_time(column, row, among_dates=True)
     if "year" not in parts[0]:
         return on_calendar(_without_years(column, parts, options), column, 0)
     days = np.array([_day(column, row, part) for row, part in enumerate(parts)])

@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ....core.checks import Floats
 from ....core.errors import PopwidgetsError
 from .cells import NUMBER, is_absent
 from .messages import ChoiceNeeded, Fork, shown
@@ -22,23 +22,23 @@ def numbers(
     notes: list[str],
     decimal: str | None = None,
     missing: Collection[str] = (),
-) -> NDArray[np.float64]:
+) -> Floats:
     """The column's numbers, with NaN for the missing ones."""
     mark = decimal or table.decimal or _decimal_mark(column, table, notes)
     pattern = NUMBER[mark]
     to_python = str.maketrans({" ": None, "'": None, _OTHER[mark]: None, mark: "."})
     values = np.empty(len(column.cells))
     for row, cell in enumerate(column.cells):
-        if missing and shown(cell) in missing:
-            value = math.nan
-        elif isinstance(cell, float):
+        if isinstance(cell, float):
             value = cell
         elif pattern.fullmatch(cell):
             value = float(cell.translate(to_python))
-        elif is_absent(cell):
+        elif is_absent(cell) or cell in missing:
             value = math.nan
         else:
             raise _not_a_number(column, row, mark)
+        if missing and (shown(cell) in missing or shown(value) in missing):  # 99 marks 99.0 too
+            value = math.nan
         if math.isinf(value):
             raise PopwidgetsError(f"{column.cite(row)} is too large to be a number. Correct it.")
         values[row] = value
@@ -76,7 +76,8 @@ def _decimal_mark(column: Column, table: Table, notes: list[str]) -> str:
     cell = str(column.cells[row])
     readings = {separator: cell.replace(",", "."), _OTHER[separator]: cell.replace(separator, "")}
     # A file whose cells are parted by commas or spaces comes from a program that writes points.
-    written = set(proof) or table.decimal_marks or {"." for it in ", " if it == table.delimiter}
+    usual = {"."} if table.delimiter in (",", " ") else set()
+    written = set(proof) or table.decimal_marks or usual
     # One mistyped 1,23 among 1,234 and 987 does not settle the matter.
     is_proven = len(doubtful) > 1 or sum(bool(needs_mark(it)) for it in column.sample) > 1
     marks = set(proof) if is_proven else written | _by_size(column, separator)

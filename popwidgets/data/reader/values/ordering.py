@@ -23,7 +23,7 @@ def meant(doubt: str, readings: Sequence[str], problem: str, options: Options) -
     """The one of the `readings` that the user has given for a doubt."""
     if doubt not in options.meanings:
         raise ChoiceNeeded(problem, "read_as", [f"{doubt}={it}" for it in readings])
-    return checks.one_of(quoted(doubt), options.meanings[doubt], readings)
+    return checks.one_of(quoted(doubt), shown(options.meanings[doubt]), readings)
 
 
 def unwrapped(
@@ -70,8 +70,8 @@ def check_order(times: Times, column: Column, options: Options, is_one_series: b
         text = shown(column.cells[row])
         slot = way * np.fmax(before[row] + usual, after[row] - usual)
         is_plain = text == f"{values[row]:.10g}" and not after[row] - before[row] > 2 * usual
-        readings = [f"{slot:.10g}"] * (is_plain and slot not in values)
-        if text not in options.meanings.values():
+        readings = [f"{slot:.10g}"] if is_plain and slot not in values else []
+        if text not in map(shown, options.meanings.values()):
             problem = f"{column.cite(row)} is far from the times around it, and may be a slip."
             meant(f"time {text}", [*readings, MISSING, text], problem, options)
     # A spreadsheet may have misread some dates, which shows as disorder and uneven steps.

@@ -97,7 +97,7 @@ class Column:
         cells = [cell.rstrip("% ") if isinstance(cell, str) else cell for cell in self.cells]
         return replace(self, cells=cells)
 
-    def meaning(self, meanings: Mapping[str, str], prefix: str = "") -> "Column":
+    def meaning(self, meanings: Mapping[str, Cell], prefix: str = "") -> "Column":
         """With the cells that the user has explained read as they say."""
         cells = (meanings.get(prefix + shown(cell), cell) for cell in self.cells)
         return replace(self, cells=list(cells)) if meanings else self
