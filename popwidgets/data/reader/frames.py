@@ -10,7 +10,6 @@ from ...core.checks import Floats
 from ...core.errors import PopwidgetsError
 from ...core.matrices.table import DRAW_NAMES
 from . import limits, roles
-from .layout import model_output
 from .opening import Source, opened
 from .options import Missing, Options, ReadAs
 from .settling import Outcome, attempted, settled
@@ -62,7 +61,6 @@ class _Framing:
     def __init__(self, table: Table, options: Options) -> None:
         limits.check_counts(len(table))
         self.table, self.options, self.notes = table, options, list(table.notes)
-        self.marks = options.marks | (model_output.OVERFLOWS if table.draws else set())
 
     def frame(self) -> pd.DataFrame:
         table = self.table
@@ -84,7 +82,7 @@ class _Framing:
         if any(percent):
             self.notes.append(f"Percentages in {quoted(column.name)} were divided by 100.")
             column = column.without_percent()
-        values = numbers(column, self.table, self.notes, self.options.decimal, self.marks)
+        values = numbers(column, self.table, self.notes, self.options)
         return np.where(percent, values / 100, values)
 
     def _index(self, time: Column) -> pd.Index:
@@ -129,9 +127,7 @@ class _Framing:
         if len(table.columns) > _MOST_COLUMNS:
             raise PopwidgetsError(f"The table has over {_MOST_COLUMNS:,} columns. {limits.SMALLER}")
         time = _time_column(table)
-        others = [column for column in table.columns if column is not time]
-        if len(others) > 1 and others[0] is table.columns[0] and roles.is_row_names(others[0]):
-            others = others[1:]
+        others = roles.without_row_names([it for it in table.columns if it is not time], table)
         columns = [column for column in others if column.holds in (Kind.NUMBER, Kind.BLANK)]
         if not any(column.holds is Kind.NUMBER for column in columns):
             raise PopwidgetsError(
@@ -154,7 +150,7 @@ class _Framing:
 def _time_column(table: Table) -> Column | None:
     """Stricter than for a census: a rate or a stage that happens to rise is not a time."""
     column, *others = roles.time_columns(table)
-    first = table.columns[roles.is_row_names(table.columns[0]) and len(table.columns) > 1]
+    first = roles.without_row_names(table.columns, table)[0]
     if column is None or column.holds is Kind.DATE or column.role in words.TIME_ROLES:
         return column
     whole = all(shown(cell).removesuffix(".0").isdigit() for cell in column.sample)

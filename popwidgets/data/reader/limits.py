@@ -12,9 +12,9 @@ MAX_COUNTS = 100_000
 SMALLER = "Save only the rows and columns you need in a new file."
 
 
-def check_bytes(size: int, most: int | None = None) -> None:
+def check_bytes(size: int, most: int | None = None, what: str = "The file") -> None:
     if size > (most := most or MAX_BYTES):
-        raise PopwidgetsError(f"The file is over the limit of {most / 1e6:g} MB. {SMALLER}")
+        raise PopwidgetsError(f"{what} is over the limit of {most / 1e6:g} MB. {SMALLER}")
 
 
 def check_cells(rows: int, columns: int) -> None:

@@ -100,7 +100,7 @@ def _joined(table: Table, found: list[Column], year: Column | None) -> list[Colu
         whole = year
     elif clocks and not (_tells_rows_apart(table, time) and (time.repeats or time.role == "day")):
         form = "{} days {}" if time is units.get("day") else "{} {}"
-        whole = _spelt([time, clocks[0]], form + ":00" * (clocks[0].holds is Kind.NUMBER))
+        whole = _spelt([time, clocks[0]], f"{form}:00" if clocks[0].holds is Kind.NUMBER else form)
     return [whole, *(it for it in found if it not in (time, *parts, *clocks))]
 
 
@@ -194,12 +194,16 @@ def is_row_names(column: Column) -> bool:
     return sum(b - a == 1 for a, b in pairwise(values)) >= 0.7 * (len(values) - 1)
 
 
+def without_row_names(columns: list[Column], table: Table) -> list[Column]:
+    has_them = len(columns) > 1 and columns[0] is table.columns[0] and is_row_names(columns[0])
+    return columns[1:] if has_them else columns
+
+
 def count_columns(table: Table, time: Column | None, aside: set[Column]) -> list[Column]:
     """The columns that could hold the counts. Those set `aside` hold something else."""
-    others = [it for it in table.columns if it is not time and not is_part_of(it, time)]
+    others = [it for it in table.columns if not is_part_of(it, time)]
     numeric = [it for it in others if it.holds is Kind.NUMBER or _is_faulty_count(it)]
-    if time and len(numeric) > 1 and numeric[0] is table.columns[0] and is_row_names(numeric[0]):
-        numeric = numeric[1:]
+    numeric = without_row_names(numeric, table) if time else numeric
     found = [it for it in numeric if it not in aside]
     found = [it for it in found if is_south_east(it, table) or not is_bookkeeping(it, time)]
     # "Snow" beside "Count" is weather, but beside "Brent" it is a goose.
@@ -213,7 +217,7 @@ def is_south_east(column: Column, table: Table) -> bool:
 
 
 def is_part_of(column: Column, time: Column | None) -> bool:
-    return time is not None and any(it is column or is_part_of(column, it) for it in time.parts)
+    return column is time or bool(time and any(is_part_of(column, it) for it in time.parts))
 
 
 def _is_faulty_count(column: Column) -> bool:

@@ -61,30 +61,24 @@ def settled(
     else:
         # An example of a mean must not turn into one of an index.
         fresh = (it for it in question.answers(1) if it[0] != "repeats" or not options.repeats)
-        answers = list(fresh)[: 0 < ahead < _FURTHEST]
-
-    def following(answer: Answer) -> Outcome[T]:
-        return settled(attempt, options.answered(*answer), same, ahead + 1)
-
-    tried = {answer: following(answer) for answer in answers}
+        answers = list(fresh)[:1] if 0 < ahead < _FURTHEST else []
+    tried = {it: settled(attempt, options.answered(*it), same, ahead + 1) for it in answers}
     if isinstance(question, Fork) and len(question.choices) <= MOST_TRIED:
-        first, *others = [it for it in tried if _is_open(tried[it])] or answers[:1]
+        possible = [it for it in tried if not isinstance(tried[it].problem, Contradiction)]
+        first, *others = possible or answers[:1]
         if all(_agree(tried[first], tried[other], same) for other in others):
             if ahead or not tried[first].problem:
                 return tried[first]
             return settled(attempt, options.answered(*first), same)
     if not ahead:
-        tried |= {it: following(it) for it in question.answers(MOST_TRIED) if it not in tried}
-    dropped = {answer for answer, found in tried.items() if not _is_open(found)}
+        untried = [it for it in question.answers(MOST_TRIED) if it not in tried]
+        tried |= {it: settled(attempt, options.answered(*it), same, 1) for it in untried}
+    dropped = {answer for answer, it in tried.items() if isinstance(it.problem, Contradiction)}
     for way in question.ways:
         left = tuple(choice for choice in way.choices if (way.option, choice) not in dropped)
         way.choices = left or way.choices
     examples = {answer: it.example for answer, it in tried.items() if it.example is not None}
     return replace(outcome, examples=examples)
-
-
-def _is_open(outcome: Outcome[T]) -> bool:
-    return not isinstance(outcome.problem, Contradiction)
 
 
 def _agree(one: Outcome[T], other: Outcome[T], same: Callable[[T, T], bool]) -> bool:

@@ -39,7 +39,7 @@ def test_a_time_can_be_read_as_any_mark_for_missing():
     assert census.times.tolist() == [2001, 2003]
 
 
-@pytest.mark.parametrize("last", ["1", "no. 1"])
+@pytest.mark.parametrize("last", ["1", "1a"])
 def test_a_bare_number_is_not_offered_in_place_of_a_date(last):
     asked = question(f"Date;N\n3 Nov;12\n10 Nov;19\n17 Nov;33\n{last};74")
     assert asked.choices == (f"time {last}=missing",)
@@ -72,3 +72,8 @@ def test_a_row_of_days_is_not_averaged_with_the_counts():
 def test_plots_numbered_like_years_are_no_times_beside_a_column_of_years():
     source = yearly("Year;Plot 1501;Plot 1502;Plot 1503", "4;5;6", "7;3;9", "8;1;2")
     assert pw.read_census(source, repeats="sum").counts.tolist() == [15, 19, 11]
+
+
+def test_merged_cells_cannot_make_a_small_file_a_million_columns_wide():
+    with pytest.raises(pw.PopwidgetsError, match="over 16,384 columns"):
+        pw.read_census("<table>\n<tr><td colspan=999999>a</td><td>1</td></tr></table>")

@@ -116,7 +116,7 @@ def test_what_is_certain_is_said(source, note, counts):
         ("Year,Count\n1990,12,5\n1991,13,5", "Row 2.*3 cells"),
         ("Year,Count,Notes\n1990,987\n1991,1,234\n1992,876", "row 3.*one number, 1,234"),
         ("Year,Count,,\n1990,987,,\n1991,1,234,", "row 3.*one number, 1,234"),
-        ("1990  1991  1992\nHeron 5 6 7", "Row 2 has 4 cells"),
+        ("1990  1991  1992\nHeron 5 6 7", "Row 2.* has 4 cells"),
         ("t,N\n1,12,5\n2,13,5", "Row 2.*3 cells"),
         ("Year A B\n1990 1 2\n1991 3\n1992 4 5", "Row 3.*write NA"),
         (table("1.5", "2,5"), "row 2.*point.*row 3.*comma"),
@@ -126,7 +126,7 @@ def test_what_is_certain_is_said(source, note, counts):
         (table(1, 2, 3, 4, 5).replace("1992", "19992"), "“19992”.*far from"),
         ("Year,Count\n1990,5\n,6\n1992,7", "row 3.*has no time"),
         ("Year,Count\n1990-1995,5\n1996-2000,6", "not a time"),
-        (dated("1990-02-30", "1991-02-20"), "“1990-02-30”.*not a date"),
+        (dated("1990-02-30", "1991-02-20"), "“1990-02-30”.*not a time"),
         ("Year,Count,Snow\n1990,,1\n1991,,2", "“Count” has no counts"),
         ("Year,Count,Snow\n1990,5 pairs,1\n1991,6 pairs,2", "“5 pairs”"),
         ("Year,Site\n1990,A\n1991,B", "No column looks like counts"),
@@ -214,5 +214,5 @@ def test_limits_are_stated_when_they_are_passed(monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1_000_000)
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2_000_000)
-    with pytest.raises(pw.PopwidgetsError, match="unpacks to 2 MB"):
+    with pytest.raises(pw.PopwidgetsError, match="unpacked, the workbook is over the limit"):
         pw.read_census(file.getvalue())

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .. import limits
 from ..values.cells import Cell, Sheet
-from . import guarded
+from . import text
 
 
 def sheet_of(frame: pd.DataFrame) -> Sheet:
@@ -27,7 +27,7 @@ def sheet_of(frame: pd.DataFrame) -> Sheet:
     if not isinstance(frame.columns, pd.RangeIndex) or _are_years(frame.columns):
         # pandas numbers the columns that have no heading.
         rows.insert(0, ["" if isinstance(n, Real) and n < 1500 else _cell(n) for n in headings])
-    return guarded.sheet_of(rows, first=1 - (len(rows) > len(frame)))
+    return text.sheet_of(rows, first=1 - (len(rows) > len(frame)))
 
 
 def _are_years(index: pd.Index) -> bool:

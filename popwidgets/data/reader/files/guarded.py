@@ -11,7 +11,6 @@ from typing import Any
 
 from ....core.errors import PopwidgetsError
 from .. import limits
-from ..values.cells import Row, Sheet, tidy
 
 _SECONDS = 120
 # What the process says as it fails. Anything else means that the file is damaged.
@@ -34,13 +33,3 @@ def unpacked(content: bytes, reader: str, failures: Mapping[str, str]) -> list[d
         kinds = (it for it in failures if it in _SIGNS and re.search(_SIGNS[it], done.stderr))
         raise PopwidgetsError(failures[next(kinds, "damaged")])
     return json.loads(done.stdout)
-
-
-def sheet_of(rows: list[Row], first: int, name: str = "", hidden: bool = False) -> Sheet:
-    """Those of the rows that hold anything, tidied. They are numbered from `first`."""
-    filled = {}
-    for number, row in enumerate(rows, first):
-        cells = [" ".join(tidy(it).split()) if it and isinstance(it, str) else it for it in row]
-        if any(cell != "" for cell in cells):
-            filled[number] = cells
-    return Sheet(list(filled.values()), list(filled), tidy(name), hidden=hidden)

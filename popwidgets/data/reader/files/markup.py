@@ -4,9 +4,8 @@ from html.parser import HTMLParser
 
 from ....core.errors import PopwidgetsError
 from .. import limits
-from ..values.cells import tidy
 
-_WIDEST = 16_384
+_WIDEST = 16_384  # a few bytes of merged cells could stand for a million columns
 
 
 class _FirstTable(HTMLParser):
@@ -63,4 +62,4 @@ def table_rows(text: str) -> list[list[str]]:
         raise
     except (AssertionError, ValueError):
         raise PopwidgetsError("The file's HTML is damaged. Save the table as CSV.") from None
-    return [[tidy("".join(cell)) if cell else "" for cell in row] for row in parser.rows]
+    return [["".join(cell) for cell in row] for row in parser.rows]

@@ -10,7 +10,7 @@ import zlib
 from ....core.errors import PopwidgetsError
 from .. import limits
 from ..values.cells import Sheet
-from . import guarded
+from . import guarded, text
 
 _PACKINGS = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
 _STARTS = re.compile(rb"RD[ABX][23]\n|X\n\0\0\0[\x02\x03]")
@@ -35,7 +35,7 @@ def sheets(content: bytes) -> list[Sheet]:
         content = _decompressed(content)
     if not (found := guarded.unpacked(content, "r_objects", _FAILURES)):
         raise PopwidgetsError(_FAILURES["empty"])
-    return [guarded.sheet_of(it["rows"], 0, it["name"]) for it in found]
+    return [text.sheet_of(it["rows"], 0, it["name"]) for it in found]
 
 
 def _decompressed(content: bytes) -> bytes:
@@ -48,7 +48,5 @@ def _decompressed(content: bytes) -> bytes:
             content = start + file.read(limits.MAX_UNPACKED_BYTES)
     except (OSError, EOFError, zlib.error, lzma.LZMAError):
         raise PopwidgetsError("The file is compressed, and damaged or cut short.") from None
-    if len(content) > limits.MAX_UNPACKED_BYTES:
-        most = f"the limit of {limits.MAX_UNPACKED_BYTES / 1e6:g} MB"
-        raise PopwidgetsError(f"The R data file unpacks to more than {most}. {limits.SMALLER}")
+    limits.check_bytes(len(content), limits.MAX_UNPACKED_BYTES, "Once unpacked, the R data file")
     return content

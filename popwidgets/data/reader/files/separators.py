@@ -92,17 +92,20 @@ def separator_of(lines: list[str]) -> str:
     joined, long_cells = _CELL_OF_LINES.subn("text", "\n".join(islice(filled, _SAMPLE_LINES)))
     sample = joined.split("\n")
     *marks, comma, spaced, wide, space, none = (_Parting(sample, name) for name in SEPARATORS)
-    space.digits *= not long_cells
+    space.digits = 0 if long_cells else space.digits
     # These marks are never inside a number, as commas and spaces may be.
     best = max(marks, key=lambda it: it.digits)
     if best.digits >= max(comma.digits, space.digits / 1.5, 1):
         return best.name
     # A reading that leaves numbers buried in text is no rival of one that does not.
-    left = [comma] * (comma.digits > 0)
-    left += [spaced] * (spaced.digits >= comma.digits > 0 and spaced.width < comma.width)
-    left += [wide if wide.is_aligned() else space] * (space.digits > comma.digits)
+    left = [comma] if comma.digits else []
+    if spaced.digits >= comma.digits > 0 and spaced.width < comma.width:
+        left.append(spaced)
+    if space.digits > comma.digits:
+        left.append(wide if wide.is_aligned() else space)
     is_one_column = none.digits >= 0.75 * max((it.digits for it in left), default=0)
-    left += [none] * (is_one_column and not any(it.has_times(years_only=True) for it in left))
+    if is_one_column and not any(it.has_times(years_only=True) for it in left):
+        left.append(none)
     if len(left) > 1:
         left = [it for it in left if it.is_headed()] or left
         left = [it for it in left if it.is_regular()] or left

@@ -49,10 +49,8 @@ def content_of(source: Any, most_bytes: int | None = None) -> tuple[str, str | b
     size = (most_bytes or limits.MAX_BYTES) + 1
     if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_path(source)):
         return Path(source).name, _read_file(Path(source), size)
-    if isinstance(source, str):
-        return "", source
-    if isinstance(source, bytes | bytearray | memoryview):
-        return "", bytes(source)
+    if isinstance(source, str | bytes | bytearray | memoryview):
+        source = {"content": source}
     if isinstance(source, Mapping) and "content" in source:
         content = source["content"]
         content = content if isinstance(content, str) else bytes(content)

@@ -2,23 +2,24 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from typing import Any
 
 from ....core.errors import PopwidgetsError
 from .. import limits
 from ..options import SEPARATORS
-from ..values.cells import Cell, Sheet, is_value, tidy
+from ..values.cells import Cell, Row, Sheet, is_value, tidy
 from .markup import table_rows
 from .separators import fields, separator_of
 
-Record = tuple[int, list[str]]
+Record = tuple[int, Sequence[Cell]]
 
 
 def split(text: str, separator: str | None = None, notes: tuple[str, ...] = ()) -> Sheet:
     text = re.sub(r"\r{1,2}\n|[\r\x85\u2028\u2029]", "\n", tidy(text))
     if re.match(r"\s*<", text) and re.search(r"<(?:ss:)?table\b", text, re.IGNORECASE):
-        return _sheet(enumerate(table_rows(text), 1), "\t", notes)
+        return sheet_of(table_rows(text), 1, delimiter="\t", notes=notes)
     if re.match(r'\s*(?:\{\s*"|\[\s*[\[{]|<\?xml|<!doctype|<html)', text, re.IGNORECASE):
         raise PopwidgetsError(
             "The file is JSON, XML or a web page with no table in it. Save the counts as CSV."
@@ -30,22 +31,25 @@ def split(text: str, separator: str | None = None, notes: tuple[str, ...] = ()) 
         delimiter = declared[1]
     else:
         delimiter = SEPARATORS[separator or separator_of(lines)]
-    return _sheet(_records(lines, delimiter), delimiter, notes)
+    return _sheet(_records(lines, delimiter), delimiter=delimiter[:1], notes=notes)
 
 
-def _sheet(records: Iterable[Record], delimiter: str, notes: tuple[str, ...]) -> Sheet:
-    rows: list[list[Cell]] = []
-    numbers, width = [], 0
+def sheet_of(rows: Iterable[Sequence[Cell]], first: int, name: str = "", **about: Any) -> Sheet:
+    """From cells that are apart already. The rows are numbered from `first`."""
+    tidied = ([tidy(it) if it and isinstance(it, str) else it for it in row] for row in rows)
+    return _sheet(enumerate(tidied, first), name=tidy(name), **about)
+
+
+def _sheet(records: Iterable[Record], **about: Any) -> Sheet:
+    """Those of the numbered rows that hold anything, without spare spaces."""
+    filled, width = dict[int, Row](), 0
     # The labels of a long table are then each held once.
-    spaced = lru_cache(maxsize=4096)(lambda field: " ".join(field.split()))
+    spaced = lru_cache(maxsize=4096)(lambda it: " ".join(it.split()) if isinstance(it, str) else it)
     for number, cells in records:
-        row: list[Cell] = list(map(spaced, cells))
-        if any(row):
-            rows.append(row)
-            numbers.append(number)
-            width = max(width, len(row))
-            limits.check_cells(len(rows), width)
-    return Sheet(rows, numbers, delimiter=delimiter[:1], notes=notes)
+        if (row := list(map(spaced, cells))).count("") < len(row):
+            filled[number], width = row, max(width, len(row))
+            limits.check_cells(len(filled), width)
+    return Sheet(list(filled.values()), list(filled), **about)
 
 
 def _records(lines: list[str], delimiter: str) -> Iterator[Record]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from ....core.errors import PopwidgetsError
 from .. import limits
 from ..values.cells import Sheet
-from . import guarded
+from . import guarded, text
 from .extent import extents
 
 _FAILURES = {
@@ -26,7 +26,8 @@ def sheets(content: bytes) -> list[Sheet]:
     hidden = _inspected(content) if content.startswith(b"PK") else {}
     found = []
     for it in guarded.unpacked(content, "workbooks", _FAILURES):
-        found.append(sheet := guarded.sheet_of(it["rows"], it["first"], it["name"], it["hidden"]))
+        sheet = text.sheet_of(it["rows"], it["first"], it["name"], hidden=it["hidden"])
+        found.append(sheet)
         in_view = set(range(len(sheet.rows)))
         for ends in hidden.get(it["name"], it["hidden_rows"]):
             in_view.difference_update(range(*(bisect_left(sheet.row_numbers, n) for n in ends)))
@@ -43,11 +44,7 @@ def _inspected(content: bytes) -> dict[str, list[tuple[int, int]]]:
             found = [] if size > limits.MAX_UNPACKED_BYTES else list(extents(archive))
     except Exception:  # zipfile has no one error for a damaged archive
         raise PopwidgetsError(_FAILURES["damaged"]) from None
-    if size > limits.MAX_UNPACKED_BYTES:
-        raise PopwidgetsError(
-            f"The workbook unpacks to {size / 1e6:,.0f} MB, and the limit is "
-            f"{limits.MAX_UNPACKED_BYTES / 1e6:g} MB. {limits.SMALLER}"
-        )
+    limits.check_bytes(size, limits.MAX_UNPACKED_BYTES, "Once unpacked, the workbook")
     if sum(sheet.cells for sheet in found) > limits.MAX_CELLS:
         raise PopwidgetsError(_FAILURES["size"])
     return {sheet.name: sheet.hidden for sheet in found if sheet.hidden}

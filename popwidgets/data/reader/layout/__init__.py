@@ -46,17 +46,13 @@ def _choose_sheet(sheets: list[Sheet], wanted: str | int | None) -> Sheet:
 def _among_tables(sheet: Sheet, wanted: str | int | None) -> Table:
     blocks = stacks.blocks_in(sheet)
     if len(names := tuple(blocks)) < 2:
-        return _table(sheet)
+        return table_across(sheet) or table_down(sheet)
     if wanted is None:
         raise Fork(f"The sheet holds {len(names):,} tables, one under another.", "table", names)
     place = Names(names).pick("table", wanted, "The sheet has no table")
     starts = [*blocks.values(), len(sheet.rows)]
-    table = _table(sheet.part(range(starts[place], starts[place + 1])))
-    return replace(table, name=names[place], neighbours=names)
-
-
-def _table(sheet: Sheet) -> Table:
-    return table_across(sheet) or table_down(sheet)
+    part = sheet.part(range(starts[place], starts[place + 1]))
+    return replace(table_across(part) or table_down(part), name=names[place], neighbours=names)
 
 
 def _split_again(sheet: Sheet, separator: str | None) -> Sheet:

@@ -4,13 +4,13 @@ import re
 from itertools import pairwise
 
 from ....core.errors import PopwidgetsError
-from .. import limits
 from ..values import words
 from ..values.cells import Kind, Row, Sheet, at, calendar_year, elapsed, is_value, kind, title_in
 from ..values.dates import parts_of
 from ..values.messages import listed, quoted, shown
 from ..values.table import Column, Table
 from . import headers, stacks
+from .down import check_widths
 
 _ROWS_SEARCHED = 30
 # So many rows of weather, dates and the like may stand above the years.
@@ -104,7 +104,6 @@ def _one_row(sheet: Sheet, place: int) -> Table | None:
     cells = row[named:]
     while cells[-1] == "":
         cells.pop()
-    limits.check_counts(len(cells))
     places = [str(number) for number in range(1 + named, 1 + named + len(cells))]
     name = shown(row[0]) if named else str(sheet.row_numbers[place])
     note = f"Row {sheet.row_numbers[place]} was read as one series, from left to right."
@@ -119,22 +118,14 @@ def _turned(sheet: Sheet, place: int) -> Table:
         if re.match(r"\d{3}", str(cell)):
             problem = f"{quoted(cell)} in the row of times, row {number}, is not a time."
             raise PopwidgetsError(f"{problem} Write the year or date alone.")
-    series = {}
-    for below, row in enumerate(sheet.rows[place + 1 :], place + 1):
-        cells = [row[column] if column < len(row) else "" for column in times]
-        if row == header or not any(map(is_value, cells)):
-            continue
-        too_long = sheet.delimiter in (",", " ") and any(map(is_value, row[len(header) :]))
-        if too_long or (sheet.delimiter == " " and len(row) < len(header)):
-            raise PopwidgetsError(
-                f"Row {sheet.row_numbers[below]} has {len(row)} cells where the row of times has "
-                f"{len(header)}. Save the table with tabs or semicolons between its cells, or as "
-                "a workbook."
-            )
-        series[below] = cells
+    below = enumerate(sheet.rows[place + 1 :], place + 1)
+    every = ((p, [at(row, n) for n in times]) for p, row in below if row != header)
+    series = {p: cells for p, cells in every if any(map(is_value, cells))}
+    if sheet.delimiter in (",", " "):
+        check_widths(sheet, list(series), len(header), len(header))
     if not series:
         raise PopwidgetsError(f"No counts lie under the times in row {number}.")
-    names, labels = _labels(sheet, place, list(series), start, max(times))
+    names, labels = _labels(sheet, place, list(series))
     unit = "year" if calendar_year(places[0]) else "date" if parts_of(places[0]) else "time"
     names = headers.distinct([_time_name(header, start) or unit, *names])
     turned = zip(names, [list(times.values()), *series.values()], strict=True)
@@ -146,12 +137,11 @@ def _turned(sheet: Sheet, place: int) -> Table:
     return Table([Column(name, cells, places) for name, cells in turned], (*notes,), across=labels)
 
 
-def _labels(
-    sheet: Sheet, place: int, body: list[int], start: int, end: int
-) -> tuple[list[str], list[Column]]:
+def _labels(sheet: Sheet, place: int, body: list[int]) -> tuple[list[str], list[Column]]:
     """Each row's name, and the columns of labels: those beside the times, and any titles."""
     header, numbers = sheet.rows[place], [sheet.row_numbers[row] for row in body]
-    beside = [*range(start), *range(end + 1, len(header))]
+    start = min(times := headers.times_in(header))
+    beside = [*range(start), *range(max(times) + 1, len(header))]
     headings = headers.distinct([shown(header[n]) or f"column {n + 1}" for n in beside])
     found = [
         Column(name, [at(sheet.rows[row], n) for row in body], numbers, header[n] != "")

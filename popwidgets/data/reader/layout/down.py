@@ -2,10 +2,9 @@
 
 import re
 from collections import Counter
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, zip_longest
 
 from ....core.errors import PopwidgetsError
-from .. import limits
 from ..values import words
 from ..values.cells import Row, Sheet, at, calendar_year, is_absent, is_comment, is_text, is_value
 from ..values.messages import Contradiction, quoted, shown
@@ -28,12 +27,11 @@ def table_down(sheet: Sheet) -> Table:
     width = Counter(len(rows[place]) for place in spread(records)).most_common(1)[0][0]
     names, header = headers.find(sheet, first, numeric, width)
     body = _body(sheet, header, range(first, last), valued, numeric)
-    limits.check_cells(len(body), max(len(rows[place]) for place in body))
     timed = (n for n in numeric if words.role(shown(at(names, n))) in words.TIME_ROLES)
     time = next(timed, numeric[0]) if len(numeric) > 1 else None
     if names and _has_row_names([rows[place] for place in body], names, sheet.delimiter):
         names.insert(0, "")
-    _check_widths(sheet, body, len(names), width)
+    check_widths(sheet, body, len(names) or width, width)
     used = {*body, *header}
     spare = [p for p, row in enumerate(rows) if p not in used and not all(map(is_absent, row))]
     columns, titles = columns_of(sheet, body, names), None
@@ -100,11 +98,9 @@ def _body(
     one_column = all(len(sheet.rows[place]) == 1 for place in extent)
     for place in extent:
         row = sheet.rows[place]
-        if valued[place] or (one_column and not is_comment(row)):
+        is_missed = len(numeric) == 1 and all(map(is_absent, row))
+        if valued[place] or is_missed or (one_column and not is_comment(row)):
             body.append(place)
-        elif all(map(is_absent, row)):
-            if len(numeric) == 1:
-                body.append(place)
         elif place not in header and not is_comment(row):
             names = [at(row, column) for column in numeric[:50]]
             if len(names) > 1 and all(is_text(name) for name in names):
@@ -129,37 +125,28 @@ def _has_row_names(body: list[Row], names: list[str], delimiter: str) -> bool:
     return all(int(a) < int(b) for a, b in pairwise(firsts)) and (delimiter != "," or years)
 
 
-def _check_widths(sheet: Sheet, body: list[int], named: int, usual: int) -> None:
+def check_widths(sheet: Sheet, body: list[int], width: int, usual: int) -> None:
     """A row with a cell too many or too few may have its counts in the wrong columns."""
     if not sheet.delimiter or sheet.delimiter == "\t":
         return
-    width = named or usual
+    advice = {
+        ",": "If a number has a comma in it, put it in quotes, or save with semicolons.",
+        " ": "If a cell is empty, write NA in it. If one has a space in it, use commas or tabs.",
+    }.get(sheet.delimiter, "Give each column a name.")
     for place in body:
         row = sheet.rows[place]
-        if len(row) > width and any(map(is_value, row[width:])):
-            advice = {
-                ",": "If a number has a comma in it, put it in quotes, or save with semicolons.",
-                " ": "If a name or number has a space in it, part the columns with commas or tabs.",
-            }.get(sheet.delimiter, "Give each column a name.")
-        elif sheet.delimiter == " " and 1 < len(row) < min(width, usual):
-            advice = "Spaces cannot show which cell is empty: write NA in it."
-        else:
-            continue
-        raise PopwidgetsError(
-            f"Row {sheet.row_numbers[place]}, {_line(row)}, has {len(row)} cells where the table "
-            f"has {width} columns. {advice}"
-        )
+        is_short = sheet.delimiter == " " and 1 < len(row) < min(width, usual)
+        if is_short or any(map(is_value, row[width:])):
+            raise PopwidgetsError(
+                f"Row {sheet.row_numbers[place]}, {_line(row)}, has {len(row)} cells where the "
+                f"table has {width} columns. {advice}"
+            )
 
 
 def columns_of(sheet: Sheet, body: list[int], names: list[str]) -> list[Column]:
-    rows = [sheet.rows[place] for place in body]
+    turned = zip_longest(names, *(sheet.rows[place] for place in body), fillvalue="")
     numbers = [sheet.row_numbers[place] for place in body]
-    found = []
-    for place in range(max(len(names), *map(len, rows))):
-        cells = [row[place] if place < len(row) else "" for row in rows]
-        name = names[place] if place < len(names) else ""
-        if name or any(cell != "" for cell in cells):
-            found.append((name, cells))
+    found = [(str(name), cells) for name, *cells in turned if name or cells.count("") < len(cells)]
     unique = headers.distinct([name or f"column {n}" for n, (name, _) in enumerate(found, 1)])
     return [
         Column(label, cells, numbers, named=bool(name))

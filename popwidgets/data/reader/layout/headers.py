@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from itertools import count, pairwise
 
 from ..values import words
-from ..values.cells import Cell, Kind, Row, Sheet, calendar_year, is_absent, is_value, kind
+from ..values.cells import Cell, Kind, Row, Sheet, at, calendar_year, is_absent, is_value, kind
 from ..values.messages import shown
 
 _ROWS_SEARCHED = 4
@@ -60,7 +60,7 @@ def _under_groups(groups: list[Cell], names: list[str]) -> list[str]:
     """Names that repeat, told apart by the merged cells above them."""
     repeats, group, joined = Counter(names), "", []
     for place, name in enumerate(names):
-        group = (shown(groups[place]) if place < len(groups) else "") or group
+        group = shown(at(groups, place)) or group
         joined.append(f"{group} {name}".strip() if name and repeats[name] > 1 else name)
     return joined
 

@@ -13,6 +13,7 @@ import numpy as np
 from ....core.display import counted
 from ....core.errors import PopwidgetsError
 from ....core.matrices import parameters
+from ..options import Options
 from ..values import words
 from ..values.cells import Cell, Kind, Row, Sheet, at, is_absent, is_comment, is_value, kind
 from ..values.messages import listed, shown
@@ -21,9 +22,6 @@ from ..values.table import Column, Table, spread
 from . import headers
 from .down import columns_of
 
-PARAMETER, VARIABLE, STEP = "parameter", "variable", "step"
-# Stan writes these for a quantity that overflowed.
-OVERFLOWS = frozenset({"inf", "+inf", "-inf", "Inf", "-Inf"})
 _CENTRES = ("mean", "median", "50%", "x50.", "q50", "estimate")
 _DRAW = re.compile(r"(?i)\.?(draw|iteration|iter)s?")
 _LABEL = re.compile(r"(?i)\.?(name|variable|parameter|key)s?")
@@ -32,10 +30,7 @@ _LEAST_NAMES, _LEAST_DRAWS = 3, 10
 
 def table_in(sheet: Sheet) -> Table | None:
     """The sheet's table, if it is the output of a model."""
-    found = _draws(sheet) or _summary(sheet)
-    if found is None or len(found.decimal_marks) != 1:
-        return found
-    return replace(found, decimal=next(iter(found.decimal_marks)))
+    return _draws(sheet) or _summary(sheet)
 
 
 def _rejoined(row: Row) -> Row:
@@ -179,7 +174,7 @@ def _is_heading(row: Row, of_statistics: bool = False) -> bool:
 def summary_of(draws: Table, decimal: str | None) -> Table:
     """A table of draws as the summary that gives each parameter's mean."""
     columns = [column for column in draws.columns if parameters.indexed(column.name)]
-    values = [numbers(column, draws, [], decimal, OVERFLOWS) for column in columns]
+    values = [numbers(column, draws, [], Options(decimal=decimal)) for column in columns]
     means: list[Cell] = ["" if np.isnan(it).all() else float(np.nanmean(it)) for it in values]
     labels = [column.name for column in columns]
     if (found := _by_parameter(labels, [Column("mean", means, labels)], "mean")) is None:
@@ -198,7 +193,7 @@ def _by_parameter(labels: list[str], columns: list[Column], centre: str | None) 
     if not rows or estimates is None:
         return None
     constants = Column(estimates.name, estimates.only(others).cells, [labels[n] for n in others])
-    names = headers.distinct([PARAMETER, VARIABLE, STEP, *(column.name for column in columns)])
+    names = headers.distinct(["parameter", "variable", "step", *(it.name for it in columns)])
     own = [replace(c.only(rows), name=name) for c, name in zip(columns, names[3:], strict=True)]
     variables, series, steps = zip(*(layout.places[labels[row]] for row in rows), strict=True)
     parts = zip(names, (series, variables, list(map(float, steps))), strict=False)

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ....core.census import Census
-from ....core.errors import PopwidgetsError
 from ..opening import Source, opened
 from ..options import Missing, Options, ReadAs, Series
 from ..settling import Outcome, attempted, settled
@@ -76,11 +75,8 @@ def read_census(
 
 def census_in(source: Source, options: Options) -> Outcome[Census]:
     def attempt(options: Options) -> Outcome[Census]:
-        try:
-            reading = Reading(source.table(options), source.name, options)
-        except PopwidgetsError as problem:
-            return Outcome(None, problem)
-        return attempted(reading.census, reading)
+        made = attempted(lambda: Reading(source.table(options), source.name, options))
+        return attempted(it.census, it) if (it := made.result) else Outcome(None, made.problem)
 
     outcome = settled(attempt, options, same_series)
     if isinstance(outcome.problem, ChoiceNeeded):
@@ -104,10 +100,9 @@ def _glimpses(examples: dict[Answer, Census]) -> dict[Answer, str]:
     pairs = [np.c_[it.times, it.counts][known[answer]] for answer, it in examples.items()]
     size = min(map(len, pairs), default=0)
     differ = np.ptp([it[:size] for it in pairs], axis=0).any(axis=1) if size else []
-    start = max(int(np.argmax([*differ, len(pairs) > 1])) - 1, 0)
-    return {
-        answer: "… " * (start > 0)
-        + ", ".join(count_at(examples[answer], place) for place in places[start : start + 3])
-        + " …" * (places.size > start + 3)
-        for answer, places in known.items()
-    }
+    parting = int(np.argmax([*differ, True])) if len(pairs) > 1 else 0
+    start, glimpses = max(parting - 1, 0), {}
+    for answer, places in known.items():
+        text = ", ".join(count_at(examples[answer], place) for place in places[start : start + 3])
+        glimpses[answer] = f"{'… ' if start else ''}{text}{' …' if places.size > start + 3 else ''}"
+    return glimpses

@@ -55,19 +55,14 @@ class Catalogue:
             if more > told_apart and has_room:
                 chosen.append(column)
                 told_apart = more
-            if told_apart == len(self):
-                break
         return [column for column in varying if column in chosen]
 
     def _preference(self, column: Column) -> tuple[int, ...]:
-        tokens = words.tokens(column.name)
-        if column.holds is Kind.TEXT:
-            for rank, word in enumerate(words.NAMES):
-                if word in tokens and words.PLACES.isdisjoint(tokens):
-                    return 0, rank, -len(column.labels[0])  # "Vulpes vulpes" before "vulpes"
-        if column.role == "group":
-            return (1 if column.holds is Kind.TEXT else 2), 0
-        return (3 if column.holds is Kind.TEXT else 4), -len(column.rows_of)
+        tokens, is_number = words.tokens(column.name), column.holds is not Kind.TEXT
+        ranks = [rank for rank, word in enumerate(words.NAMES) if word in tokens]
+        if ranks and not is_number and words.PLACES.isdisjoint(tokens):
+            return 0, ranks[0], -len(column.labels[0])  # "Vulpes vulpes" before "vulpes"
+        return (1, is_number) if column.role == "group" else (2, is_number, -len(column.rows_of))
 
     @cached_property
     def names(self) -> list[str]:
@@ -118,8 +113,9 @@ def _combinations(*columns: Sequence) -> int:
 
 
 def _possible_labels(table: Table, time: Column | None) -> list[Column]:
-    others = [c for c in table.columns if c is not time and c.holds is not Kind.BLANK]
-    others = [column for column in others if not roles.is_part_of(column, time)]
+    others = [
+        c for c in table.columns if c.holds is not Kind.BLANK and not roles.is_part_of(c, time)
+    ]
     return [c for c in others if is_label(c) or len(set(c.cells)) == 1 or _numbers_runs(c, time)]
 
 

@@ -14,6 +14,8 @@ from ..values.table import BLANK, Column, Table
 from .catalogue import JOINT, Catalogue, is_label
 
 EVERY = "*"
+_SEARCH = re.compile(r"\*|\*.*\*")
+_JOINTS = re.compile(r"\s*·\s*")
 
 
 class Term(NamedTuple):
@@ -32,7 +34,7 @@ class Chosen(NamedTuple):
 
     items: list[int]
     name: str
-    columns: list[Column]
+    columns: tuple[Column, ...]
 
 
 def terms_of(series: Series | None) -> list[Term]:
@@ -50,7 +52,7 @@ def headings_in(terms: list[Term], table: Table) -> tuple[list[Column], list[Ter
     """The columns that some terms name, where each species has its own, and the other terms."""
     columns, rest = list[Column](), list[Term]()
     for term in terms:
-        parts = [term.value] if table.named(term.value) else _parts(term.value)
+        parts = [term.value] if table.named(term.value) else _JOINTS.split(term.value)
         named = {part: table.named(part) for part in parts if term.column is None}
         found = {part: it for part, it in named.items() if it and it.holds is not Kind.TEXT}
         columns += found.values()
@@ -61,38 +63,27 @@ def headings_in(terms: list[Term], table: Table) -> tuple[list[Column], list[Ter
 def headings_like(terms: list[Term], columns: list[Column]) -> tuple[list[Column], list[Term]]:
     """As `headings_in`, for the columns of counts that a term such as *estuary* finds."""
     for term in terms if len(columns) > 1 else ():
-        if (text := _searched(term.value)) is not None and not term.column:
-            wanted = loose(text).split()
+        if _SEARCH.fullmatch(term.value) and not term.column:
+            wanted = loose(term.value.strip(EVERY)).split()
             if found := [it for it in columns if all(word in loose(it.name) for word in wanted)]:
                 return found, [it for it in terms if it is not term]
     return [], terms
 
 
-def _searched(text: str) -> str | None:
-    return text.strip(EVERY) if text[:1] == text[-1:] == EVERY else None
-
-
-def _parts(text: str) -> list[str]:
-    return re.split(r"\s*·\s*", text)
-
-
 def choose(catalogue: Catalogue, terms: list[Term]) -> Chosen:
     """Several values of one column are alternatives, and each column must have one of its own."""
-    wanted: dict[Column | None, list[int]] = {}
-    spelt = []
-    for term in terms:
-        for column, value, items in _matches(catalogue, term):
-            wanted.setdefault(column, []).extend(items)
-            spelt.append(value)
-    if not wanted:
-        return Chosen(list(range(len(catalogue.series_of))), "", [])
+    if not (matches := [match for term in terms for match in _matches(catalogue, term)]):
+        return Chosen(list(range(len(catalogue.series_of))), "", ())
+    wanted: dict[tuple[Column, ...], list[int]] = {}
+    for match in matches:
+        wanted.setdefault(match.columns, []).extend(match.items)
+    spelt = [match.name for match in matches]
     fewest, *others = sorted(wanted.values(), key=len)
     items = sorted(set(fewest).intersection(*others))
     if not items:
         found = {catalogue.series_of[item] for item in fewest}
         raise _no_such(f"No row has all of {listed(spelt)}.", catalogue, sorted(found), "series")
-    columns = [it for column in wanted for it in ([column] if column else catalogue.naming)]
-    return Chosen(items, JOINT.join(filter(None, dict.fromkeys(spelt))), columns)
+    return Chosen(items, JOINT.join(filter(None, dict.fromkeys(spelt))), sum(wanted, ()))
 
 
 def with_other_spellings(chosen: Chosen, time: Column | None, options: Options) -> list[int]:
@@ -102,7 +93,7 @@ def with_other_spellings(chosen: Chosen, time: Column | None, options: Options) 
         taken = dict.fromkeys(column.labels[row] for row in rows)
         rest = {it: {it.labels[row] for row in rows} for it in chosen.columns if it is not column}
         times = {time.cells[row] for row in rows} if time else set()
-        alike = ((it, other) for it in taken for other in column.lookup.other_spellings(it))
+        alike = ((it, other) for it in taken for other in column.lookup.spellings(it))
         for label, other in alike:
             more = column.rows_of.get(other, []) if other not in taken else []
             more = [n for n in more if all(it.labels[n] in among for it, among in rest.items())]
@@ -113,28 +104,21 @@ def with_other_spellings(chosen: Chosen, time: Column | None, options: Options) 
     return sorted(rows)
 
 
-class _Match(NamedTuple):
-    column: Column | None
-    value: str
-    items: list[int]
-
-
-def _matches(catalogue: Catalogue, term: Term) -> list[_Match]:
+def _matches(catalogue: Catalogue, term: Term) -> list[Chosen]:
     if term.column is not None:
         return [_in_named_column(catalogue, term.column, term.value)]
-    text = term.value
+    text, naming = term.value, tuple(catalogue.naming)
     series = catalogue.lookup.first(text)
     is_exact = series is not None and catalogue.names[series] == text
     if not is_exact and (match := _in_columns(catalogue.labels, text)):
         return [match]
     if series is not None:
-        # A name that is one label goes with the other values of its column.
-        column = catalogue.naming[0] if len(catalogue.naming) == 1 else None
-        return [_Match(column, catalogue.names[series], catalogue.members[series])]
-    if (words := _searched(text)) is not None:
+        return [Chosen(catalogue.members[series], catalogue.names[series], naming)]
+    if _SEARCH.fullmatch(text):
+        words = text.strip(EVERY)
         if found := catalogue.search(words) if words else range(len(catalogue)):
-            return [_Match(None, words, [item for n in found for item in catalogue.members[n]])]
-    elif len(parts := _parts(text)) > 1:
+            return [Chosen([item for n in found for item in catalogue.members[n]], words, naming)]
+    elif len(parts := _JOINTS.split(text)) > 1:
         return [match for part in parts for match in _matches(catalogue, Term(part))]
     name, equals, value = text.partition("=")
     if equals:
@@ -143,7 +127,7 @@ def _matches(catalogue: Catalogue, term: Term) -> list[_Match]:
     raise _no_such(problem, catalogue, catalogue.search(text), term.option)
 
 
-def _in_named_column(catalogue: Catalogue, name: str, text: str) -> _Match:
+def _in_named_column(catalogue: Catalogue, name: str, text: str) -> Chosen:
     table = catalogue.table
     columns = table.across or table.columns
     place = table.once("headings", lambda: Names(c.name for c in columns)).first(name)
@@ -158,12 +142,12 @@ def _in_named_column(catalogue: Catalogue, name: str, text: str) -> _Match:
     raise NotThere(f"No row has {quoted(text)} in {quoted(column.name)}.", "series", choices)
 
 
-def _in_columns(columns: list[Column], text: str) -> _Match | None:
+def _in_columns(columns: list[Column], text: str) -> Chosen | None:
     found = [(it, it.lookup.names[n]) for it in columns for n in it.lookup.matching(text or BLANK)]
     # "Vulpes" is the genus, though "vulpes" is the species. And 17 is an ID before it is a depth.
     found = [(column, label) for column, label in found if label == text] or found
     found = [(column, label) for column, label in found if is_label(column)] or found
-    matches = [_Match(it, label, it.rows_of.get(label) or it.rows_of[""]) for it, label in found]
+    matches = [Chosen(it.rows_of.get(label) or it.rows_of[""], label, (it,)) for it, label in found]
     if any(match.items != matches[0].items for match in matches):
         choices = [str(Term(label, column.name)) for column, label in found]
         raise ChoiceNeeded(f"{quoted(text)} fits several labels.", "series", choices)

@@ -39,13 +39,14 @@ def one_a_time(
     """The times, and a count and perhaps a standard error for each."""
     when, places = np.unique(counts.times.values, return_inverse=True)
     limits.check_counts(when.size)
-    if when.size == places.size and not counts.names:
+    size = len(counts.names)
+    if when.size == places.size and size == 1:
         return counts.times.values, counts.values, counts.errors
-    limits.check_cells(size := max(len(counts.names), 1), when.size)
+    limits.check_cells(size, when.size)
     cells, how = counts.series * when.size + places, _for_visits(counts, places, options, notes)
     found = sites.pooled(cells, counts.values, counts.errors, how, size * when.size)
     values, errors = (it.reshape(size, -1) for it in found)
-    if counts.names:
+    if size > 1:
         kept = _without_totals(values, counts.names, options, notes)
         names, times = [counts.names[n] for n in kept], Times(when, counts.times.unit)
         found = _across(values[kept], errors[kept], names, times, options, notes)
@@ -59,14 +60,14 @@ def _for_visits(counts: Counts, places: np.ndarray, options: Options, notes: Not
     if again.empty:
         return "sum"
     is_pasted = len(again) < len(rows) / 2 and again.duplicated(keep=False).all()
-    is_plain = repeats in ("mean", "max") or (repeats == "sum" and not (counts.names or is_pasted))
+    whose = f"of {quoted(counts.names[again.series.iloc[0]])} " if len(counts.names) > 1 else ""
+    is_plain = repeats in ("mean", "max") or (repeats == "sum" and not (whose or is_pasted))
     if how := options.visits or (is_plain and repeats):
         notes.append(f"Where a series has several counts for one time, their {how} is used.")
         return how
     pair = next(iter(again.groupby(["series", "time"], sort=False)))[1].index[:2]
     cells = [(column, row) for column in counts.columns for row in range(len(column.cells))]
     first, second = (Column.cite(*cells[place]) for place in pair)
-    whose = f"of {quoted(counts.names[counts.series[pair[0]]])} " if counts.names else ""
     problem = (
         f"{first} and {second} are both counts {whose}for time "
         f"{counts.times.values[pair[0]]:.10g}. Keep one, or say how to combine them."

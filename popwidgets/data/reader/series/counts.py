@@ -28,7 +28,7 @@ _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks"}
 
 def counts_in(column: Column, table: Table, options: Options, notes: list[str]) -> Floats:
     column = column.meaning(options.meanings)
-    values = numbers(column, table, notes, options.decimal, options.marks)
+    values = numbers(column, table, notes, options)
     logarithms = options.logarithms or _logarithms_named(column, values, table)
     codes = MISSING_CODES if logarithms == NONE else MISSING_CODES[1:]  # -9 may be a logarithm
     if (coded := np.isin(values, codes)).any():
@@ -66,7 +66,7 @@ def _undone(values: Floats, logarithms: str, column: Column) -> Floats:
             f"{column.cite(int(large.argmax()))} is too large to be the logarithm of a count. If "
             f"these are counts, set the logarithms to {quoted(NONE)}."
         )
-    return np.maximum(BASES[name] ** values - bool(added), 0)
+    return np.maximum(BASES[name] ** values - (1 if added else 0), 0)
 
 
 def _check_codes(values: Floats, column: Column, options: Options) -> None:
@@ -82,10 +82,10 @@ def _check_codes(values: Floats, column: Column, options: Options) -> None:
     if nines.any() and values[nines][0] > 3 * np.nanmax(np.where(nines, 0, values)):
         ask(nines, "is far above the other counts, and may be a code for “not counted”", MISSING)
     broken, whole = values % 1 > 0, values[(values % 1 == 0) & (values > 0)]
-    if whole.size and not options.decimal:
-        slip = "is a small fraction among large whole numbers: its point may have marked thousands"
-        if ((values > 1) & (values < whole.min() / _JUMP))[broken].all():
-            ask(broken, slip)
+    slip = "is a small fraction among large whole numbers: its point may have marked thousands"
+    ceiling = whole.min() / _JUMP if whole.size else 0
+    if not options.decimal and all(1 < it < ceiling for it in values[broken]):
+        ask(broken, slip)
 
 
 def check_split_numbers(values: Floats, whole: Column, table: Table, rows: list[int]) -> None:

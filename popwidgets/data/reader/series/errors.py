@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -27,6 +28,7 @@ _SORTS = {
 _BESIDE_COUNTS = ("n", "count", "size", "replicates")
 _FILLERS = {*words.tokens("of the ci cl conf confidence limit bound interval rel relative percent")}
 _FILLERS |= {"0", "95"}
+_CODED = Options(missing=MISSING_CODES)
 _OTHER_LEVELS = {"50", "68", "80", "89", "90", "99"}
 # Low, Medium and High are treatments, however their counts lie.
 _BETWEEN = {*words.tokens("middle mid medium med moderate intermediate ambient normal control")}
@@ -72,8 +74,8 @@ def _enclose_a_column(pair: list[Column], table: Table) -> bool:
         it for it in table.columns[:50] if it not in pair and not _words_in(it.name) & _BETWEEN
     ):
         with suppress(PopwidgetsError):
-            low, high, values = (numbers(it, table, []) for it in (*pair, column))
-            inside = np.where(np.isin(low, MISSING_CODES), np.nan, (high - values) * (values - low))
+            low, high, values = (numbers(it, table, [], _CODED) for it in (*pair, column))
+            inside = (high - values) * (values - low)
             if (inside >= 0).sum() > 4 * (inside < 0).sum():
                 return True
     return False
@@ -125,9 +127,9 @@ def _values(
 ) -> tuple[Floats, str]:
     logarithm, _, added = (options.logarithms or "").partition("+")
     first, base, source = columns[0], BASES.get(logarithm), ""
-    marks = options.marks | (set() if base else set(map(str, MISSING_CODES)))
+    options = options if base else replace(options, missing=options.marks | _CODED.marks)
     plain = (column.meaning(options.meanings).without_percent() for column in columns)
-    values, *upper = (numbers(it, table, [], options.decimal, marks) for it in plain)
+    values, *upper = (numbers(it, table, [], options) for it in plain)
     logged = counts + 1 if added else counts
     if upper:
         level = int(max(_OTHER_LEVELS & _words_in(first.name), default=95))

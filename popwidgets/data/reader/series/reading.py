@@ -79,7 +79,7 @@ class Reading(Selection):
                 "carry that model's assumptions."
             )
         is_one = column is strands[-1].column and column.named and not self.counts_rows
-        heading, stem = column.name * is_one, PurePath(self.file_name).stem
+        heading, stem = column.name if is_one else "", PurePath(self.file_name).stem
         is_generic = not is_one or column.role == "count"
         census = Census(
             counts[kept],
@@ -101,9 +101,9 @@ class Reading(Selection):
         table, logarithms = self.table, self.options.logarithms
         headings = list(dict.fromkeys(strand.column.name for strand in strands))
         what = "the rows" if self.counts_rows else listed(headings, 3)
-        what += f" with {logarithms} undone" * (logarithms not in (None, NONE))
+        what += "" if logarithms in (None, NONE) else f" with {logarithms} undone"
         what += f" by {quoted(self.time.name)}" if self.time else " in order, one step apart"
-        name *= len(headings) == 1 and not table.across
+        name = name if len(headings) == 1 and not table.across else ""
         places = {"for": name, "in the table": table.name, "on the sheet": table.sheet}
         what += "".join(f", {words} {quoted(it)}" for words, it in places.items() if it)
         first, last = np.flatnonzero(~np.isnan(census.counts))[[0, -1]]
@@ -130,7 +130,7 @@ class Reading(Selection):
         if len(strands) > 1 and self.are_visits():
             names = [it.removeprefix(f"{columns[0].name}{JOINT}") for it in names[:sites]]
         series = np.repeat(np.arange(len(strands)) % len(names), list(map(len, each)))
-        return Counts(columns, times, values, spread, series, names * (len(names) > 1))
+        return Counts(columns, times, values, spread, series, names)
 
     def _timed_rows(self, strand: Strand) -> list[int]:
         """Without a last row that has no time and is the sum of the others."""
@@ -176,8 +176,8 @@ class Reading(Selection):
         sums = pd.Series(is_animal[timed], dtype=float).groupby([sites[timed], times.values]).sum()
         sums = sums[sums.index.isin(names, level=0)]
         site, when = (sums.index.get_level_values(n).to_numpy() for n in (0, 1))
-        series, named = names.searchsorted(site), names.tolist() * (len(names) > 1)
-        return Counts([], times._replace(values=when), sums.to_numpy(), None, series, named)
+        times = times._replace(values=when)
+        return Counts([], times, sums.to_numpy(), None, names.searchsorted(site), names.tolist())
 
 
 def count_at(census: Census, place: int) -> str:
@@ -189,7 +189,7 @@ def count_at(census: Census, place: int) -> str:
 
 def _row_order(column: Column, series: str, options: Options) -> Floats:
     """Without times, an empty row may be a missed census, unless the file is double-spaced."""
-    gaps = np.diff([0] if series or isinstance(column.places[0], str) else np.array(column.places))
+    gaps = np.diff([] if series else [it for it in column.places if isinstance(it, int)])
     if gaps.size and gaps.min() < gaps.max():
         problem = f"There are no times, and an empty row follows {column.cite(int(gaps.argmax()))}."
         if meant("empty rows", [MISSING, "nothing"], problem, options) == MISSING:

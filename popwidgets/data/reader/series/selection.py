@@ -74,7 +74,8 @@ class Selection:
             labelled = [it.rows_of[text][0] + 1 for it in table.across if text in it.rows_of]
             if not (text.isdecimal() and len(text) < 9 and 1 < int(text) <= len(table.columns)):
                 return [*terms, Term(text, option="count")]
-            names = [table.names[n] for n in (int(text) - 1, *labelled * isinstance(count, str))]
+            places = [int(text) - 1, *(labelled if isinstance(count, str) else [])]
+            names = [table.names[n] for n in places]
             raise Fork(f"{quoted(text)} may be a position or a label.", "count", names)
         else:
             self.counts = [table.column("count", count)]
@@ -137,7 +138,8 @@ class Selection:
         table, names, rows = self.table, catalogue.names or [""], list(range(len(self.table)))
         self.name = chosen.name or (table.columns[0].labels[0] if table.estimates else "")
         if table.across:
-            only = self.counts or self.candidates * (len(self.candidates) == 1 and not self.name)
+            is_obvious = len(self.candidates) == 1 and not self.name
+            only = self.counts or (self.candidates if is_obvious else [])
             each = (Strand(names[n], table.columns[n + 1], rows, n) for n in chosen.items)
             self.strands = [it for it in each if not only or it.column in only]
             if not self.strands:
@@ -153,7 +155,7 @@ class Selection:
         is_headed = len(self.candidates) > 1 and self.options.count is None and bool(self.counts)
         for column in self.counts or table.columns[:1]:
             for n, rows in groups.items():
-                name = JOINT.join(filter(None, [column.name * is_headed, names[n]]))
+                name = JOINT.join(filter(None, [column.name if is_headed else "", names[n]]))
                 self.strands.append(Strand(name or column.name, column, rows, n))
         if len(self.counts) > 1:
             self.name = JOINT.join(filter(None, [*(it.name for it in self.counts), self.name]))

@@ -24,7 +24,7 @@ def thinned(times: Floats, counts: Floats, step: float) -> tuple[NDArray[np.intp
         kept.append(low + int(np.abs(known[low : max(high, low + 1)] - due).argmin()))
     left_out = counted(known.size - len(kept), "count")
     note = f"Left out: {left_out} less than one step ({step:g}) after the last that was kept."
-    return order[kept], [note] * (len(kept) < known.size)
+    return order[kept], [note] if len(kept) < known.size else []
 
 
 def advice(census: Census) -> list[str]:
@@ -39,8 +39,8 @@ def advice(census: Census) -> list[str]:
     usual = f"{lost.sum():,} of the {intervals.size:,} intervals"
     low, high = intervals[lost].min(), intervals[lost].max()
     length = show(low) if high - low < 1e-6 * high else f"from {show(low)} to {show(high)}"
-    sentences = [f"The counts are unevenly spaced: {usual} are {length}, not {census.step:g}."]
-    sentences.append("They give no growth rate, though the trend and the risk use them.")
+    note = f"The counts are unevenly spaced: {usual} are {length}, not {census.step:g}. "
+    note += "They give no growth rate, though the trend and the risk use them."
     ways = []
     if period := _period(intervals):
         ways.append(f"to {period:g} to keep one count in each round")
@@ -48,9 +48,7 @@ def advice(census: Census) -> list[str]:
     middle = float(f"{(regular.min() + regular.max()) / 2:.3g}")
     if are_one_step(regular, middle).all():
         ways.append(f"to {middle:g} to take the uneven ones as equal")
-    if ways:
-        sentences.append(f"Set the step {', or '.join(ways)}.")
-    return [" ".join(sentences)]
+    return [f"{note} Set the step {', or '.join(ways)}." if ways else note]
 
 
 def _period(intervals: Floats) -> float | None:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import lru_cache
@@ -25,10 +25,9 @@ class Sheet:
     notes: tuple[str, ...] = ()
     hidden: bool = False
 
-    def part(self, places: Iterable[int]) -> "Sheet":
+    def part(self, places: Sequence[int]) -> "Sheet":
         """The sheet with only these of its rows."""
-        kept = list(places)
-        rows, numbers = [self.rows[p] for p in kept], [self.row_numbers[p] for p in kept]
+        rows, numbers = [self.rows[p] for p in places], [self.row_numbers[p] for p in places]
         return replace(self, rows=rows, row_numbers=numbers)
 
 
@@ -148,8 +147,7 @@ def title_in(row: Row) -> str:
     """The row's text, if that is all that it holds."""
     if len(row) - row.count("") != 1 or is_comment(row):
         return ""
-    cell = next(cell for cell in row if cell != "")
-    return str(cell) if kind(cell) is Kind.TEXT else ""
+    return next((str(cell) for cell in row if is_text(cell)), "")
 
 
 def date_parts(text: str) -> dict[str, str] | None:

@@ -10,7 +10,6 @@ import numpy as np
 
 from ....core.checks import Floats
 from ....core.display import counted
-from ....core.errors import PopwidgetsError
 from ..options import MISSING, Options
 from . import words
 from .cells import Cell, date_parts, hours_in
@@ -56,7 +55,7 @@ def full_year(text: str) -> int:
     return int(text) if len(text) > 2 else now - (now - int(text)) % 100
 
 
-def not_a_time(column: Column, row: int, among_dates: bool = False) -> PopwidgetsError:
+def not_a_time(column: Column, row: int, among_dates: bool = False) -> ChoiceNeeded:
     text = shown(column.cells[row])
     problem = (
         f"{column.cite(row)} is not a time like the others in its column. Write a year (1984), a "
@@ -71,16 +70,8 @@ def from_dates(column: Column, options: Options, sharing: float) -> Times:
     """`sharing` is how many series the distinct dates are spread over."""
     order, parts = options.dates or proven_order(column.cells), list[Parts]()
     for row, cell in enumerate(column.cells):
-        if (part := parts_of(cell)) is None:
-            raise not_a_time(column, row, among_dates=True)
-        if not order and "first" in part:
-            problem = f"In dates such as {column.cite(row)}, the day or the month may come first."
-            raise Fork(problem, "dates", ["day-first", "month-first"])
-        if not order and "day_or_year" in part:
-            problem = f"The number in {column.cite(row)} may be a day or a year."
-            raise Fork(problem, "dates", ["month-first", "month-year"])
-        parts.append(_in_order(part, order))
-        if ("year" in parts[row]) != ("year" in parts[0]):
+        parts.append(_in_order(parts_of(cell) or {}, order, column, row))
+        if not parts[row] or ("year" in parts[row]) != ("year" in parts[0]):
             raise not_a_time(column, row, among_dates=True)
     if "year" not in parts[0]:
         return on_calendar(_without_years(column, parts, options), column, 0)
@@ -96,13 +87,17 @@ def from_dates(column: Column, options: Options, sharing: float) -> Times:
     return Times((days - days.min()) / 7 + int(first["week"]), "week", (note,))
 
 
-def _in_order(part: Parts, order: str | None) -> Parts:
-    if "first" in part:
-        names = ("month", "day") if order == "month-first" else ("day", "month")
-        return part | dict(zip(names, (part["first"], part["next"]), strict=True))
-    if "day_or_year" in part:
-        return part | {"day" if order == "month-first" else "year": part["day_or_year"]}
-    return part
+def _in_order(part: Parts, order: str | None, column: Column, row: int) -> Parts:
+    if "first" in part and not order:
+        problem = f"In dates such as {column.cite(row)}, the day or the month may come first."
+        raise Fork(problem, "dates", ["day-first", "month-first"])
+    if "day_or_year" in part and not order:
+        problem = f"The number in {column.cite(row)} may be a day or a year."
+        raise Fork(problem, "dates", ["month-first", "month-year"])
+    names = {"first": "day", "next": "month", "day_or_year": "year"}
+    if order == "month-first":
+        names = {"first": "month", "next": "day", "day_or_year": "day"}
+    return {names.get(key, key): value for key, value in part.items()}
 
 
 def _day(column: Column, row: int, part: Parts, year: int = 0) -> float:
@@ -110,13 +105,13 @@ def _day(column: Column, row: int, part: Parts, year: int = 0) -> float:
     month = part.get("month", 3 * int(part.get("quarter", 1)) - 2)
     try:
         if "week" in part:
-            date = datetime.date.fromisocalendar(year, 1, 1)
-            return date.toordinal() + 7 * (int(part["week"]) - 1)
+            return datetime.date.fromisocalendar(year, 1, 1).toordinal() + 7 * (
+                int(part["week"]) - 1
+            )
         number = words.month_number(part.get("name", "")) or int(month)
         date = datetime.date(year, number, int(part.get("day", 1)))
     except ValueError:
-        problem = f"{column.cite(row)} is not a date like the others. Write dates as 1984-05-31."
-        raise PopwidgetsError(problem) from None
+        raise not_a_time(column, row, among_dates=True) from None
     return date.toordinal() + int(part.get("day_of_year", 1)) - 1 + hours_in(part) / 24
 
 
@@ -177,10 +172,9 @@ def annual(years: Floats, day_of_year: Floats, sharing: float) -> Times | None:
         return None
     notes = []
     if (spread := np.ptp(into_season[inside])) > 1:
-        notes.append(
-            f"The dates fall in the same {spread + 1:.0f} days of each year, so the counts are "
-            f"annual{', dated by the year the season starts' * bool((seasons != years).any())}."
-        )
+        dated = ", dated by the year the season starts" if (seasons != years).any() else ""
+        season = f"the same {spread + 1:.0f} days of each year"
+        notes.append(f"The dates fall in {season}, so the counts are annual{dated}.")
     if not inside.all():
         notes.append(
             f"{counted(int((~inside).sum()), 'count')} fell outside the usual season, and so not "

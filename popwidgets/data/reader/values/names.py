@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import cache
 from typing import TypeVar
 
 from . import words
@@ -43,8 +44,8 @@ class Names:
     """A list of names. A match to the letter wins over one that differs in case or accents."""
 
     def __init__(self, names: Iterable[str]) -> None:
-        self.names = list(names)
-        self._indexes: dict[Callable[[str], str], dict[str, list[int]]] = {}
+        self.names = names = list(names)
+        self._index = cache(lambda spelling: places_of(map(spelling, names)))
 
     def matching(self, wanted: object) -> list[int]:
         """The places of the names that match best."""
@@ -55,10 +56,9 @@ class Names:
             return [place for place, name in enumerate(self.names) if name.startswith(text[:-1])]
         return self._index(_short).get(loose(text), [])
 
-    def other_spellings(self, name: str) -> list[str]:
-        """The names that differ from this one only in case, accents or a mark at the end."""
-        alike = (self.names[place] for place in self._index(_letters).get(_letters(name), []))
-        return [other for other in alike if other != name]
+    def spellings(self, name: str) -> list[str]:
+        """The names that differ from this one at most in case, accents or a mark at the end."""
+        return [self.names[place] for place in self._index(_letters).get(_letters(name), [])]
 
     def first(self, wanted: object) -> int | None:
         found = self.matching(wanted)
@@ -73,8 +73,3 @@ class Names:
         if re.fullmatch(r"\d{1,8}", text := typed(wanted)) and 1 <= int(text) <= len(self.names):
             return int(text) - 1
         raise NotThere(f"{lacking} {quoted(str(wanted))}.", option, self.names)
-
-    def _index(self, spelling: Callable[[str], str]) -> dict[str, list[int]]:
-        if spelling not in self._indexes:
-            self._indexes[spelling] = places_of(map(spelling, self.names))
-        return self._indexes[spelling]

@@ -2,30 +2,26 @@
 
 import math
 import re
-from collections.abc import Collection
 
 import numpy as np
 
 from ....core.checks import Floats
 from ....core.errors import PopwidgetsError
+from ..options import Options
 from .cells import NUMBER, is_absent
 from .messages import ChoiceNeeded, Fork, shown
 from .table import Column, Table, needs_mark
 
 _OTHER = {".": ",", ",": "."}
+# Stan writes these for a quantity that overflowed.
+_OVERFLOWS = {"inf", "+inf", "-inf", "Inf", "-Inf"}
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 
 
-def numbers(
-    column: Column,
-    table: Table,
-    notes: list[str],
-    decimal: str | None = None,
-    missing: Collection[str] = (),
-) -> Floats:
+def numbers(column: Column, table: Table, notes: list[str], options: Options) -> Floats:
     """The column's numbers, with NaN for the missing ones."""
-    mark = decimal or table.decimal or _decimal_mark(column, table, notes)
-    pattern = NUMBER[mark]
+    mark = options.decimal or _decimal_mark(column, table, notes)
+    pattern, missing = NUMBER[mark], options.marks
     to_python = str.maketrans({" ": None, "'": None, _OTHER[mark]: None, mark: "."})
     values = np.empty(len(column.cells))
     for row, cell in enumerate(column.cells):
@@ -33,7 +29,7 @@ def numbers(
             value = cell
         elif pattern.fullmatch(cell):
             value = float(cell.translate(to_python))
-        elif is_absent(cell) or cell in missing:
+        elif is_absent(cell) or cell in missing or (table.draws and cell in _OVERFLOWS):
             value = math.nan
         else:
             raise _not_a_number(column, row, mark)
@@ -57,6 +53,8 @@ def _not_a_number(column: Column, row: int, mark: str) -> PopwidgetsError:
 
 
 def _decimal_mark(column: Column, table: Table, notes: list[str]) -> str:
+    if (table.draws or table.estimates) and len(table.decimal_marks) == 1:
+        return next(iter(table.decimal_marks))  # a program writes all its numbers alike
     proof: dict[str, int] = {}
     doubtful: dict[str, int] = {}
     for row, cell in enumerate(column.cells):

@@ -130,7 +130,6 @@ class Table:
     constants: Column | None = None  # its estimates that have no time, with their names as places
     draws: bool = False  # each row is a posterior draw
     matrices: bool = False  # its columns are the times, the stages, and then the entries
-    decimal: str = ""  # the decimal mark, where a program wrote every number with the same
     _kept: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def once(self, key: Hashable, work: Callable[[], T]) -> T:

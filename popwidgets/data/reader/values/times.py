@@ -11,6 +11,7 @@ from ..options import Options
 from . import dates, words
 from .cells import Cell, Kind, calendar_year, elapsed, kind, season_start
 from .messages import quoted, shown
+from .names import places_of
 from .numbers import numbers
 from .ordering import Times, check_order, meant, unwrapped
 from .table import Column, Table
@@ -32,9 +33,7 @@ _SPREADSHEET_DAY_ZERO = datetime.date(1899, 12, 30).toordinal()
 
 def read_times(column: Column, table: Table, options: Options, series: int = 1) -> Times:
     """The times in a column that has no empty cell, and holds so many `series`."""
-    firsts: dict[Cell, int] = {}
-    for row, cell in enumerate(column.cells):
-        firsts.setdefault(cell, row)
+    firsts = {cell: rows[0] for cell, rows in places_of(column.cells).items()}
     distinct = column.only(list(firsts.values())).meaning(options.meanings, "time ")
     if re.search(r"(?i)(?<!:)\bm+(in)?:s", column.name):  # minutes and seconds
         distinct = replace(distinct, cells=[f"0:{shown(cell):0>5}" for cell in distinct.cells])
@@ -67,9 +66,9 @@ def _distinct(column: Column, table: Table, options: Options, sharing: float) ->
         note = f"A season such as {next(filter(season_start, texts))} is dated by its first year."
         return Times(np.array(years, dtype=float), "year", (note,))
     if all(months := list(map(words.month_number, texts))):
-        return _on_a_scale(np.array(months, float), "month", column, options, sharing)
-    if any(amounts := list(map(elapsed, texts))):
-        return _on_a_scale(*_in_one_unit(column, amounts, unit), column, options, sharing)
+        return _on_a_scale(np.array(months, float), "month", column, options)
+    if any(map(elapsed, texts)):
+        return _on_a_scale(*_in_one_unit(column, unit), column, options)
     if column.holds is Kind.DATE or _are_days_and_months(column):
         return dates.from_dates(column, options, sharing)
     for row, cell in enumerate(column.cells):
@@ -78,7 +77,7 @@ def _distinct(column: Column, table: Table, options: Options, sharing: float) ->
     decimal = options.decimal
     if column.role != "time" and all(re.fullmatch(r"[12][.,]\d{3}", text) for text in texts):
         decimal = decimal or ("." if "," in texts[0] else ",")  # years with a thousands mark
-    values = numbers(column, table, [], decimal)
+    values = numbers(column, table, [], Options(decimal=decimal))
     low, high = values.min(), values.max()
     if column.role == "date" and low > 2200 and high < 80_000:  # as a spreadsheet stores dates
         return dates.on_calendar(values + _SPREADSHEET_DAY_ZERO, column, sharing)
@@ -94,7 +93,9 @@ def _distinct(column: Column, table: Table, options: Options, sharing: float) ->
     unit = "day" if column.role == "date" and high <= 31 else unit
     if column.role == "year" or (low >= 1500 and high <= 2200 and not unit):
         unit = "year"
-    return _on_a_scale(values, unit, column, options, sharing)
+    if unit == "year" and low >= 1500 and (values % 1).any():
+        return dates.annual(np.floor(values), values % 1 * 365.25, sharing) or Times(values, unit)
+    return _on_a_scale(values, unit, column, options)
 
 
 def _are_days_and_months(column: Column) -> bool:
@@ -109,10 +110,9 @@ def _are_days_and_months(column: Column) -> bool:
     return months.min() >= 1 and months.max() <= 12 and turns[1] < min(turns[0], 2)
 
 
-def _in_one_unit(
-    column: Column, amounts: list[tuple[float, str] | None], heading: str
-) -> tuple[Floats, str]:
+def _in_one_unit(column: Column, heading: str) -> tuple[Floats, str]:
     """As in 0, 30 min, 1 h, 2 days. Beside times with units, a bare number must be zero."""
+    amounts = [elapsed(shown(cell)) for cell in column.cells]
     units = {it[1] or heading for it in amounts if it and it[0]} or {heading}
     unit = units.pop() if len(units) == 1 else "hour" if units & {"hour", "minute"} else "day"
     values = np.zeros(len(amounts))
@@ -124,26 +124,22 @@ def _in_one_unit(
     return values.round(8), unit
 
 
-def _on_a_scale(
-    values: Floats, unit: str, column: Column, options: Options, sharing: float
-) -> Times:
+def _on_a_scale(values: Floats, unit: str, column: Column, options: Options) -> Times:
     """Numbers in a unit, which may start again at midnight, New Year or the end of a century."""
     low, high, period = values.min(), values.max(), _PERIODS.get(unit, 0)
-    if unit == "year" and low >= 1500 and (values % 1).any():
-        return dates.annual(np.floor(values), values % 1 * 365.25, sharing) or Times(values, unit)
     if unit == "day" and high <= 31:
         period = 31
     elif unit == "hour" and low >= 1 and high < 13:  # a clock with no a.m. or p.m.
         period, high = 12, np.floor(high)
     elif unit in ("day", "week") and high == period + 1:
         period += 1
-    if low < (unit not in ("hour", "year")) or high > period or high >= low + period:
+    first = 0 if unit in ("hour", "year") else 1
+    may_turn = first <= low and high <= period and high < low + period
+    if not may_turn or not (is_next := unwrapped(values, period, column, options) > values).any():
         return Times(values, unit)
-    is_next = unwrapped(values, period, column, options) > values
-    if period == 31 and is_next.any():
+    if period == 31:
         problem = f"The days start again at {column.cite(int(is_next.argmax()))}."
         lengths = [str(it) for it in range(max(28, int(high)), 32)]
         period = int(meant("days in the month", lengths, problem, options))
     note = f"The {unit}s start again after {period}, and were counted on from there."
-    century = 1900 * (unit == "year" and is_next.any())
-    return Times(values + period * is_next + century, unit, (note,) * bool(is_next.any()))
+    return Times(values + period * is_next + (1900 if unit == "year" else 0), unit, (note,))
