@@ -39,13 +39,14 @@ def one_a_time(
     """The times, and a count and perhaps a standard error for each."""
     when, places = np.unique(counts.times.values, return_inverse=True)
     limits.check_counts(when.size)
-    if when.size == places.size and not counts.names:
+    size = len(counts.names)
+    if when.size == places.size and size == 1:
         return counts.times.values, counts.values, counts.errors
-    limits.check_cells(size := max(len(counts.names), 1), when.size)
+    limits.check_cells(size, when.size)
     cells, how = counts.series * when.size + places, _for_visits(counts, places, options, notes)
     found = sites.pooled(cells, counts.values, counts.errors, how, size * when.size)
     values, errors = (it.reshape(size, -1) for it in found)
-    if counts.names:
+    if size > 1:
         kept = _without_totals(values, counts.names, options, notes)
         names, times = [counts.names[n] for n in kept], Times(when, counts.times.unit)
         found = _across(values[kept], errors[kept], names, times, options, notes)
@@ -59,14 +60,14 @@ def _for_visits(counts: Counts, places: np.ndarray, options: Options, notes: Not
     if again.empty:
         return "sum"
     is_pasted = len(again) < len(rows) / 2 and again.duplicated(keep=False).all()
-    is_plain = repeats in ("mean", "max") or (repeats == "sum" and not (counts.names or is_pasted))
+    whose = f"of {quoted(counts.names[again.series.iloc[0]])} " if len(counts.names) > 1 else ""
+    is_plain = repeats in ("mean", "max") or (repeats == "sum" and not (whose or is_pasted))
     if how := options.visits or (is_plain and repeats):
         notes.append(f"Where a series has several counts for one time, their {how} is used.")
         return how
     pair = next(iter(again.groupby(["series", "time"], sort=False)))[1].index[:2]
     cells = [(column, row) for column in counts.columns for row in range(len(column.cells))]
     first, second = (Column.cite(*cells[place]) for place in pair)
-    whose = f"of {quoted(counts.names[counts.series[pair[0]]])} " if counts.names else ""
     problem = (
         f"{first} and {second} are both counts {whose}for time "
         f"{counts.times.values[pair[0]]:.10g}. Keep one, or say how to combine them."
@@ -114,21 +115,23 @@ def _across(
 
 def _without_totals(values: Floats, names: list[str], options: Options, notes: Notes) -> list[int]:
     """The series that were counted, and are not a total, a mean or a measure beside the others."""
-    derived, sums, left_out = sites.derived(values), np.nansum(values, axis=1), []
-    for series, name in enumerate(names):
+    derived, sums = sites.derived(values), np.nansum(values, axis=1)
+    left_out, counted = list[int](), np.flatnonzero(~np.isnan(values).all(axis=1)).tolist()
+    for series, name in ((n, names[n]) for n in counted):
         label = name.rpartition(JOINT)[2]
         tokens, statistic = words.tokens(label), derived.get(series)
         is_named = len(tokens) == 1 and tokens[0] in words.SUMMARIES
         if words.TOTALS.intersection(tokens):  # a total is about as large as all the others
             is_named = "total" in tokens or (is_named and sums[series] > 0.45 * sums.sum())
-        is_named |= words.role(label) == "aside"
+        is_named |= words.role(label) == "aside" or words.plain(label) in words.TIME_UNITS.values()
         # A replicate may happen to be the mean of two others.
         if statistic and (statistic != "mean" or is_named or derived.get(series + 1) == "spread"):
             left_out.append(series)
-        elif (statistic or is_named) and len(left_out) < len(names) - 1:
+        elif (statistic or is_named) and len(left_out) < len(counted) - 1:
             why = "is the mean of the series before it" if statistic else "is not named like a site"
             problem = f"{quoted(name)} {why}, and may not be one of those to combine."
-            left_out += [series] * (meant(name, [MISSING, name], problem, options) == MISSING)
+            if meant(name, [MISSING, name], problem, options) == MISSING:
+                left_out.append(series)
     if left_out:
         notes.append(f"Left out as a total or the like: {listed([names[n] for n in left_out])}.")
-    return np.setdiff1d(np.flatnonzero(~np.isnan(values).all(axis=1)), left_out).tolist()
+    return np.setdiff1d(counted, left_out).tolist()

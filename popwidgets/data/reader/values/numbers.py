@@ -2,43 +2,39 @@
 
 import math
 import re
-from collections.abc import Collection
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ....core.checks import Floats
 from ....core.errors import PopwidgetsError
+from ..options import Options
 from .cells import NUMBER, is_absent
 from .messages import ChoiceNeeded, Fork, shown
 from .table import Column, Table, needs_mark
 
 _OTHER = {".": ",", ",": "."}
+# Stan writes these for a quantity that overflowed.
+_OVERFLOWS = {"inf", "+inf", "-inf", "Inf", "-Inf"}
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 
 
-def numbers(
-    column: Column,
-    table: Table,
-    notes: list[str],
-    decimal: str | None = None,
-    missing: Collection[str] = (),
-) -> NDArray[np.float64]:
+def numbers(column: Column, table: Table, notes: list[str], options: Options) -> Floats:
     """The column's numbers, with NaN for the missing ones."""
-    mark = decimal or table.decimal or _decimal_mark(column, table, notes)
-    pattern = NUMBER[mark]
+    mark = options.decimal or _decimal_mark(column, table, notes)
+    pattern, missing = NUMBER[mark], options.marks
     to_python = str.maketrans({" ": None, "'": None, _OTHER[mark]: None, mark: "."})
     values = np.empty(len(column.cells))
     for row, cell in enumerate(column.cells):
-        if missing and shown(cell) in missing:
-            value = math.nan
-        elif isinstance(cell, float):
+        if isinstance(cell, float):
             value = cell
         elif pattern.fullmatch(cell):
             value = float(cell.translate(to_python))
-        elif is_absent(cell):
+        elif is_absent(cell) or cell in missing or (table.draws and cell in _OVERFLOWS):
             value = math.nan
         else:
             raise _not_a_number(column, row, mark)
+        if missing and (shown(cell) in missing or shown(value) in missing):  # 99 marks 99.0 too
+            value = math.nan
         if math.isinf(value):
             raise PopwidgetsError(f"{column.cite(row)} is too large to be a number. Correct it.")
         values[row] = value
@@ -57,6 +53,8 @@ def _not_a_number(column: Column, row: int, mark: str) -> PopwidgetsError:
 
 
 def _decimal_mark(column: Column, table: Table, notes: list[str]) -> str:
+    if (table.draws or table.estimates) and len(table.decimal_marks) == 1:
+        return next(iter(table.decimal_marks))  # a program writes all its numbers alike
     proof: dict[str, int] = {}
     doubtful: dict[str, int] = {}
     for row, cell in enumerate(column.cells):
@@ -76,7 +74,8 @@ def _decimal_mark(column: Column, table: Table, notes: list[str]) -> str:
     cell = str(column.cells[row])
     readings = {separator: cell.replace(",", "."), _OTHER[separator]: cell.replace(separator, "")}
     # A file whose cells are parted by commas or spaces comes from a program that writes points.
-    written = set(proof) or table.decimal_marks or {"." for it in ", " if it == table.delimiter}
+    usual = {"."} if table.delimiter in (",", " ") else set()
+    written = set(proof) or table.decimal_marks or usual
     # One mistyped 1,23 among 1,234 and 987 does not settle the matter.
     is_proven = len(doubtful) > 1 or sum(bool(needs_mark(it)) for it in column.sample) > 1
     marks = set(proof) if is_proven else written | _by_size(column, separator)
