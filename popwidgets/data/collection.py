@@ -17,12 +17,12 @@ from ..core.display import counted
 from ..core.errors import PopwidgetsError
 from .reader import limits
 from .reader.opening import Source, opened
-from .reader.options import Options
 from .reader.series import same_series
 from .reader.series.reading import Member, Reading
 from .reader.settling import attempted, settled
 from .reader.values import words
 from .reader.values.messages import ChoiceNeeded, quoted
+from .reader.values.options import Options
 
 _Read = tuple[Reading, list[Member]]
 _MOST_PADDED = 4 * limits.MAX_CELLS

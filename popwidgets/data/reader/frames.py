@@ -11,12 +11,12 @@ from ...core.errors import PopwidgetsError
 from ...core.matrices.table import DRAW_NAMES
 from . import limits, roles
 from .opening import Source, opened
-from .options import Missing, Options, ReadAs
 from .settling import Outcome, attempted, settled
 from .values import words
 from .values.cells import Kind, is_value, kind
 from .values.messages import listed, quoted, shown
 from .values.numbers import numbers
+from .values.options import Missing, Options, ReadAs
 from .values.table import Column, Table
 from .values.times import read_times
 

@@ -8,8 +8,8 @@ import pandas as pd
 from . import limits
 from .files.sources import content_of, sheets_in
 from .layout import choose_table
-from .options import Options
 from .values.cells import Sheet
+from .values.options import Options
 from .values.table import Table
 
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from ...core.errors import PopwidgetsError
-from .options import Options
 from .values import words
 from .values.cells import Kind, calendar_year, date_parts, is_absent, is_value
 from .values.messages import quoted, shown
+from .values.options import Options
 from .values.table import Column, Table
 from .values.times import is_worded_time
 

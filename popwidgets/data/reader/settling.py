@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from ...core.errors import PopwidgetsError
-from .options import Options
 from .values.messages import Answer, ChoiceNeeded, Contradiction, Fork
+from .values.options import Options
 
 T = TypeVar("T")
 # So many choices of an option are tried, and each is followed through so many further questions.

@@ -6,11 +6,11 @@ from html import escape
 import numpy as np
 
 from ...core.census import Census
-from ...data.reader.options import MISSING, NONE
 from ...data.reader.roles import ROWS
 from ...data.reader.series.choice import EVERY
 from ...data.reader.settling import MOST_TRIED
 from ...data.reader.values.messages import Answer, ChoiceNeeded, clipped
+from ...data.reader.values.options import MISSING, NONE
 
 # What parts the names in a setting that holds several.
 SEVERAL = " | "

@@ -17,12 +17,12 @@ from ...core.errors import PopwidgetsError
 from ...data import examples
 from ...data.reader.files.decoding import ENCODINGS
 from ...data.reader.opening import Source as File
-from ...data.reader.options import Options
 from ...data.reader.series import census_in
 from ...data.reader.series.choice import EVERY, terms_of
 from ...data.reader.series.reading import Reading
 from ...data.reader.settling import MOST_TRIED
 from ...data.reader.values.messages import Answer, ChoiceNeeded
+from ...data.reader.values.options import Options
 from ...kit import DATA, WARNING, Chart, Choice, Markup, Panel, Picture, Progress, Text
 from ...kit.panels.export import Source, call, literal
 from ..counts.census_charts import counts_chart

@@ -19,8 +19,8 @@ from ...data.reader.files.sources import has_sheets
 from ...data.reader.frames import frame_in
 from ...data.reader.layout.matrices import typed_matrices
 from ...data.reader.opening import Source
-from ...data.reader.options import Options
 from ...data.reader.values.messages import ChoiceNeeded
+from ...data.reader.values.options import Options
 from ...kit import Choice, Download, Markup, Panel, Picture, Progress, Table, Text, action
 from ...kit.panels.export import call, csv_bytes, literal
 from ..counts.upload import Upload, Uploaded

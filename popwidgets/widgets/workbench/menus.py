@@ -10,13 +10,13 @@ from ...core.census import Census
 from ...core.display import counted
 from ...core.errors import PopwidgetsError
 from ...data.reader import roles
-from ...data.reader.options import NONE
 from ...data.reader.series import choice
 from ...data.reader.series.catalogue import Catalogue
 from ...data.reader.series.reading import Reading
 from ...data.reader.values.cells import Kind, is_value
 from ...data.reader.values.messages import ChoiceNeeded, clipped
 from ...data.reader.values.names import loose
+from ...data.reader.values.options import NONE
 from ...data.reader.values.table import BLANK
 from .asking import SEVERAL, set_html
 

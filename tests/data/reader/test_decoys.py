@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import popwidgets as pw
 from popwidgets.data.reader.opening import opened
-from popwidgets.data.reader.options import Options
 from popwidgets.data.reader.series import census_in
 from popwidgets.data.reader.values.messages import ChoiceNeeded, Contradiction
+from popwidgets.data.reader.values.options import Options
 
 START = datetime.date(2024, 11, 20)
 # For each heading, how step n is written.

@@ -6,10 +6,10 @@ from collections import Counter
 from functools import cached_property
 from itertools import islice, pairwise
 
-from ..options import SEPARATORS
 from ..values import words
 from ..values.cells import Kind, calendar_year, is_value, kind
 from ..values.messages import Fork, quoted
+from ..values.options import SEPARATORS
 
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 2_000
 _WIDE = SEPARATORS["wide spaces"]

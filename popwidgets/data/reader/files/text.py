@@ -8,8 +8,8 @@ from typing import Any
 
 from ....core.errors import PopwidgetsError
 from .. import limits
-from ..options import SEPARATORS
 from ..values.cells import Cell, Row, Sheet, is_value, tidy
+from ..values.options import SEPARATORS
 from .markup import table_rows
 from .separators import fields, separator_of
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from ....core.errors import PopwidgetsError
 from ..files import text
-from ..options import NONE, Options
 from ..values.cells import Sheet, is_value
 from ..values.messages import Fork, NotThere, quoted, shown
 from ..values.names import Names
+from ..values.options import NONE, Options
 from ..values.table import Table, spread
 from . import matrices, model_output, stacks
 from .across import table_across

@@ -13,11 +13,11 @@ import numpy as np
 from ....core.display import counted
 from ....core.errors import PopwidgetsError
 from ....core.matrices import parameters
-from ..options import Options
 from ..values import words
 from ..values.cells import Cell, Kind, Row, Sheet, at, is_absent, is_comment, is_value, kind
 from ..values.messages import listed, shown
 from ..values.numbers import numbers
+from ..values.options import Options
 from ..values.table import Column, Table, spread
 from . import headers
 from .down import columns_of

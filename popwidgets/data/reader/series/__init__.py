@@ -6,9 +6,9 @@ import numpy as np
 
 from ....core.census import Census
 from ..opening import Source, opened
-from ..options import Missing, Options, ReadAs, Series
 from ..settling import Outcome, attempted, settled
 from ..values.messages import Answer, ChoiceNeeded
+from ..values.options import Missing, Options, ReadAs, Series
 from ..values.times import HOURS
 from .reading import Reading, count_at
 

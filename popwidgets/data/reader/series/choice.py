@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ....core.errors import PopwidgetsError
-from ..options import Options, Series, texts
 from ..values.cells import Kind
 from ..values.messages import ChoiceNeeded, Contradiction, NotThere, listed, quoted
 from ..values.names import Names, loose, typed
+from ..values.options import Options, Series, texts
 from ..values.ordering import meant
 from ..values.table import BLANK, Column, Table
 from .catalogue import JOINT, Catalogue, is_label

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from ....core import sites
 from ....core.checks import Floats
 from .. import limits
-from ..options import ALLOWED, MISSING, Options
 from ..values import words
 from ..values.messages import ChoiceNeeded, Contradiction, listed, quoted
+from ..values.options import ALLOWED, MISSING, Options
 from ..values.ordering import Times, meant
 from ..values.table import Column
 from .catalogue import JOINT

@@ -7,11 +7,11 @@ from unicodedata import normalize
 import numpy as np
 
 from ....core.checks import Floats
-from ..options import MISSING, NONE, Options
 from ..values import words
 from ..values.cells import Kind
 from ..values.messages import ChoiceNeeded, Contradiction, Fork, quoted, shown
 from ..values.numbers import numbers
+from ..values.options import MISSING, NONE, Options
 from ..values.ordering import meant
 from ..values.table import Column, Table
 

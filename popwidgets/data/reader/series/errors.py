@@ -11,11 +11,11 @@ from ....core.census import ERROR_HEADING
 from ....core.checks import Floats
 from ....core.errors import PopwidgetsError
 from .. import roles
-from ..options import Options
 from ..values import words
 from ..values.cells import Kind
 from ..values.messages import ChoiceNeeded, listed, quoted, shown
 from ..values.numbers import numbers
+from ..values.options import Options
 from ..values.table import Column, Table
 from .counts import BASES, MISSING_CODES
 

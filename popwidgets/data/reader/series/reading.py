@@ -13,11 +13,11 @@ from ....core.checks import Floats
 from ....core.errors import PopwidgetsError
 from .. import limits, roles
 from ..layout import model_output
-from ..options import MISSING, NONE, Options
 from ..values import words
 from ..values.cells import is_absent
 from ..values.dates import proven_order
 from ..values.messages import Fork, listed, quoted, shown
+from ..values.options import MISSING, NONE, Options
 from ..values.ordering import Times, meant
 from ..values.table import Column, Table
 from ..values.times import read_times

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from ....core.errors import PopwidgetsError
 from .. import roles
-from ..options import NONE, Options
 from ..values import words
 from ..values.cells import Kind, is_absent
 from ..values.messages import ChoiceNeeded, Fork, NotThere, listed, quoted
 from ..values.names import typed
+from ..values.options import NONE, Options
 from ..values.table import Column, Table
 from . import choice, errors
 from .catalogue import JOINT, Catalogue, catalogue_of

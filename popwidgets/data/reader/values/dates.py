@@ -10,10 +10,10 @@ import numpy as np
 
 from ....core.checks import Floats
 from ....core.display import counted
-from ..options import MISSING, Options
 from . import words
 from .cells import Cell, date_parts, hours_in
 from .messages import ChoiceNeeded, Fork, shown
+from .options import MISSING, Options
 from .ordering import Times, meant, unwrapped
 from .table import Column
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ....core.checks import Floats
 from ....core.errors import PopwidgetsError
-from ..options import Options
 from .cells import NUMBER, is_absent
 from .messages import ChoiceNeeded, Fork, shown
+from .options import Options
 from .table import Column, Table, needs_mark
 
 _OTHER = {".": ",", ",": "."}

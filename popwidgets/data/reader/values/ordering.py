@@ -8,8 +8,8 @@ import numpy as np
 
 from ....core import checks
 from ....core.checks import Floats
-from ..options import MISSING, Options
 from .messages import ChoiceNeeded, quoted, shown
+from .options import MISSING, Options
 from .table import Column
 
 

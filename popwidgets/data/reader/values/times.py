@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.checks import Floats
-from ..options import Options
 from . import dates, words
 from .cells import Cell, Kind, calendar_year, elapsed, kind, season_start
 from .messages import quoted, shown
 from .names import places_of
 from .numbers import numbers
+from .options import Options
 from .ordering import Times, check_order, meant, unwrapped
 from .table import Column, Table
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from ...core import checks
-from ...core.errors import PopwidgetsError
-from .values.cells import Cell
-from .values.messages import quoted, shown
-from .values.names import typed
+from ....core import checks
+from ....core.errors import PopwidgetsError
+from .cells import Cell
+from .messages import quoted, shown
+from .names import typed
 
 Series = str | float | Mapping[str, Any] | Iterable[str | float]
 Missing = Iterable[str | float] | str | float
