@@ -10,8 +10,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.sparse import bmat, csr_matrix
-from scipy.sparse.csgraph import connected_components
 
 from .census import are_whole
 from .checks import Floats
@@ -70,6 +68,8 @@ def derived(counts: Floats) -> dict[int, str]:
             sums, sizes = np.nancumsum(counts[group], axis=0), np.isfinite(counts[group]).cumsum(0)
             sums[sizes == 0] = np.nan
             may_be = (counts[group] > 0).any(axis=1).cumsum() > 1
+            is_full = sizes == np.arange(1, len(group) + 1)[:, None]
+            may_be &= ~(is_full & np.isnan(counts[row])).any(axis=1)
             if not (counts[row] >= _TELLING).any():
                 may_be[: len(others) - 1] = False
             is_total = may_be & _fitting(counts[row], sums, sizes)
@@ -138,6 +138,9 @@ def site_index(counts: Floats) -> SiteIndex | None:
 
 def _is_tied_together(counted: NDArray[np.bool_], positive: NDArray[np.bool_]) -> bool:
     """The condition for the likelihood to have one finite maximum."""
+    from scipy.sparse import bmat, csr_matrix
+    from scipy.sparse.csgraph import connected_components
+
     graph = bmat([[None, csr_matrix(counted)], [csr_matrix(positive.T), None]])
     return bool(connected_components(graph, connection="strong")[0] == 1)
 

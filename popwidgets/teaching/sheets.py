@@ -1,6 +1,5 @@
 """Reads the answer sheets that students hand in. `work_file.js` writes them."""
 
-import codecs
 import json
 import re
 from dataclasses import dataclass
@@ -144,23 +143,13 @@ def encodable(text: str) -> str:
 
 
 def _text(data: bytes) -> str:
+    from ..data.reader.files.decoding import decode  # which a lesson's page has no use for
+
     if len(data) > LARGEST:
         raise PopwidgetsError(_NOT_A_SHEET)
     if not data:
         raise PopwidgetsError("It is empty. Ask for it to be handed in again.")
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if wide else "utf-8-sig").strip()
-    except UnicodeDecodeError:
-        # A sheet carries its data in ASCII, so any code page gives the same answers.
-        found = _EMBEDDED.search(data.decode("latin-1"))
-        if found and found[1].isascii():
-            return found[0]
-        if FORMAT.encode() in data:
-            raise PopwidgetsError(
-                "It is no longer in UTF-8. Ask for the file as it was downloaded."
-            ) from None
-        raise PopwidgetsError(_NOT_A_SHEET) from None
+    return decode(data)[0].strip()
 
 
 def _work(text: str) -> dict[str, Any]:

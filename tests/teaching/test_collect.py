@@ -115,7 +115,6 @@ def test_a_sheet_that_an_editor_saved_again_gives_the_same_answers(tmp_path, enc
         ),
         (json.dumps(WORK | {"answers": []}).encode(), "no answers"),
         (json.dumps(WORK | {"answers": [{"version": 1}]}).encode(), "answer 1 has no valid"),
-        (json.dumps(WORK, ensure_ascii=False).encode("cp1252", "replace"), "no longer in UTF-8"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

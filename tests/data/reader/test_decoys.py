@@ -146,3 +146,11 @@ def test_powers_of_ten_are_numbers():
     table = "Hour,Colonies,CFU/mL\n0,120,1.2 x 10^5\n1,34,3.4×10⁵"
     with pytest.raises(pw.PopwidgetsError, match="“CFU/mL” gives 120,000 at hour 0, 340,000"):
         pw.read_census(table)
+
+
+def test_rows_and_columns_of_other_things_are_passed_over():
+    rows = "Date,3-Nov,10-Nov,17-Nov\nDay,0,7,14\nTemp,20,22,21\nFronds,9,15,28"
+    assert pw.read_census(rows).counts.tolist() == [9, 15, 28]
+    plate = "Time,T° 600,A1,A2\n0:00:00,37,0.1,0.3\n0:30:00,37.1,0.2,0.6"
+    assert pw.read_census(plate, series="*", repeats="mean").counts == pytest.approx([0.2, 0.4])
+    assert pw.read_census("Year,N,Temp,SE\n2001,40,9,1\n2002,50,8,2").standard_errors is None

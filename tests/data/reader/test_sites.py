@@ -149,3 +149,15 @@ def test_a_mean_and_its_spread_are_no_replicates(saved, headings):
 def test_visits_in_columns_are_visits_and_a_merged_year_covers_its_sites():
     table = "Year,Site,Visit 1,Visit 2\n2011,A,10,12\n,B,100,90\n2012,A,21,19\n,B,80,85"
     assert counts(table, series="*", visits="max", repeats="sum") == [112, 106]
+
+
+def test_a_misspelt_site_is_no_further_site():
+    table = LAYOUTS["long"](SITES).replace("2013,Mere", "2013,mere.")
+    assert "another spelling" in str(question(table, repeats="index"))
+    assert counts(table, repeats="sum", read_as="mere.=Mere") == TOTAL.tolist()
+
+
+def test_a_site_that_joins_late_is_no_total_or_mean_by_chance():
+    sites = SITES.assign(Fen=SITES["Mere"] + SITES["Tarn"])[["Mere", "Tarn", "Fen", "Somme bay"]]
+    table = sites.assign(Fen=sites["Fen"].iloc[2:]).to_csv()
+    assert counts(table, repeats="index")[-1] == pytest.approx(sites.iloc[-1].sum())

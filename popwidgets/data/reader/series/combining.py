@@ -11,6 +11,7 @@ from ....core.checks import Floats
 from .. import limits
 from ..values import words
 from ..values.messages import ChoiceNeeded, Contradiction, listed, quoted
+from ..values.names import Names
 from ..values.options import ALLOWED, MISSING, Options
 from ..values.ordering import Times, meant
 from ..values.table import Column
@@ -43,6 +44,7 @@ def one_a_time(
     if when.size == places.size and size == 1:
         return counts.times.values, counts.values, counts.errors
     limits.check_cells(size, when.size)
+    counts = _with_spellings_joined(counts, places, options)
     cells, how = counts.series * when.size + places, _for_visits(counts, places, options, notes)
     found = sites.pooled(cells, counts.values, counts.errors, how, size * when.size)
     values, errors = (it.reshape(size, -1) for it in found)
@@ -51,6 +53,18 @@ def one_a_time(
         names, times = [counts.names[n] for n in kept], Times(when, counts.times.unit)
         found = _across(values[kept], errors[kept], names, times, options, notes)
     return when, found[0], None if np.isnan(found[1]).all() else found[1]
+
+
+def _with_spellings_joined(counts: Counts, places: np.ndarray, options: Options) -> Counts:
+    """A stray "north" would pass for a site of its own that was counted once."""
+    names, series = Names(counts.names), counts.series.copy()
+    for stray, name in enumerate(counts.names):
+        if (usual := names.spellings(name)[0]) != name:
+            own, other = series == stray, series == counts.names.index(usual)
+            if not np.isin(places[own], places[other]).any():
+                problem = f"{quoted(name)} may be another spelling of {quoted(usual)}."
+                series[own] = counts.names.index(meant(name, [usual, name], problem, options))
+    return counts._replace(series=series)
 
 
 def _for_visits(counts: Counts, places: np.ndarray, options: Options, notes: Notes) -> str:
@@ -124,10 +138,10 @@ def _without_totals(values: Floats, names: list[str], options: Options, notes: N
         if words.TOTALS.intersection(tokens):  # a total is about as large as all the others
             is_named = "total" in tokens or (is_named and sums[series] > 0.45 * sums.sum())
         is_named |= words.role(label) == "aside" or words.plain(label) in words.TIME_UNITS.values()
-        # A replicate may happen to be the mean of two others.
+        # A replicate such as "C" or "Plot 9" may happen to be the mean of two others.
         if statistic and (statistic != "mean" or is_named or derived.get(series + 1) == "spread"):
             left_out.append(series)
-        elif (statistic or is_named) and len(left_out) < len(counted) - 1:
+        elif (is_named or (statistic and label[1:].isalpha())) and len(left_out) < len(counted) - 1:
             why = "is the mean of the series before it" if statistic else "is not named like a site"
             problem = f"{quoted(name)} {why}, and may not be one of those to combine."
             if meant(name, [MISSING, name], problem, options) == MISSING:

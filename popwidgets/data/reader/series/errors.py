@@ -85,6 +85,7 @@ def belonging_to(counts: Column, table: Table, time: Column | None) -> list[Colu
     """The first that names these counts, or that fits them and no other numbers before it."""
     own, groups = _words_in(counts.name), uncertainties(table)
     taken = {counts, time, *(column for group in groups for column in group)}
+    left_of_counts = set(table.columns[: table.columns.index(counts)])
     for group in sorted(groups, key=lambda it: _sort_of(it[0])[1] != own):
         rest = _sort_of(group[0])[1] - (_OTHER_LEVELS if len(group) > 1 else set())
         if counts in group or not rest <= own:
@@ -93,7 +94,9 @@ def belonging_to(counts: Column, table: Table, time: Column | None) -> list[Colu
         rivals = [it for it in before if it.holds is Kind.NUMBER and it not in taken]
         rivals = [it for it in rivals if it.name.lower() not in _BESIDE_COUNTS]
         rivals = [it for it in rivals if rest <= _words_in(it.name) and not roles.is_row_names(it)]
-        if rest == own or all(roles.is_bookkeeping(it, time) for it in rivals):
+        # Only a standard deviation may stand between the counts and their errors.
+        between = {it for it in rivals if "sd" not in _words_in(it.name)} - left_of_counts
+        if rest == own or (not between and all(roles.is_bookkeeping(it, time) for it in rivals)):
             return group
     return []
 

@@ -109,7 +109,8 @@ class Selection:
         if table.estimates:
             return [table.estimates]
         if table.across:
-            return [it for it in table.columns[1:] if it not in aside]
+            rows = (it for it in table.columns[1:] if it not in aside)
+            return [it for it in rows if it.role == "group" or not roles.is_bookkeeping(it, time)]
         found = roles.count_columns(table, time, aside)
         keys = catalogue_of(table, time, []).keys if len(found) > 1 else []
         return [it for it in found if it not in keys] or found

@@ -75,7 +75,7 @@ DATES = [
         r"(?i:w|wk|week|kw) ?(?P<week>\d\d?),?[-/ ](?P<year>\d{4})",
     )
 ]
-_HOURS = re.compile(rf"(?:(?:1900-01-)?(?P<days>\d{{1,5}})(?: days?,? |[ .](?=\d\d:)))?{_CLOCK}")
+_HOURS = re.compile(rf"(?:(?:1900-01-)?(?P<days>\d{{1,5}})(?: days?,? |[ .](?=\d\d?:)))?{_CLOCK}")
 _AMOUNT = re.compile(r"([^\W\d_]*)[-+ =_.#]{0,3}(\d{1,9}(?:[.,]\d+)?)\.? ?([^\W\d_]*)\.?")
 _SEASON = re.compile(r"(\d{4}|\d\d) ?[-/–_] ?(\d{4}|\d\d?)")
 _DOUBTFUL = re.compile(

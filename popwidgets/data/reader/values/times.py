@@ -68,7 +68,10 @@ def _distinct(column: Column, table: Table, options: Options, sharing: float) ->
     if all(months := list(map(words.month_number, texts))):
         return _on_a_scale(np.array(months, float), "month", column, options)
     if any(map(elapsed, texts)):
-        return _on_a_scale(*_in_one_unit(column, unit), column, options)
+        values, unit = _in_one_unit(column, unit)
+        if column.role == "date" and values.min() > 2200 * 24:  # a stored date, with a clock time
+            return dates.on_calendar(values / 24 + _SPREADSHEET_DAY_ZERO, column, sharing)
+        return _on_a_scale(values, unit, column, options)
     if column.holds is Kind.DATE or _are_days_and_months(column):
         return dates.from_dates(column, options, sharing)
     for row, cell in enumerate(column.cells):

@@ -145,10 +145,10 @@ def role(name: str) -> str:
     if len(words) > 1:
         # The t of "N_t" and the an of "an estimate" are not times.
         words = [word for word in words if word not in ("t", "an", "data")]
-    elif words and words[0] in TIME_UNITS and re.search(r"\d", _without_unit(name)):
+    elif words and words[0] in TIME_UNITS and re.fullmatch(r"[^°]*\d.*", _without_unit(name)):
         return ""  # "T1" and "Day 2" head the counts of a treatment or a day
     found = [key for key, known in _ROLES.items() if not known.isdisjoint(words)]
-    if "aside" in found or not _SHORT_MEASURES.isdisjoint(words[-1:]):
+    if "aside" in found or _SHORT_MEASURES & {*words[-1:]} or re.match("T ?°", name):
         return "aside"
     if "count" in found and "group" in found:  # "Site number", but "Colony size"
         return "group" if words[-1] in ("number", "id", "numero") else "count"
