@@ -113,9 +113,8 @@ def _combinations(*columns: Sequence) -> int:
 
 
 def _possible_labels(table: Table, time: Column | None) -> list[Column]:
-    others = [
-        c for c in table.columns if c.holds is not Kind.BLANK and not roles.is_part_of(c, time)
-    ]
+    filled = (column for column in table.columns if column.holds is not Kind.BLANK)
+    others = [column for column in filled if not roles.is_part_of(column, time)]
     return [c for c in others if is_label(c) or len(set(c.cells)) == 1 or _numbers_runs(c, time)]
 
 

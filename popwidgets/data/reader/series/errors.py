@@ -25,6 +25,7 @@ _SORTS = {
     "lower": r"lower|low|lo|lwr|lc[il]|ll",
     "upper": r"upper|high|hi|upr|uc[il]|ul",
 }
+_SPREAD = re.compile(r"(?i)(?<![^\W\d_])(sd|ci|cv|se)(?![^\W\d_])")
 _BESIDE_COUNTS = ("n", "count", "size", "replicates")
 _FILLERS = {*words.tokens("of the ci cl conf confidence limit bound interval rel relative percent")}
 _FILLERS |= {"0", "95"}
@@ -107,7 +108,7 @@ def read(
     """The standard errors. A column that nobody asked for never stands in the way of the counts."""
     is_guess = options.standard_error is None
     if not columns:
-        names = [it for it in table.names[:50] if {"sd", "ci", "cv", "se"} & {*words.tokens(it)}]
+        names = table.once("spreads", lambda: [it for it in table.names if _SPREAD.search(it)])
         if is_guess and names and not table.estimates:
             notes.append(f"Not used as the counts' standard errors: {listed(names, 4)}.")
         return None

@@ -115,7 +115,7 @@ def _text_kind(text: str) -> Kind:
         return Kind.BLANK
     if NUMBER["."].fullmatch(text) or NUMBER[","].fullmatch(text):
         return Kind.NUMBER
-    if words.plain(text) in words.MISSING and text != "none":  # which may mean zero
+    if is_absent(text):
         return Kind.MISSING
     # "T1" and "D2" are as often the names of treatments.
     if date_parts(text) or season_start(text) or (elapsed(text) and not re.match(r"\D\d", text)):
@@ -132,7 +132,8 @@ def is_text(cell: Cell) -> bool:
 
 
 def is_absent(cell: Cell) -> bool:
-    return kind(cell) in (Kind.BLANK, Kind.MISSING)
+    """Python's "None" is, but a student's "none" may mean zero."""
+    return isinstance(cell, str) and cell != "none" and words.plain(cell) in words.MISSING
 
 
 def at(row: Sequence[Cell], place: int) -> Cell:

@@ -105,9 +105,8 @@ def _day(column: Column, row: int, part: Parts, year: int = 0) -> float:
     month = part.get("month", 3 * int(part.get("quarter", 1)) - 2)
     try:
         if "week" in part:
-            return datetime.date.fromisocalendar(year, 1, 1).toordinal() + 7 * (
-                int(part["week"]) - 1
-            )
+            first = datetime.date.fromisocalendar(year, 1, 1)
+            return first.toordinal() + 7 * (int(part["week"]) - 1)
         number = words.month_number(part.get("name", "")) or int(month)
         date = datetime.date(year, number, int(part.get("day", 1)))
     except ValueError:

@@ -141,7 +141,7 @@ class Table:
     def __len__(self) -> int:
         return len(self.columns[0].cells)
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 

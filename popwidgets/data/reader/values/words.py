@@ -79,7 +79,7 @@ PRESENCE = _words("present presence detected seen found observed occupied occurr
 MISSING = _words(
     "na n/a n.a. n.a nan <na> null none nd n.d. n/d nc ns n.s. k.a. s/d missing unknown #n/a #nv "
     "#n/d #value! #div/0! #ref! #num! #name? #null! #wert! ? ?? ??? . .. ... … - -- --- – — * \\n"
-) | {"no data", "no count", "not counted", "no survey", "not surveyed", "not available"}
+) | {"", "no data", "no count", "not counted", "no survey", "not surveyed", "not available"}
 TOTALS = _words("total totals totaal totale totalt sum summe gesamt somme suma итого 合计 合計")
 MEANS = _words("mean average avg median mittel mittelwert moyenne media promedio gemiddelde")
 SUMMARIES = TOTALS | MEANS | _words("min max minimum maximum sd")
