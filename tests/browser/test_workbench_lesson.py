@@ -116,7 +116,7 @@ def test_the_workbench(open_lesson, new_page, tmp_path):
     report.goto(path.as_uri())
     assert report.locator("h1").inner_text() == NAME
     for name, value in pw.fit(pw.read_census(CLEAN)).params.items():
-        text = show(value, 6) + " a step" * (name == "r_m")
+        text = show(value, 6) + " an hour" * (name == "r_m")
         expect(report.get_by_role("cell", name=text, exact=True).first).to_be_visible()
     report.set_viewport_size({"width": 794, "height": 1123})  # A4
     first_page = report.locator(".first-page").bounding_box()
