@@ -35,7 +35,7 @@ def time_columns(table: Table, taken: Column | None = None) -> list[Column | Non
     twins = {re.sub(r" \(\d+\)$", "", it.name): it for it in columns[:place]}
     named = [it for it in columns if _is_named_as_times(it)]
     named = [it for it in named if twins.setdefault(re.sub(r" \(\d+\)$", "", it.name), it) is it]
-    numeric = [it for it in table.columns if it.holds is Kind.NUMBER]
+    numeric = [it for it in table.columns if it.holds is Kind.NUMBER or _is_faulty_count(it)]
     unclaimed = [it for it in numeric if it is not taken and it.role in ("", "group")]
     has_room = len(numeric) > 1 + any(it.role != "year" for it in named)
     if has_room and not any(map(_is_calendar, named)):
@@ -225,7 +225,8 @@ def _is_faulty_count(column: Column) -> bool:
     begin = [shown(cell)[0].isdigit() for cell in column.sample]
     if column.role == "count" and column.holds is not Kind.DATE:
         return any(begin) or not begin
-    return column.holds is Kind.TEXT and all(begin) and not (column.role or column.repeats)
+    is_unclaimed = column.holds is Kind.TEXT and not (column.role or column.repeats)
+    return is_unclaimed and sum(begin) > len(begin) / 2
 
 
 def is_bookkeeping(column: Column, time: Column | None) -> bool:

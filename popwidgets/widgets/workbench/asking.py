@@ -14,6 +14,7 @@ from ...data.reader.values.options import MISSING, NONE
 
 # What parts the names in a setting that holds several.
 SEVERAL = " | "
+BOXES = "boxes"  # the name of the part of a picture that chooses a set of series
 _AUTO = {"": "Automatic"}
 MENUS = {
     "separator": {

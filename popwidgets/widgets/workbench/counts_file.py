@@ -28,7 +28,7 @@ from ...kit.panels.export import Source, call, literal
 from ..counts.census_charts import counts_chart
 from ..counts.upload import Upload, Uploaded
 from . import menus
-from .asking import MENUS, SEVERAL, marks_in, question_html
+from .asking import BOXES, MENUS, SEVERAL, marks_in, question_html
 from .practice import practice_file
 from .preview import preview_of
 
@@ -230,7 +230,7 @@ class CountsFile(Panel):
         self._upload.in_use = (file.name or "pasted text") if file else ""
         preview = [preview_of(result.reading, self.search)] if result.reading else []
         sets = result.reading and menus.set_of_series(result.reading, self.search)
-        boxes = [Markup(sets)] if sets and self._offers("repeats") else []
+        boxes = [Markup(sets, name=BOXES)] if sets and self._offers("repeats") else []
         if (census := result.census) is None:
             problem = f'<p class="pw-problem" role="alert">{escape(self._asking(result))}</p>'
             if isinstance(result.problem, ChoiceNeeded):

@@ -85,7 +85,7 @@ class LifeCycleTables(Panel):
         with self._answering():
             self._files[what] = file
             self._uploads[what].in_use = file.name or "pasted text"
-            self.update(**{f"{what}_sheet": ""})
+            self.update(**{f"{what}_sheet": ""}, separator="", read_as="")
             self._changed()
 
     @action("Download a template")

@@ -22,6 +22,7 @@ from ...kit.charts.picture import subscripted
 from ...kit.palette import css_variables
 from ..counts.census_charts import counts_chart
 from ..counts.time_charts import draw_logistic
+from .asking import BOXES
 from .methods import METHODS, REFERENCES
 from .tabs import STYLE
 from .verdict import answers_table, picture_of
@@ -65,7 +66,8 @@ def of_counts(
 
     # How the counts were made goes on the first page, if there is one, and is not said twice.
     read, told = reader.picture, assessment.census._given_notes if assessment.verdict else ()
-    read = replace(read, notes=[note for note in read.notes if note not in told])
+    parts = [part for part in read.parts if part.name != BOXES]
+    read = replace(read, parts=parts, notes=[note for note in read.notes if note not in told])
     listing = _listing(assessment.census, reader.result.reading)
     counts = Section("The counts", _picture(read) + listing, "counts")
     if not assessment.verdict:

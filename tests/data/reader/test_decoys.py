@@ -154,3 +154,8 @@ def test_rows_and_columns_of_other_things_are_passed_over():
     plate = "Time,T° 600,A1,A2\n0:00:00,37,0.1,0.3\n0:30:00,37.1,0.2,0.6"
     assert pw.read_census(plate, series="*", repeats="mean").counts == pytest.approx([0.2, 0.4])
     assert pw.read_census("Year,N,Temp,SE\n2001,40,9,1\n2002,50,8,2").standard_errors is None
+
+
+def test_years_do_not_stand_in_for_counts_that_are_garbled():
+    with pytest.raises(pw.PopwidgetsError, match=r"“1Ê234”.*not a number"):
+        pw.read_census("ƒv;Gólya\n1990;1Ê234\n1991;Ð\n1992;1Ê502")

@@ -63,3 +63,9 @@ def test_a_matrix_in_each_row_gives_the_life_cycle(bench):
     table = b"year,a12,a21,a22\n2011,1.5,0.3,0.7\n2012,1.2,0.4,0.6\n2013,1.9,0.35,0.8"
     bench._tables.take("rates", Uploaded("matrices.csv", table))
     assert bench._tables.result.rates["a1_2"].tolist() == [1.5, 1.2, 1.9]
+
+
+def test_the_report_says_how_a_changing_set_was_combined_and_has_no_buttons(bench):
+    bench.load(JOINING, repeats="index")
+    report = bench.export("html").decode()
+    assert "Poisson model fills in" in report and "data-set" not in report
