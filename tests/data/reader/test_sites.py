@@ -72,7 +72,7 @@ def test_a_total_that_does_not_add_up_is_asked_about(saved):
 @any_layout
 def test_a_changing_set_of_sites_is_never_plainly_summed(saved):
     truth = np.outer(0.9 ** np.arange(6), [400, 100, 2000])
-    sites = pd.DataFrame(truth, SITES.index, SITES.columns)
+    sites = pd.DataFrame(truth.copy(), SITES.index, SITES.columns)
     sites.iloc[:3, 2] = np.nan
     table = saved(sites)
     for repeats in ("sum", "mean", "max"):
