@@ -216,3 +216,19 @@ def test_limits_are_stated_when_they_are_passed(monkeypatch):
         archive.writestr("xl/sharedStrings.xml", " " * 2_000_000)
     with pytest.raises(pw.PopwidgetsError, match="unpacked, the workbook is over the limit"):
         pw.read_census(file.getvalue())
+
+
+@pytest.mark.parametrize("dilutions", [("10^-3", "10^-3", "10^-4"), ("1:10", "1:100", "1:100")])
+def test_plate_counts_at_changing_dilutions_are_not_taken_unasked(dilutions):
+    def plates(heading, dilutions):
+        rows = zip(range(3), dilutions, [45, 190, 81], strict=True)
+        return f"Hour,Dilution,{heading}\n" + "".join("{},{},{}\n".format(*row) for row in rows)
+
+    with pytest.raises(pw.PopwidgetsError, match="“Dilution” varies"):
+        pw.read_census(plates("Colonies", dilutions))
+    for census in [
+        pw.read_census(plates("Colonies", dilutions), count="Colonies"),
+        pw.read_census(plates("Colonies", dilutions[:1] * 3)),
+        pw.read_census(plates("CFU/mL", dilutions)),
+    ]:
+        assert list(census.counts) == [45, 190, 81]

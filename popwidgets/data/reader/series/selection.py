@@ -96,11 +96,9 @@ class Selection:
         missed = (it for it in table.columns if roles.may_be_times(it) and it not in self.counts)
         if found == [None] and (column := next(missed, None)):
             example = f", such as {quoted(column.sample[0])}" if column.sample else ""
-            problem = (
-                f"The column {quoted(column.name)} has no times that can be read{example}. "
-                "Write years, dates or step numbers there, or take the rows as equal steps."
-            )
-            raise ChoiceNeeded(problem, "time", [NONE])
+            problem = f"The column {quoted(column.name)} has no times that can be read{example}."
+            advice = "Write years, dates or step numbers there, or take the rows as equal steps."
+            raise ChoiceNeeded(f"{problem} {advice}", "time", [NONE])
         return found[0]
 
     def _candidates(self) -> list[Column]:
@@ -118,6 +116,11 @@ class Selection:
     def _unnamed_counts(self, every: bool) -> list[Column]:
         table, time, found = self.table, self.time, self.candidates
         numeric = [it.name for it in table.columns if it.holds is Kind.NUMBER and it is not time]
+        may_be_raw = len(found) == 1 and not every and "ml" not in found[0].name.lower()
+        for it in table.columns if may_be_raw and not (time and time.repeats) else ():
+            if "dilu" in it.name.lower() and len(it.rows_of) > 1 and it not in found:
+                problem = f"{quoted(it.name)} varies. Correct the counts in the file, or keep them."
+                raise ChoiceNeeded(problem, "count", [found[0].name])
         are_alike = len({it.role == "count" for it in found}) == 1
         # Columns are combined unasked only if nothing else could be meant.
         are_sites = are_alike and len(found) == len(numeric) and not (time and time.repeats)
