@@ -1,7 +1,5 @@
 """A series of counts, and the transitions in it from which growth rates come."""
 
-import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -14,13 +12,11 @@ from . import checks
 from .checks import Floats
 from .display import Plotted, Summarised, counted, show
 from .errors import PopwidgetsError
+from .headings import ERROR_HEADING, tokens
 from .intervals import ROUNDING, are_one_step, usual_step
 
 _TIME_UNITS = ("year", "month", "week", "day", "hour", "generation")
 _TIME_HEADINGS = (*_TIME_UNITS, "yr", "date", "time", "t", "step")
-ERROR_HEADING = re.compile(
-    r"\b(s ?e|st(d|andard)? ?err(or)?s?|standardfehler|erreur (type|standard)|error estandar)\b"
-)
 
 
 class Pairs(NamedTuple):
@@ -296,16 +292,9 @@ def _series_in(frame: pd.DataFrame, timed: bool) -> tuple[pd.Series, str, pd.Ser
 
 def _are_errors_of(errors: pd.Series, counts: pd.Series) -> bool:
     """Whether it is headed "SE", or "SE of" these counts: not of a logarithm, nor a percentage."""
-    rest, found = ERROR_HEADING.subn("", " ".join(_words(errors)))
-    is_theirs = set(rest.split()) <= {"of", "the", *_words(counts)}
+    rest, found = ERROR_HEADING.subn("", " ".join(tokens(str(errors.name))))
+    is_theirs = set(rest.split()) <= {"of", "the", *tokens(str(counts.name))}
     return bool(found) and is_theirs and errors is not counts and "%" not in str(errors.name)
-
-
-def _words(column: pd.Series) -> list[str]:
-    """Those of its heading, without case or accents, however they are joined."""
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(column.name)).casefold()
-    letters = (it for it in unicodedata.normalize("NFD", parted) if not unicodedata.combining(it))
-    return re.findall(r"[^\W\d_]+", "".join(letters))
 
 
 def _heading(column: pd.Series | pd.Index) -> str:

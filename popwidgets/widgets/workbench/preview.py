@@ -26,7 +26,7 @@ def _rows(reading: Reading) -> Table:
     used: dict[Any, str] = {
         **dict.fromkeys(catalogue.naming if catalogue else (), " (labels)"),
         **dict.fromkeys(reading.counts[: _COLUMNS - 1], " (counts)"),
-        **{it: " (times)" for it in table.columns if it is time or roles.is_part_of(it, time)},
+        **{it: " (times)" for it in table.columns if roles.is_part_of(it, time)},
         **dict.fromkeys(reading.errors, " (errors)"),
     }
     kept = sorted(table.columns, key=lambda it: (it is not time, it not in used))[:_COLUMNS]

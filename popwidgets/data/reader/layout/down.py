@@ -16,8 +16,7 @@ def table_down(sheet: Sheet) -> Table:
     rows = sheet.rows
     valued = [any(map(is_value, row)) and not is_comment(row) for row in rows]
     if sheet.delimiter == " ":  # a title splits into words, and one of them may be a year
-        prose = (len(it) > 2 and sum(map(is_value, it)) == 1 and not is_value(it[0]) for it in rows)
-        valued = [it and not is_prose for it, is_prose in zip(valued, prose, strict=True)]
+        valued = [v and not _is_sentence(row) for v, row in zip(valued, rows, strict=True)]
     if not any(valued):
         raise Contradiction(
             f"The table holds no numbers: it begins with {_line(rows[0])}. It needs a column of "
@@ -42,6 +41,10 @@ def table_down(sheet: Sheet) -> Table:
     sides = groupby(skipped, lambda p: "above" if p < first else "inside" if p < last else "below")
     notes = tuple(_skipped(sheet, list(places), side) for side, places in sides)
     return Table(columns, notes, titles=titles)
+
+
+def _is_sentence(row: Row) -> bool:
+    return len(row) > 2 and sum(map(is_value, row)) == 1 and not is_value(row[0])
 
 
 def _is_summary(row: Row, sample: list[Row]) -> bool:

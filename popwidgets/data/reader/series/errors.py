@@ -7,9 +7,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ....core.census import ERROR_HEADING
 from ....core.checks import Floats
 from ....core.errors import PopwidgetsError
+from ....core.headings import ERROR_HEADING
 from .. import roles
 from ..values import words
 from ..values.cells import Kind

@@ -116,11 +116,8 @@ class Selection:
     def _unnamed_counts(self, every: bool) -> list[Column]:
         table, time, found = self.table, self.time, self.candidates
         numeric = [it.name for it in table.columns if it.holds is Kind.NUMBER and it is not time]
-        may_be_raw = len(found) == 1 and not every and "ml" not in found[0].name.lower()
-        for it in table.columns if may_be_raw and not (time and time.repeats) else ():
-            if "dilu" in it.name.lower() and len(it.rows_of) > 1 and it not in found:
-                problem = f"{quoted(it.name)} varies. Correct the counts in the file, or keep them."
-                raise ChoiceNeeded(problem, "count", [found[0].name])
+        if len(found) == 1 and not (every or (time and time.repeats)):
+            _check_dilutions(found[0], table)
         are_alike = len({it.role == "count" for it in found}) == 1
         # Columns are combined unasked only if nothing else could be meant.
         are_sites = are_alike and len(found) == len(numeric) and not (time and time.repeats)
@@ -207,3 +204,11 @@ class Selection:
         is_numbered = len({(*words.tokens(it.name),) for it in self.counts}) == 1
         has_sites = len(self.strands) > len(self.counts) or bool(self.options.visits)
         return len(self.counts) > 1 and not self.table.across and is_numbered and has_sites
+
+
+def _check_dilutions(counts: Column, table: Table) -> None:
+    """Counts per mL have been corrected already."""
+    for it in () if "ml" in counts.name.lower() else table.columns:
+        if "dilu" in it.name.lower() and len(it.rows_of) > 1 and it is not counts:
+            problem = f"{quoted(it.name)} varies. Correct the counts in the file, or keep them."
+            raise ChoiceNeeded(problem, "count", [counts.name])

@@ -4,16 +4,10 @@ A name that is not here costs nothing: the reader then goes by the column's valu
 """
 
 import re
-import unicodedata
 from functools import lru_cache
 
-
-def plain(text: str) -> str:
-    """Text without case or accents, for comparing."""
-    if text.isascii():
-        return text.lower()
-    letters = unicodedata.normalize("NFD", text.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+from ....core.headings import plain as plain
+from ....core.headings import tokens as tokens
 
 
 def _words(text: str) -> frozenset[str]:
@@ -115,11 +109,6 @@ _MONTHS = {
 
 def month_number(name: str) -> int | None:
     return _MONTHS.get(plain(name).rstrip("."))
-
-
-def tokens(name: str) -> list[str]:
-    """The words of a column name, however they are joined: SampleYear, sample_year."""
-    return re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])))
 
 
 def unit_in(name: str) -> str:
