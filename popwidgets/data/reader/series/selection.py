@@ -210,5 +210,6 @@ def _check_dilutions(counts: Column, table: Table) -> None:
     """Counts per mL have been corrected already."""
     for it in () if "ml" in counts.name.lower() else table.columns:
         if "dilu" in it.name.lower() and len(it.rows_of) > 1 and it is not counts:
-            problem = f"{quoted(it.name)} varies. Correct the counts in the file, or keep them."
-            raise ChoiceNeeded(problem, "count", [counts.name])
+            problem = f"{quoted(it.name)} varies, so raw counts cannot be compared."
+            advice = "Correct them in the file. Take these only if they are corrected already."
+            raise ChoiceNeeded(f"{problem} {advice}", "count", [counts.name])
