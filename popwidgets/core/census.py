@@ -60,7 +60,7 @@ class Census(Summarised, Plotted):
     time_unit: str
     source: str
     left_out: tuple[float, ...] = field(default=())
-    _given_notes: tuple[str, ...] = field(default=())
+    given_notes: tuple[str, ...] = field(default=())
     standard_errors: Floats | None = None
 
     def __init__(
@@ -110,7 +110,7 @@ class Census(Summarised, Plotted):
             time_unit=str(time_unit),
             source=str(source),
             left_out=(),
-            _given_notes=tuple(given),
+            given_notes=tuple(given),
         )
 
     def __len__(self) -> int:
@@ -119,7 +119,7 @@ class Census(Summarised, Plotted):
     @property
     def notes(self) -> tuple[str, ...]:
         """What was skipped or assumed, in words."""
-        notes = list(self._given_notes)
+        notes = list(self.given_notes)
         for count, what in (
             (np.isnan(self.counts).sum(), "missing count"),
             ((self.counts == 0).sum(), "zero"),
@@ -134,7 +134,7 @@ class Census(Summarised, Plotted):
                 f"Intervals from {show(uneven.min())} to {show(uneven.max())} are nearly equal, "
                 f"and the growth over each is scaled to one step of {self.step:g}."
             )
-        if gaps := int((~self._one_step_apart()).sum()):
+        if gaps := int((~self.one_step_apart()).sum()):
             notes.append(
                 f"{counted(gaps, 'gap')} where counts are not one step ({self.step:g}) apart: no "
                 "transition spans a gap."
@@ -171,7 +171,7 @@ class Census(Summarised, Plotted):
                     "has another one step later."
                 )
             left_out.add(float(match[0]))
-        return self._changed(left_out=tuple(sorted(left_out)))
+        return self.replaced(left_out=tuple(sorted(left_out)))
 
     def between(self, first: float, last: float) -> "Census":
         """The counts from time `first` to time `last`, both included."""
@@ -185,36 +185,36 @@ class Census(Summarised, Plotted):
         counts, times = _locked(self.counts[keep]), _locked(self.times[keep])
         errors = None if self.standard_errors is None else _locked(self.standard_errors[keep])
         left_out = tuple(time for time in self.left_out if times[0] <= time < times[-1])
-        return self._changed(counts=counts, times=times, standard_errors=errors, left_out=left_out)
+        return self.replaced(counts=counts, times=times, standard_errors=errors, left_out=left_out)
 
     @property
-    def _has_errors(self) -> bool:
+    def has_errors(self) -> bool:
         errors = self.standard_errors
         return errors is not None and bool(np.isfinite(errors[self.counts > 0]).any())
 
-    def _trimmed(self) -> "Census":
+    def trimmed(self) -> "Census":
         """From the first count to the last. A row of a wide table has many blanks around them."""
         times = self.times[~np.isnan(self.counts)]
         return self.between(times[0], times[-1]) if times.size else self
 
-    def _changed(self, **changes: Any) -> "Census":
+    def replaced(self, **changes: Any) -> "Census":
         other = object.__new__(Census)
         vars(other).update(vars(self), **changes)
         return other
 
-    def _one_step_apart(self) -> NDArray[np.bool_]:
+    def one_step_apart(self) -> NDArray[np.bool_]:
         return are_one_step(np.diff(self.times), self.step)
 
     def _nearly_equal(self) -> Floats:
         """The intervals that pass for one step, if some differ from it by more than rounding."""
-        intervals = np.diff(self.times)[self._one_step_apart()]
+        intervals = np.diff(self.times)[self.one_step_apart()]
         spread = np.ptp(np.append(intervals, self.step))
         return intervals if spread > ROUNDING * self.step else intervals[:0]
 
     def _usable(self) -> NDArray[np.bool_]:
-        return self._one_step_apart() & (self.counts[:-1] > 0) & (self.counts[1:] > 0)
+        return self.one_step_apart() & (self.counts[:-1] > 0) & (self.counts[1:] > 0)
 
-    def _span(self, steps: float = 1) -> str:
+    def span_in_words(self, steps: float = 1) -> str:
         """So many steps in words: "50 years", or "50 steps" if time has no unit."""
         if not self.time_unit and self.step == 1:
             return f"{show(steps)} step{'' if steps == 1 else 's'}"
@@ -222,16 +222,16 @@ class Census(Summarised, Plotted):
         return f"{show(length)} {self.time_unit or 'time unit'}{'' if length == 1 else 's'}"
 
     @property
-    def _per_step(self) -> str:
+    def per_step(self) -> str:
         """What follows a rate: "a year", "an hour" or "every 2 years"."""
-        return self._per_time if self.step == 1 else f"every {self._span()}"
+        return self._per_time if self.step == 1 else f"every {self.span_in_words()}"
 
     @property
     def _per_time(self) -> str:
         unit = self.time_unit or ("step" if self.step == 1 else "time unit")
         return f"an {unit}" if unit.startswith(("hour", "a", "e", "i", "o")) else f"a {unit}"
 
-    def _python(self, call: Callable[..., str]) -> str:
+    def as_python(self, call: Callable[..., str]) -> str:
         labels = {key: getattr(self, key) for key in ("name", "unit", "time_unit")}
         given = {"times": self.times, "step": self.step, **{k: v for k, v in labels.items() if v}}
         if self.standard_errors is not None:

@@ -44,7 +44,7 @@ class Formula(GrowthModel):
     text: str
     _name: str
     # (name, value, low, high)
-    _parameters: tuple[tuple[str, float, float, float], ...]
+    parameters: tuple[tuple[str, float, float, float], ...]
     _tape: Floats = field(compare=False)
 
     def __init__(self, text: str, /, *, name: str = "", **parameters: Any) -> None:
@@ -66,7 +66,7 @@ class Formula(GrowthModel):
                 f"{unused[0]} is given a value, but is not a parameter of {checks.brief(text)}."
             )
         ranged = tuple((key, *_ranged(key, value)) for key, value in given.items())
-        vars(self).update(text=text.strip(), _name=name, _parameters=ranged)
+        vars(self).update(text=text.strip(), _name=name, parameters=ranged)
         vars(self)["_tape"] = tape_of(parse(text), list(given))
 
     @property
@@ -82,12 +82,12 @@ class Formula(GrowthModel):
     @property
     def params(self) -> dict[str, float]:
         """The parameters by name."""
-        return {name: value for name, value, _, _ in self._parameters}
+        return {name: value for name, value, _, _ in self.parameters}
 
     @property
     def bounds(self) -> dict[str, tuple[float, float]]:
         """The least and greatest value that a fit tries for each parameter."""
-        return {name: (low, high) for name, _, low, high in self._parameters}
+        return {name: (low, high) for name, _, low, high in self.parameters}
 
     def parameter_names(self) -> tuple[str, ...]:  # type: ignore[override]
         """The parameters, in the order in which they were given."""
@@ -95,30 +95,30 @@ class Formula(GrowthModel):
 
     def __repr__(self) -> str:
         named = [f"name={self._name!r}"] * bool(self._name)
-        named += ["{}=({:g}, {:g}, {:g})".format(*parameter) for parameter in self._parameters]
+        named += ["{}=({:g}, {:g}, {:g})".format(*parameter) for parameter in self.parameters]
         return f"Formula({', '.join([repr(self.text), *named])})"
 
-    def _with(self, /, **values: float) -> "Formula":
+    def with_values(self, /, **values: float) -> "Formula":
         """A value outside its bounds widens them."""
         ranged = []
-        for name, old, low, high in self._parameters:
+        for name, old, low, high in self.parameters:
             value = checks.number(name, values.get(name, old), -_LARGEST, _LARGEST)
             ranged.append((name, value, min(low, value), max(high, value)))
         other = object.__new__(type(self))
         shared = {key: vars(self)[key] for key in ("text", "_name", "_tape")}
-        vars(other).update(shared, _parameters=tuple(ranged))
+        vars(other).update(shared, parameters=tuple(ranged))
         return other
 
     def _packed(self) -> Floats:
         return np.append(TAPE, with_values(self._tape, list(self.params.values())))
 
     @cached_property
-    def _landmarks(self) -> dict[str, float]:
+    def landmarks(self) -> dict[str, float]:
         return crossings(self.growth)
 
-    def _python(self, call: Callable[..., str]) -> str:
+    def as_python(self, call: Callable[..., str]) -> str:
         named = {"name": self._name} if self._name else {}
-        return call("pw.Formula", [self.text], named | {it[0]: it[1:] for it in self._parameters})
+        return call("pw.Formula", [self.text], named | {it[0]: it[1:] for it in self.parameters})
 
 
 def names_in(text: Any) -> list[str]:

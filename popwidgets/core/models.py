@@ -86,18 +86,18 @@ class GrowthModel:
     def _packed(self) -> Vector:
         return np.array(self._packing(), dtype=np.float64)
 
-    def _with(self, /, **values: float) -> "GrowthModel":
+    def with_values(self, /, **values: float) -> "GrowthModel":
         """The same model with other values of some parameters."""
         return replace(self, **values)
 
     @cached_property
-    def _landmarks(self) -> dict[str, float]:
+    def landmarks(self) -> dict[str, float]:
         """The sizes "a" and "K", where growth rises and falls through zero, if it does."""
         if _has_own_growth(self):
             return crossings(self.growth)
         return {name: value for name, value in self.params.items() if name in ("a", "K")}
 
-    def _python(self, call: Callable[..., str]) -> str:
+    def as_python(self, call: Callable[..., str]) -> str:
         return call(f"pw.{type(self).__name__}", [], self.params)
 
     def _packing(self) -> tuple[float, float, float, float, float]:
@@ -288,7 +288,7 @@ def theta_curves(r_m: Vector, theta: Vector, K: Vector, N: Vector) -> Any:
 def return_rate_of(model: GrowthModel) -> float:
     """−d growth / d ln N at K: the share of a small displacement that is undone in one step."""
     if model.name not in MODELS:
-        return return_rate_at(model, model._landmarks["K"]) if "K" in model._landmarks else 0.0
+        return return_rate_at(model, model.landmarks["K"]) if "K" in model.landmarks else 0.0
     form, rate, K, theta, extra = model._packing()
     if math.isinf(K):
         return 0.0

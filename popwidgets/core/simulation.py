@@ -53,7 +53,7 @@ def simulate(
     delayed = 0.0
     if type(model) is DelayedGompertz:
         delayed, model = model.delayed, Gompertz(model.direct, model.K)
-    K = checked_model(model)._landmarks.get("K")
+    K = checked_model(model).landmarks.get("K")
     steps, replicates = checks.whole("steps", steps, 1), checks.whole("replicates", replicates, 1)
     sigma = checks.number("sigma", sigma, 0, 1e6)
     demographic = checks.number("demographic", demographic, 0)

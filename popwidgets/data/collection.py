@@ -69,7 +69,7 @@ def own_table(source: Any, reading: dict[str, Any]) -> Collection:
     attempt, members = _members(opened(source, limits.MAX_SURVEY_BYTES), Options(**reading))
     twice = _entered_twice(attempt, members)
     members = [twice.get(it.name, it) for it in members]
-    censuses = {it.name: it.census._trimmed() for it in members if isinstance(it.census, Census)}
+    censuses = {it.name: it.census.trimmed() for it in members if isinstance(it.census, Census)}
     failed = [it for it in members if not isinstance(it.census, Census)]
     notes = list(attempt.notes)
     if failed:
@@ -204,7 +204,7 @@ def _about(member: Member, census: Census) -> dict[str, str]:
         "label": member.name,
         "species": _species(member) or member.name,
         "taxon_class": labels.get("class", labels.get("taxon class", "")).capitalize(),
-        "time_unit": census.time_unit if census.step == 1 else census._span(),
+        "time_unit": census.time_unit if census.step == 1 else census.span_in_words(),
     }
 
 
@@ -215,7 +215,7 @@ def _heading(name: str) -> str:
 
 def places_of(census: Census) -> NDArray[np.int64]:
     """Where each count goes in its row. One empty place stands for a gap of any length."""
-    return np.concatenate([[0], np.cumsum(2 - census._one_step_apart())])
+    return np.concatenate([[0], np.cumsum(2 - census.one_step_apart())])
 
 
 def _padded(censuses: list[Census]) -> Floats:

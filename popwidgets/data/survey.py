@@ -93,7 +93,7 @@ class Survey(Summarised):
             unit=whole.unit,
             time_unit=whole.time_unit,
             source=whole.source,
-            notes=whole._given_notes,
+            notes=whole.given_notes,
         )
 
     def bootstrap(

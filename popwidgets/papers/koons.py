@@ -51,7 +51,7 @@ def period_ratios(Sj: float, Sa: float, trend: str) -> Floats:
     """Observed over the paper's explained difference: 25 steady steps, then 25 with a trend."""
     history, rng = ltre.LifeHistory(Sj, Sa), np.random.default_rng(2016)
     tables = (history.simulate(trend=it, replicates=_PERIOD_RUNS, seed=rng) for it in (None, trend))
-    samples = ltre.periods(history.cycle, *tables, method="koons")._samples
+    samples = ltre.periods(history.cycle, *tables, method="koons").samples
     return samples["observed"] / samples["explained"]
 
 

@@ -55,11 +55,11 @@ def _fit_chart(fit: Fit, earlier: int) -> Chart:
     if earlier:
         chart.layers.clear()
     census_charts.draw_transitions(chart, census, "data")
-    label = f"{fit._prototype.title} fit" + " (failed)" * (fit.status == "failed")
+    label = f"{fit.prototype.title} fit" + " (failed)" * (fit.status == "failed")
     style = _CURVE_STYLES[earlier % len(_CURVE_STYLES)]
     census_charts.draw_curve(chart, fit.model, style, label)
     if fit.model is None:
-        chart.key(style, f"{fit._prototype.title} fit (failed: no curve)", kind="line")
+        chart.key(style, f"{fit.prototype.title} fit (failed: no curve)", kind="line")
     return chart
 
 
@@ -78,9 +78,9 @@ _chart.register(FormulaSurface, formula_surface_chart)
 @_chart.register
 def _resamples(bootstrap: Bootstrap) -> Chart:
     title = f"Fits to {len(bootstrap.samples):,} bootstrap resamples"
-    if not bootstrap._estimates:
+    if not bootstrap.estimates:
         raise PopwidgetsError("Every parameter of this fit was held, so no estimate has a spread.")
-    return pairs_plot(bootstrap.samples, bootstrap._estimates, title)
+    return pairs_plot(bootstrap.samples, bootstrap.estimates, title)
 
 
 @_chart.register

@@ -51,7 +51,7 @@ def test_standard_errors_reach_the_fit_and_the_risk(file, capsys):
     census = pw.Census(TITS.counts, TITS.times, standard_errors=TITS.counts / 2, time_unit="year")
     text = " ".join(capsys.readouterr().out.split())
     assert f"τ {math.sqrt(math.log(1.25)):.6g}" in text
-    assert pw.risk(census, 100, 9, seed=1)._in_words() in text
+    assert pw.risk(census, 100, 9, seed=1).in_words() in text
 
 
 def test_counts_that_end_in_zeros_get_a_fit_and_no_risk(monkeypatch, capsys):

@@ -111,9 +111,9 @@ def run(args: argparse.Namespace) -> int:
         "series": census.name,
         "first_time": census.times[0],
         "last_time": census.times[-1],
-        "transitions": result._n,
+        "transitions": result.n,
         # The census's own notes are on what a regression skips.
-        "notes": census._given_notes if math.isnan(result.rss) or timed else census.notes,
+        "notes": census.given_notes if math.isnan(result.rss) or timed else census.notes,
         "model": result.model_name,
         "params": result.params,
         "level": _PROFILE_LEVEL,
@@ -183,7 +183,7 @@ def _outlook(
             "realised": _change(slope.realised),
             "recent": slope.recent and _change(slope.recent),
         }
-        sentences += [f"The underlying trend is {slope._in_words()}."] * (curve is None)
+        sentences += [f"The underlying trend is {slope.in_words()}."] * (curve is None)
     rng = checks.generator(args.seed)
     try:
         risk = risk_of(census, args.threshold, args.horizon, rng, measurement_error=error)
@@ -198,7 +198,7 @@ def _outlook(
         "interval": risk.interval(_BAND_LEVEL),
         "seed": args.seed,
     }
-    return found | {"no_risk": None}, [*sentences, risk._in_words(), *risk.notes]
+    return found | {"no_risk": None}, [*sentences, risk.in_words(), *risk.notes]
 
 
 def _change(change: "Change") -> dict[str, Any]:
@@ -237,7 +237,7 @@ def _text(found: dict[str, Any], sentences: list[str], result: "Fit") -> str:
     rows = [["", "estimate", *spans]]
     for name, value in found["params"].items():
         ranges = [" to ".join(map(show, intervals[name])) for intervals in spans.values()]
-        rows.append([symbol(name), show(value, 6) + result._unit_of(name), *ranges])
+        rows.append([symbol(name), show(value, 6) + result.unit_of(name), *ranges])
     error = [("τ", "measurement_error")] * bool(found["measurement_error"])
     for label, key in (
         ("σ", "sigma"),
@@ -259,8 +259,8 @@ def _text(found: dict[str, Any], sentences: list[str], result: "Fit") -> str:
     ]
     remarks = [f"Warning: {text}" for text in found["warnings"]]
     remarks += [f"Note: {text}" for text in notes]
-    if result.census is not None and not any(map(result._unit_of, result.params)):
-        remarks.append(f"Note: The rates in the table are for {result.census._span()}.")
+    if result.census is not None and not any(map(result.unit_of, result.params)):
+        remarks.append(f"Note: The rates in the table are for {result.census.span_in_words()}.")
     if bootstrap:
         tally = ", ".join(f"{status} {n:,}" for status, n in bootstrap["statuses"].items() if n)
         remarks.append(f"Bootstrap: {bootstrap['resamples']:,} resamples ({tally}).")

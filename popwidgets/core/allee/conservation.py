@@ -55,12 +55,12 @@ class Scheme(Summarised):
 
         For K < 1, which is only a matter of units, "past" means below.
         """
-        if math.isnan(self.critical.chaos) or self._is_at_limit or self.fit.status == "failed":
+        if math.isnan(self.critical.chaos) or self.is_at_limit or self.fit.status == "failed":
             return None
         return bool((self.model.gamma - self.critical.chaos) * (self.model.K - 1) > 0)
 
     @property
-    def _is_at_limit(self) -> bool:
+    def is_at_limit(self) -> bool:
         return abs(self.model.gamma) > GAMMA_LIMIT - 1e-3
 
     @property

@@ -24,7 +24,7 @@ def equilibria(model: GrowthModel) -> pd.DataFrame:
     equilibrium is `stable` in continuous time if that is positive, and `stable_in_steps` (eqn 7)
     if it is also below 2. Zero is stable if the smallest populations decline.
     """
-    params = checked_model(model, own_growth=True)._landmarks
+    params = checked_model(model, own_growth=True).landmarks
     sizes = {name: params[name] for name in ("a", "K") if params.get(name, 0) > 0}
     rare = model.growth(1e-9 * min(sizes.values(), default=1.0))
     rows = {"zero": (0.0, -model.growth(0.0) + 0.0, rare < 0, rare < 0)}

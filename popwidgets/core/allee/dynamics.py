@@ -89,10 +89,10 @@ def _settle(
 
 
 def _start(model: GrowthModel) -> float:
-    if "K" not in checked_model(model)._landmarks:
+    if "K" not in checked_model(model).landmarks:
         raise PopwidgetsError(f"The {model.name} model has no K, so its map settles nowhere.")
-    K = model._landmarks["K"]
-    return max(_START * K, (K + min(model._landmarks.get("a", 0.0), K)) / 2)
+    K = model.landmarks["K"]
+    return max(_START * K, (K + min(model.landmarks.get("a", 0.0), K)) / 2)
 
 
 def orbit(model: GrowthModel, steps: int = 50, start: float | None = None) -> Floats:
@@ -110,7 +110,7 @@ def bifurcation(
         raise PopwidgetsError("values must be a list of numbers, such as np.linspace(0, 1, 200).")
     steps = checks.whole("steps", steps, 1, 1e8 // points.size)
     burn_in = checks.whole("burn_in", burn_in, 0, 1e7)
-    models = [model._with(**{parameter: value}) for value in points.tolist()]
+    models = [model.with_values(**{parameter: value}) for value in points.tolist()]
     packed = np.array([each.packed() for each in models])
     starts = np.array([_start(each) for each in models])
     sizes, exponents = np.empty((points.size, steps)), np.empty(points.size)

@@ -176,5 +176,5 @@ def _simulated_peaks(
         params = dict(zip(model.params, values, strict=True))
         outcome = STATUSES[int(status)]
         found: Any = model.name, "exact", params, {}, rss, outcome, None, Pairs(N, N, r)
-        peaks.append(peak(Fit(*found, _prototype=model, _solver=solver, _exact_solver=solver)))
+        peaks.append(peak(Fit(*found, prototype=model, _solver=solver, _exact_solver=solver)))
     return peaks

@@ -54,7 +54,7 @@ def resampled_risks(
         # With measurement error σ is often estimated as 0, which no population's is.
         variance = getattr(like, fit.error_model) * (row["sigma"] / sigma or 1) ** 2
         try:
-            model = fit._prototype._with(**{name: row[name] for name in fit.params})
+            model = fit.prototype.with_values(**{name: row[name] for name in fit.params})
             yield replace(like, model=model, **{fit.error_model: variance})
         except PopwidgetsError:
             continue

@@ -36,11 +36,11 @@ class Culture:
 
     def _capacity(self) -> Finding:
         K = show(self.fit.params["K"])
-        if not self.fit._has_K:
+        if not self.fit.has_K:
             reason = "Growth has not yet slowed enough to show where it will stop. Keep counting."
             return Finding(CAPACITY, "poor", "Unknown", reason)
         low, high, reason = self._interval("K")
-        level = (self.fit.size_at(self.fit._curve.times) > _LEVEL * self.fit.params["K"]).sum()
+        level = (self.fit.size_at(self.fit.time_curve.times) > _LEVEL * self.fit.params["K"]).sum()
         if level and high < (2 if level >= _LEAST_LEVEL else _TIGHT) * low:
             return Finding(CAPACITY, "good", f"Near {K}", reason, (low, high))
         reason += " Until the counts have stayed level for longer, this rests on the curve."
@@ -64,7 +64,7 @@ class Culture:
 
     def _maximum_rate(self) -> Finding:
         low, high, reason = self._interval("r")
-        value = f"{show(self.fit.params['r'], 2)}{self.fit._unit_of('r')}"
+        value = f"{show(self.fit.params['r'], 2)}{self.fit.unit_of('r')}"
         if self._allee.answer == "Possibly":
             reason += " Growth was slower than this at first."
         elif not self.has_slowed:
@@ -86,7 +86,7 @@ class Culture:
     @cached_property
     def _allee(self) -> Finding:
         """Without one, ln N bends only downwards against time."""
-        curve = self.fit._curve
+        curve = self.fit.time_curve
         sparse = curve.at(self.fit._point, curve.times) < math.log(SPARSE * self.fit.params["K"])
         if (count := int(sparse.sum())) < 4:
             reason = f"Fewer than 4 counts lie below {percent(SPARSE)} of K, where it would show."
@@ -111,7 +111,7 @@ class Culture:
 
     @cached_property
     def _bent(self) -> Floats:
-        return self.fit._curve.best({}, self.fit._point)
+        return self.fit.time_curve.best({}, self.fit._point)
 
     def _bent_interval(self, name: str) -> tuple[float, float]:
-        return self.fit._curve.interval(self._bent, {}, name, _FIRM)
+        return self.fit.time_curve.interval(self._bent, {}, name, _FIRM)

@@ -159,11 +159,11 @@ class Curve:
             )
             return Finding(MAXIMUM_RATE, "poor", "Unknown", reason)
         low, high, reason = self._interval("r_m")
-        reason += f" {best.census._per_step}."
+        reason += f" {best.census.per_step}."
         if not (low > 0 and high < 10 * low):
             reason += " It trades off against θ. Take r_m from the species' life history instead."
             return Finding(MAXIMUM_RATE, "poor", "Unknown", reason)
-        value = f"{show(r_m, 2)} {best.census._per_step}"
+        value = f"{show(r_m, 2)} {best.census.per_step}"
         # The curve's r_m is borne out if growth was in fact about that fast at the lowest counts.
         lowest = r[N.argsort()[:2]].mean()
         if N.min() >= _RARE * K or lowest < 0.7 * checked_model(best.model).growth(N.min()):
@@ -222,7 +222,7 @@ class Curve:
         return self.best.interval(name, math.erf(math.sqrt(self._first_loss(level))))
 
     def _first_loss(self, level: float) -> float:
-        return small_sample_loss(level, self.best._n, self.best._n - 3)
+        return small_sample_loss(level, self.best.n, self.best.n - 3)
 
     def _widened(self, name: str) -> tuple[float, float]:
         low, high = self._first_interval(name, _AFTER_PASSING)
@@ -239,9 +239,7 @@ class Curve:
         assert self.recovered is not None
         right = [percent(self.recovered.table.at[name, name]) for name in ("concave", "convex")]
         open_ended = low <= THETA_RANGE[0] or high >= THETA_RANGE[1]
-        long = (
-            f" (in its first {MOST_TRANSITIONS} steps)" if self.best._n > MOST_TRANSITIONS else ""
-        )
+        long = f" (in its first {MOST_TRANSITIONS} steps)" if self.best.n > MOST_TRANSITIONS else ""
         return (
             f"The best θ is {show(self.best.params['theta'])}, and the {which} is {show(low)} to "
             f"{show(high)}{', which reaches the end of the search' if open_ended else ''}. "

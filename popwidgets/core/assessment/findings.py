@@ -79,7 +79,7 @@ def _length(census: Census, rates: int) -> Finding:
 def _gaps(census: Census) -> Finding:
     known = np.isfinite(census.counts)
     places = np.flatnonzero(known)
-    joined = census._one_step_apart() & known[:-1] & known[1:]
+    joined = census.one_step_apart() & known[:-1] & known[1:]
     after = census.times[places[:-1]][~joined[places[:-1]]]
     step = _step(census)
     if after.size == 0:

@@ -40,7 +40,7 @@ def what_happened(census: Census) -> str:
     if counts.size < 2:
         return "There is only one count." if counts.size else "There are no counts."
     first, last = counts[0], counts[-1]
-    span = census._span((times[-1] - times[0]) / census.step)
+    span = census.span_in_words((times[-1] - times[0]) / census.step)
     if first == last:
         text = f"The counts began and ended at {show(last)}, over {span}"
     else:
@@ -60,15 +60,15 @@ def story(census: Census, trend: Trend | None, curve: LogisticFit | None) -> str
     if trend is None or _has_vanished(census):
         return facts
     if curve is not None:
-        return f"{facts} They follow a logistic curve, with {curve._in_words()}."
+        return f"{facts} They follow a logistic curve, with {curve.in_words()}."
     whole, turn = trend.realised, trend._turn
     overall = "Beneath the swings," if _swings(whole) else "Overall"
     if whole.category == UNCERTAIN:
-        text = f"They scatter too much to show a direction: {whole._in_words()}."
+        text = f"They scatter too much to show a direction: {whole.in_words()}."
     elif whole.category == STABLE:
-        text = f"{overall} the population was stable, at {whole._in_words()}."
+        text = f"{overall} the population was stable, at {whole.in_words()}."
     else:
-        text = f"{overall} that is a {whole.category}, of {whole._in_words()}."
+        text = f"{overall} that is a {whole.category}, of {whole.in_words()}."
     if turn is not None:
         verb = "is now" if _goes_on(turn) else "was later"
         text += f" But it {verb} {_going(whole, turn)}: {_lately(turn)}."
@@ -85,10 +85,10 @@ def past(census: Census, trend: Trend | None, curve: LogisticFit | None) -> Find
     whole, turn = trend.realised, trend._turn
     if curve is not None:
         answer = "Rose, and levelled off" if curve._has_levelled else "Still rising"
-        reason = f"The logistic curve through the counts has {curve._in_words()}."
+        reason = f"The logistic curve through the counts has {curve.in_words()}."
         return Finding(PAST, "good", answer, reason, (whole.low, whole.high))
     answer, grade = whole.category.capitalize(), "poor" if whole.category == UNCERTAIN else "good"
-    reason = f"Allowing for errors in counting, the population changed by {whole._in_words()}"
+    reason = f"Allowing for errors in counting, the population changed by {whole.in_words()}"
     if turn is not None:
         answer += f", but {'now' if _goes_on(turn) else 'later'} {_going(whole, turn)}"
         grade = "caution" if grade == "poor" else grade
@@ -97,7 +97,7 @@ def past(census: Census, trend: Trend | None, curve: LogisticFit | None) -> Find
         answer += ", with large swings"
     reason += (
         ". Part of that may be luck. The underlying trend, once good and bad spells even out, is "
-        f"{trend._in_words()}."
+        f"{trend.in_words()}."
     )
     return Finding(PAST, grade, answer, reason, (whole.low, whole.high))
 
@@ -108,10 +108,10 @@ def future(risk: Risk, curve: LogisticFit | None) -> tuple[Finding, str]:
         if curve._has_levelled:
             answer = "No: it has stopped growing"
         else:
-            answer = "Until it nears K" if curve._has_K else "For a while"
+            answer = "Until it nears K" if curve.has_K else "For a while"
         reason = "A culture grows until its food or its room runs short, and may then decline."
         return Finding(FUTURE, "caution", answer, reason), ""
-    ahead, lower = risk.census._span(STEPS_AHEAD), risk._lower_after(STEPS_AHEAD)
+    ahead, lower = risk.census.span_in_words(STEPS_AHEAD), risk._lower_after(STEPS_AHEAD)
     now = risk._sizes_at([0.5], slice(1))[0, 0]
     low, middle, high = risk._sizes_at([0.05, 0.5, 0.95], slice(STEPS_AHEAD, STEPS_AHEAD + 1))[:, 0]
     whole = are_whole(risk.census.counts)
@@ -163,9 +163,8 @@ def _going(whole: Change, turn: Change) -> str:
 
 def _lately(turn: Change) -> str:
     census = turn.census
-    return (
-        f"{turn._in_words()} over the last {census._span((turn.last - turn.first) / census.step)}"
-    )
+    span = census.span_in_words((turn.last - turn.first) / census.step)
+    return f"{turn.in_words()} over the last {span}"
 
 
 def _roughly(size: float, whole: bool) -> str:

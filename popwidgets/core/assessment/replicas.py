@@ -124,7 +124,7 @@ def _held_at(theta: float, best: Fit) -> Fit:
 
 
 def _unbiased_sigma(result: Fit) -> float:
-    return math.sqrt(result.rss / (result._n - len(result.params)))
+    return math.sqrt(result.rss / (result.n - len(result.params)))
 
 
 def _runs(census: Census) -> list[tuple[float, int]]:

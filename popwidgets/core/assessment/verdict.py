@@ -84,17 +84,17 @@ class CountsAssessment(Summarised):
         return None if self.fit is None else compare_models(self.census)
 
     @property
-    def _in_order(self) -> list[Finding]:
+    def in_order(self) -> list[Finding]:
         """Every finding but the checks, as they are shown."""
         return [*self.findings[:1], *filter(None, [self.outlook]), *self.verdict]
 
     def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
-        rows = [(it.question, f"{it.answer} ({it.grade})") for it in self._in_order]
+        rows = [(it.question, f"{it.answer} ({it.grade})") for it in self.in_order]
         doubts = [it for it in self.checks if it.grade != "good"]
         return self.headline, rows, [f"{it.question}: {it.answer}. {it.reason}" for it in doubts]
 
     def _repr_html_(self) -> str:
-        reasons = html_table((it.question, it.reason) for it in self._in_order)
+        reasons = html_table((it.question, it.reason) for it in self.in_order)
         return f"{super()._repr_html_()}<details><summary>The reasons</summary>{reasons}</details>"
 
 
@@ -193,7 +193,7 @@ def _settled(verdict: list[Finding]) -> str:
 def _regulation(census: Census, tested: Regulation, culture: Culture | None) -> Finding:
     series = tested.series
     cut = series.times[0] > census.times[census.counts > 0][0]
-    reason = f"{tested._in_words()}{f' (judged from {series.times[0]:.10g} on)' * bool(cut)}."
+    reason = f"{tested.in_words()}{f' (judged from {series.times[0]:.10g} on)' * bool(cut)}."
     if tested.shown:
         reason += " Standard errors that are too small would overstate this." * series.errors_given
         if tested.has_delay:
@@ -223,7 +223,7 @@ def _risk(census: Census, seed: checks.Seed) -> tuple[Risk | None, Finding]:
         answer = "cannot be ruled out" if risk.probability >= 0.1 else "looks unlikely"
     # A count of a few cannot fall tenfold.
     fall = "A tenfold fall" if risk.start > 5 * risk.threshold else "A fall"
-    reason = " ".join([risk._in_words(), *risk.notes])
+    reason = " ".join([risk.in_words(), *risk.notes])
     return risk, Finding(
         _RISK, "caution" if high - low < 0.5 else "poor", f"{fall} {answer}", reason
     )

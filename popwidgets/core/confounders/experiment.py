@@ -57,7 +57,7 @@ class Experiment(Summarised):
     @property
     def coverage(self) -> float:
         """The share of 95% intervals that include the true θ."""
-        return _share(self._covers[self._fitted])
+        return _share(self.covers_truth[self._fitted])
 
     def curve(self, row: int, N: Any) -> Floats:
         """The growth rate at `N` on the curve fitted to one series, even if that has no K."""
@@ -108,7 +108,7 @@ class Experiment(Summarised):
         return (self.fits["status"] != "no fit").to_numpy()
 
     @property
-    def _covers(self) -> np.ndarray:
+    def covers_truth(self) -> np.ndarray:
         low, high = (self.fits[end].to_numpy() for end in ("theta_low", "theta_high"))
         return (low <= self.theta + _SLACK) & (high >= self.theta - _SLACK)
 

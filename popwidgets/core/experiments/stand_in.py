@@ -50,7 +50,7 @@ class Viability(Summarised):
     minima: pd.DataFrame
     tally: Tally
     # The first few replicates with the true θ, year by year.
-    _runs: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    runs: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
     def risk(self, threshold: Any) -> Any:
         """Each forecast's chance of ever falling below `threshold`.

@@ -42,7 +42,7 @@ class Coefficients:
 
     def top(self, highest: float) -> float:
         """Where to end the mesh: above `highest` and every equilibrium, once nothing changes."""
-        roots = self.model._landmarks.values()
+        roots = self.model.landmarks.values()
         start = max([highest, *(math.log(root) for root in roots if root > 0)])
         x = start + np.geomspace(1e-9, _REACH, 400)
         slope = self.speed_slope(x)

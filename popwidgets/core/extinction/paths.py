@@ -35,7 +35,7 @@ class Paths(Summarised):
     steps: int
 
     @classmethod
-    def _of_steps(cls, sizes: Floats, threshold: float) -> "Paths":
+    def of_steps(cls, sizes: Floats, threshold: float) -> "Paths":
         """From sizes with a row a path and a column a step."""
         times = np.arange(sizes.shape[1], dtype=np.float64)
         gone = np.logical_or.accumulate((sizes <= threshold) & (times > 0), axis=1)

@@ -12,4 +12,4 @@ def in_steps(risk: Diffusion, start: float, steps: int, count: int, seed: checks
     """`count` futures. Unlike the diffusion's, they can overshoot K and crash."""
     sigma, noise = math.sqrt(risk.environmental), risk.demographic
     sizes = simulate(risk.model, steps + 1, sigma, count, seed, start=start, demographic=noise)
-    return Paths._of_steps(sizes, risk.threshold)
+    return Paths.of_steps(sizes, risk.threshold)

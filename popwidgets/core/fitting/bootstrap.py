@@ -35,7 +35,7 @@ class Bootstrap(Summarised, Plotted):
 
     samples: pd.DataFrame
     draws: NDArray[np.uint8]
-    _estimates: Mapping[str, float] = field(default_factory=dict)
+    estimates: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def of_simulations(

@@ -72,7 +72,7 @@ def compare_models(
         raise PopwidgetsError(
             "Too few counts to compare models: AICc takes at least "
             f"{table['parameters'].min() + 2} growth rates, and these give "
-            f"{table['fit'].dropna().iloc[0]._n}."
+            f"{table['fit'].dropna().iloc[0].n}."
         )
     groups = table["error_model"]
     delta = (table["aicc"] - table["aicc"].groupby(groups).transform("min")).fillna(math.inf)

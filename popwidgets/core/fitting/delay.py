@@ -36,7 +36,7 @@ def only_with_earlier_counts(census: Census | None) -> Census:
     usable = with_earlier_counts(census)[0].time
     assert census is not None
     unusable = np.setdiff1d(census.pairs.time, usable).tolist()
-    return census._changed(left_out=tuple(sorted({*census.left_out, *unusable})))
+    return census.replaced(left_out=tuple(sorted({*census.left_out, *unusable})))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,5 +109,5 @@ class DelayedFit(Fit):
     def _slope(self, model: GrowthModel, name: str) -> Floats:
         assert isinstance(model, DelayedGompertz) and isinstance(self._solver, DelaySolver)
         if name == "K":
-            return np.full(self._n, (model.direct + model.delayed) / model.K)
+            return np.full(self.n, (model.direct + model.delayed) / model.K)
         return np.log(model.K / (self.pairs.N if name == "direct" else self._solver.before))

@@ -30,7 +30,7 @@ NEAR = 1.1
 
 def unused_errors(census: Census | None) -> list[str]:
     """What a method that takes counts as exact says first, if they have standard errors."""
-    if census is None or not census._has_errors:
+    if census is None or not census.has_errors:
         return []
     return [
         "These counts have standard errors, but this method takes each count as exact, so it may "
@@ -119,7 +119,7 @@ def gap_warnings(census: Census | None) -> list[str]:
         return []
     return [
         f"The gaps hold much of the change. This fit uses only counts one step apart, whose mean "
-        f"growth rate is {show(seen, 2)} {census._per_step}; from the first count to the last it "
+        f"growth rate is {show(seen, 2)} {census.per_step}; from the first count to the last it "
         f"is {show(whole, 2)}. The trend, and a fit that allows for measurement error, use every "
         "interval."
     ]

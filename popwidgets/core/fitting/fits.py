@@ -105,7 +105,7 @@ def fit(
         STATUSES[solution.status],
         source,
         pairs,
-        _prototype=prototype,
+        prototype=prototype,
         _solver=solver,
         _exact_solver=exact,
         _doubts=partial(_doubts, prototype, solution, method, held, pairs, exact, source),
@@ -124,7 +124,7 @@ def exact_fit(
 
 def default_error(census: Census | None, prototypes: Iterable[GrowthModel]) -> float | str:
     """The census's standard errors, if it has some and all these models can use them on it."""
-    if census is None or not census._has_errors:
+    if census is None or not census.has_errors:
         return 0
     from .state_space.fits import MOST_NODES, takes_errors
 
@@ -139,7 +139,7 @@ def _doubts(prototype: GrowthModel, *rest: Any) -> tuple[str, ...]:
     return (
         *found,
         "These counts look like a culture's, which grows between counts, and a model of whole "
-        f"steps distorts that. The logistic curve has {curve._in_words()}.",
+        f"steps distorts that. The logistic curve has {curve.in_words()}.",
     )
 
 
@@ -277,7 +277,7 @@ def _checked_fixed(model: GrowthModel, fixed: Mapping[str, float] | None) -> dic
     for name in fixed:
         checks.one_of(f"A parameter held in the {model.name} model", name, names)
     # The model's own checks say whether each value is allowed.
-    values = model._with(**fixed).params
+    values = model.with_values(**fixed).params
     return {name: values[name] for name in fixed}
 
 

@@ -51,7 +51,7 @@ def ranged_formula(
         formula = Formula(text, name="", **trial)
         found = FormulaSolver(formula).solve(N, r, {})
         is_better = found.rss + 1e-20 * float(r @ r) < least * math.exp(-2 * _GAIN / r.size)
-        if is_better and (not best or _is_smooth(formula._with(**found.params), N, r)):
+        if is_better and (not best or _is_smooth(formula.with_values(**found.params), N, r)):
             best, least = found.params, found.rss
     box |= {it: _around(best[it], box[it][1:], it in linear) for it in free if best}
     return Formula(text, name=name, **box)

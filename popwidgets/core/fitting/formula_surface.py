@@ -100,7 +100,7 @@ def checked_pair(formula: Formula, over: Any) -> dict[str, Any]:
 
 def around_peak(best: Fit, name: str) -> Floats:
     """Values of a parameter that span all that the counts allow, and some way beyond."""
-    formula = best._prototype
+    formula = best.prototype
     assert isinstance(formula, Formula)
     _, N, r = best.pairs
     solver = FormulaSolver(formula)

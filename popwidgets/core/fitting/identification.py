@@ -19,7 +19,10 @@ def formula_warnings(
 ) -> Iterator[str]:
     """A parameter is not identified if its 95% profile interval reaches one of its bounds."""
     _, N, r = pairs
-    model, free = formula._with(**solution.params), [it for it in formula.params if it not in held]
+    model, free = (
+        formula.with_values(**solution.params),
+        [it for it in formula.params if it not in held],
+    )
     tied = _tied(formula, free, N)
     if tied:
         verb, why = ("is", "it has no effect on the curve")
@@ -69,7 +72,7 @@ def _tied(formula: Formula, free: list[str], N: Floats) -> list[str]:
         moved = {
             name: (value or 1) * rng.uniform(0.4, 2.5) for name, value in formula.params.items()
         }
-        slopes = slopes_of(formula._with(**moved), free, sizes)
+        slopes = slopes_of(formula.with_values(**moved), free, sizes)
         slopes = slopes[(np.abs(slopes) < 1e100).all(axis=1)]
         if len(slopes) > 2 * len(free):
             lengths = np.maximum(np.linalg.norm(slopes, axis=0), 1e-300)
@@ -82,9 +85,9 @@ def _tied(formula: Formula, free: list[str], N: Floats) -> list[str]:
 
 
 def _equilibrium_warnings(model: Formula, N: Floats) -> Iterator[str]:
-    if "K" not in model._landmarks:
+    if "K" not in model.landmarks:
         yield "The fitted curve never falls through zero growth, so it has no carrying capacity."
-    elif not N.min() <= (K := model._landmarks["K"]) <= N.max():
+    elif not N.min() <= (K := model.landmarks["K"]) <= N.max():
         yield (
             f"The fitted curve reaches zero growth at N = {show(K)}, outside the counts that "
             f"growth was measured from ({show(N.min())} to {show(N.max())}), so that is a guess."

@@ -37,7 +37,7 @@ class LogisticFit(Fit):
     """
 
     _: KW_ONLY
-    _curve: TimeCurve
+    time_curve: TimeCurve
     _point: Floats
 
     @classmethod
@@ -61,10 +61,10 @@ class LogisticFit(Fit):
             params["K"], status = math.inf, "upper limit" if status == "ok" else status
         return cls(
             *(LOGISTIC, "exact", params, held, curve.rss(point), status, census, census.pairs),
-            _prototype=_over_a_step(census.step),
+            prototype=_over_a_step(census.step),
             _solver=no_solver,
             _exact_solver=no_solver,
-            _curve=curve,
+            time_curve=curve,
             _point=point,
         )
 
@@ -75,14 +75,14 @@ class LogisticFit(Fit):
 
     def size_at(self, times: Any) -> Any:
         """The curve's N at some times."""
-        return np.exp(self._curve.at(self._point, checks.floats("times", times)))
+        return np.exp(self.time_curve.at(self._point, checks.floats("times", times)))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons not to trust the fit, in words."""
         if self.status == "failed":
             return ("The fit has failed: these counts do not rise towards a K.",)
-        if not self._has_K:
+        if not self.has_K:
             return ("Growth has not slowed enough to show K: far larger values fit about as well.",)
         if self._missed > _MOST_MISSED:
             return (
@@ -107,13 +107,13 @@ class LogisticFit(Fit):
     @property
     def measurement_error(self) -> float:
         """The SD of ln(count) about the curve, for a typical count."""
-        weight = math.exp(np.log(self._curve.weights).mean())
-        return math.sqrt(self.rss / weight / (self._n - len(self._free)))
+        weight = math.exp(np.log(self.time_curve.weights).mean())
+        return math.sqrt(self.rss / weight / (self.n - len(self._free)))
 
     @property
     def log_likelihood(self) -> float:
         """Of the log counts."""
-        return self._curve.log_likelihood(self._point)
+        return self.time_curve.log_likelihood(self._point)
 
     @property
     def return_rate(self) -> float:
@@ -126,7 +126,7 @@ class LogisticFit(Fit):
         """A row a time: the `count`, and the curve's `size` with its 95% interval."""
         assert self.census is not None
         times, size = self.census.times, self.size_at(self.census.times)
-        slopes = self._curve.slopes(self._point, self._free, times)
+        slopes = self.time_curve.slopes(self._point, self._free, times)
         reach = np.exp(np.minimum(1.96 * np.linalg.norm(slopes @ self._root, axis=1), 100))
         columns = {"count": self.census.counts, "size": size, "low": size / reach}
         return pd.DataFrame({**columns, "high": size * reach}, pd.Index(times, name="time"))
@@ -147,15 +147,15 @@ class LogisticFit(Fit):
         if name in self.fixed:
             return self.fixed[name], self.fixed[name]
         shape = {**self.fixed, "theta": 1.0}
-        return self._curve.interval(self._point, shape, name, checks.confidence(level))
+        return self.time_curve.interval(self._point, shape, name, checks.confidence(level))
 
     def bootstrap(
         self, resamples: int = 1000, seed: checks.Seed = None, *, threads: int | None = None
     ) -> Bootstrap:
         """Refit counts that are simulated about the curve."""
         assert self.census is not None
-        curve, rng = self._curve, checks.generator(seed)
-        spread = np.sqrt(self.rss / (self._n - len(self._free)) / curve.weights)
+        curve, rng = self.time_curve, checks.generator(seed)
+        spread = np.sqrt(self.rss / (self.n - len(self._free)) / curve.weights)
         logs, rows = curve.at(self._point, curve.times), []
         for _ in range(checks.whole("resamples", resamples, 1)):
             other = replace(curve, logs=logs + spread * rng.standard_normal(logs.size))
@@ -166,14 +166,14 @@ class LogisticFit(Fit):
     @property
     def _root(self) -> Floats:
         """A square root of the covariance of the free parameters' logarithms."""
-        curve = self._curve
+        curve = self.time_curve
         slopes = curve.slopes(self._point, self._free, curve.times)
-        variance = self.rss / (self._n - len(self._free)) * curve.inflation(self._point)
+        variance = self.rss / (self.n - len(self._free)) * curve.inflation(self._point)
         return np.linalg.pinv(slopes * np.sqrt(curve.weights)[:, None], 1e-7) * math.sqrt(variance)
 
     @property
     def _missed(self) -> float:
-        curve = self._curve
+        curve = self.time_curve
         return float(
             np.mean((curve.logs - curve.at(self._point, curve.times)) ** 2) / curve.logs.var()
         )
@@ -183,19 +183,19 @@ class LogisticFit(Fit):
         return self.interval("K")
 
     @property
-    def _has_K(self) -> bool:
+    def has_K(self) -> bool:
         """Whether growth has slowed enough to show where it will stop."""
         return self._K_interval[1] < 10 * self._K_interval[0]
 
     @property
     def _has_levelled(self) -> bool:
-        return self.size_at(self._curve.times[-1]) >= 0.9 * self.params["K"] and self._has_K
+        return self.size_at(self.time_curve.times[-1]) >= 0.9 * self.params["K"] and self.has_K
 
     @property
-    def _n(self) -> int:
-        return self._curve.logs.size
+    def n(self) -> int:
+        return self.time_curve.logs.size
 
-    def _options(self) -> dict[str, Any]:
+    def options(self) -> dict[str, Any]:
         return {}
 
     def _for_a_risk(self) -> tuple[GrowthModel, float]:
@@ -204,28 +204,28 @@ class LogisticFit(Fit):
             "risk. Take the risk from the counts themselves."
         )
 
-    def _unit_of(self, name: str) -> str:
+    def unit_of(self, name: str) -> str:
         assert self.census is not None
         return f" {self.census._per_time}" * (name == "r")
 
-    def _in_words(self) -> str:
+    def in_words(self) -> str:
         """As "r = 0.8 an hour (a doubling time of 0.87 hours) and K = 665"."""
         assert self.census is not None
-        rate = f"r = {show(self.params['r'], 2)}{self._unit_of('r')}"
-        doubling = self.census._span(float(f"{self.doubling_time:.2g}") / self.census.step)
-        K = f" and K = {show(self.params['K'])}" * self._has_K
+        rate = f"r = {show(self.params['r'], 2)}{self.unit_of('r')}"
+        doubling = self.census.span_in_words(float(f"{self.doubling_time:.2g}") / self.census.step)
+        K = f" and K = {show(self.params['K'])}" * self.has_K
         return f"{rate} (a doubling time of {doubling}){K}"
 
     def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         assert self.census is not None
         rows = self._estimate_rows()
         rows += [
-            ("doubling time", self.census._span(self.doubling_time / self.census.step)),
+            ("doubling time", self.census.span_in_words(self.doubling_time / self.census.step)),
             ("τ", show(self.measurement_error, 5)),
             ("status", self.status),
         ]
         name = f" of {self.census.name}" * bool(self.census.name)
-        return f"Logistic fit to {counted(self._n, 'count')}{name}", rows, self.warnings
+        return f"Logistic fit to {counted(self.n, 'count')}{name}", rows, self.warnings
 
 
 def fit_logistic(

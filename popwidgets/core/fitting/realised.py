@@ -56,11 +56,11 @@ class Change(Summarised):
         """The time in which 5% is steep: a year, or a step for counts that are not by year."""
         return 1.0 if self.census.time_unit == "year" else self.census.step
 
-    def _in_words(self) -> str:
+    def in_words(self) -> str:
         return rate_in_words(self.census, self.rate, (self.low, self.high))
 
     def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
-        title = f"From {self.first:.10g} to {self.last:.10g}: {self.category}, {self._in_words()}"
+        title = f"From {self.first:.10g} to {self.last:.10g}: {self.category}, {self.in_words()}"
         return title, [], []
 
 

@@ -56,7 +56,7 @@ class Regulation:
     def shown(self) -> bool:
         return self.p <= LEVEL
 
-    def _in_words(self) -> str:
+    def in_words(self) -> str:
         errors = "your standard errors" if self.series.errors_given else "errors like these"
         return (
             f"Of simulated populations with no density dependence, counted with {errors}, "
@@ -67,7 +67,7 @@ class Regulation:
 def regulation(census: Census, measurement_error: float | str | None = None) -> Regulation:
     """Test a census. By default its error is given by its standard errors, or else estimated."""
     # A dip to nothing and back would pass for regulation, so zeros are skipped.
-    skipping = census._changed(counts=np.where(census.counts > 0, census.counts, math.nan))
+    skipping = census.replaced(counts=np.where(census.counts > 0, census.counts, math.nan))
     series = recent(skipping, measurement_error)
     p = float(p_values(series, series.logs[:, None])[0])
     delayed = _delayed_test(census, series)

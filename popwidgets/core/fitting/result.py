@@ -49,7 +49,7 @@ class Fit(Summarised, Plotted):
     census: Census | None
     pairs: Pairs
     _: KW_ONLY
-    _prototype: GrowthModel
+    prototype: GrowthModel
     _solver: Solver
     # Intervals are measured from the true peak, wherever another method happened to stop.
     _exact_solver: Solver
@@ -64,7 +64,7 @@ class Fit(Summarised, Plotted):
     def model(self) -> GrowthModel | None:
         """The fitted model, or None if a failed fit left a parameter without a value."""
         try:
-            return self._prototype._with(**self.params)
+            return self.prototype.with_values(**self.params)
         except PopwidgetsError:
             return None
 
@@ -102,7 +102,7 @@ class Fit(Summarised, Plotted):
     @property
     def log_likelihood(self) -> float:
         """The log-likelihood of the growth rates, at the σ that maximises it."""
-        return float(log_likelihood(self.rss, self._n) + np.log(self._weights).sum() / 2)
+        return float(log_likelihood(self.rss, self.n) + np.log(self._weights).sum() / 2)
 
     @property
     def aicc(self) -> float:
@@ -113,7 +113,7 @@ class Fit(Summarised, Plotted):
     def return_rate(self) -> float:
         """The share of a small displacement from K undone in a step: r_m·θ, for the θ-logistic."""
         if isinstance(model := self.model, Formula):
-            if "K" not in model._landmarks:
+            if "K" not in model.landmarks:
                 raise PopwidgetsError(
                     "This fit has no return rate, since its curve never falls through zero growth."
                 )
@@ -140,7 +140,7 @@ class Fit(Summarised, Plotted):
                 _, singular, axes = np.linalg.svd(jacobian / lengths, full_matrices=False)
                 if singular[-1] > 1e-8 * singular[0]:
                     root = axes / singular[:, None] / lengths
-                    covariance = self.rss / (self._n - len(names)) * root.T @ root
+                    covariance = self.rss / (self.n - len(names)) * root.T @ root
         return pd.DataFrame(covariance, index=names, columns=names)
 
     @property
@@ -155,7 +155,7 @@ class Fit(Summarised, Plotted):
         a limit of the search, at 0 or at infinity means that the data set no bound on that side.
         For the `sibly` method it is that paper's F-based interval.
         """
-        derived = ["return_rate"] if self._has_r_m else []
+        derived = ["return_rate"] if self.has_r_m else []
         checks.one_of("name", name, [*self.params, *derived])
         level = checks.confidence(level)
         if name in self.fixed:
@@ -166,12 +166,12 @@ class Fit(Summarised, Plotted):
             return low, high
         _, N, r = self.pairs
         if self.method == "sibly":
-            most = self.rss * float(sibly_rss_ratio(level, self._n - len(self._free)))
+            most = self.rss * float(sibly_rss_ratio(level, self.n - len(self._free)))
         else:
             least = self.rss
             if self.method != "exact":
                 least = self._exact_solver.solve(N, r, self.fixed).rss
-            most = least * rss_ratio(allowed_loss(level), self._n)
+            most = least * rss_ratio(allowed_loss(level), self.n)
         most += 1e-13 * float(self._weights @ r**2)  # a perfect fit must pass despite rounding
         return self._solver.interval(N, r, self.fixed, name, most)
 
@@ -185,20 +185,20 @@ class Fit(Summarised, Plotted):
             self.pairs.r,
             self.fixed,
             self.params,
-            with_return_rate=self._has_r_m,
+            with_return_rate=self.has_r_m,
             variance_divisor=self._variance_divisor,
             resamples=resamples,
             seed=seed,
             threads=threads,
         )
 
-    def _options(self) -> dict[str, Any]:
+    def options(self) -> dict[str, Any]:
         """The arguments with which `fit` makes this fit again."""
         return {"method": self.method, "fixed": self.fixed}
 
     def _score(self) -> tuple[float, int, int]:
         """What ranks it among other models: a log-likelihood, its parameters, and its terms."""
-        return self.log_likelihood, len(self._free) + 1, self._n
+        return self.log_likelihood, len(self._free) + 1, self.n
 
     def _for_a_risk(self) -> tuple[GrowthModel, float]:
         """The curve and the σ from which a risk follows."""
@@ -209,15 +209,15 @@ class Fit(Summarised, Plotted):
             )
         return self.model, self.sigma
 
-    def _unit_of(self, name: str) -> str:
+    def unit_of(self, name: str) -> str:
         """What follows a parameter's value: " a year" for a rate, and else nothing."""
-        is_rate = self._prototype.name in FITTED_MODELS and self.model_name not in ALLEE_MODELS
+        is_rate = self.prototype.name in FITTED_MODELS and self.model_name not in ALLEE_MODELS
         is_rate &= name in ("r", "r_m", "return_rate")
-        return f" {self.census._per_step}" if is_rate and self.census is not None else ""
+        return f" {self.census.per_step}" if is_rate and self.census is not None else ""
 
     def _estimate_rows(self) -> list[tuple[str, str]]:
         return [
-            (symbol(name), show(value, 6) + self._unit_of(name) + " (held)" * (name in self.fixed))
+            (symbol(name), show(value, 6) + self.unit_of(name) + " (held)" * (name in self.fixed))
             for name, value in self.params.items()
         ]
 
@@ -225,12 +225,12 @@ class Fit(Summarised, Plotted):
         return _slope(model, name, self.pairs.N)
 
     @property
-    def _has_r_m(self) -> bool:
+    def has_r_m(self) -> bool:
         """In a formula, a parameter of that name may mean anything."""
         return "r_m" in self.params and self.model_name in MODELS
 
     @property
-    def _n(self) -> int:
+    def n(self) -> int:
         return self.pairs.N.size
 
     @property
@@ -239,11 +239,11 @@ class Fit(Summarised, Plotted):
 
     @property
     def _weights(self) -> Floats:
-        return self.pairs.N if self.error_model == "demographic" else np.ones(self._n)
+        return self.pairs.N if self.error_model == "demographic" else np.ones(self.n)
 
     @property
     def _variance_divisor(self) -> int:
-        return self._n - len(self._free) if self.error_model == "demographic" else self._n
+        return self.n - len(self._free) if self.error_model == "demographic" else self.n
 
     def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = self._estimate_rows()
@@ -253,9 +253,9 @@ class Fit(Summarised, Plotted):
             ("AICc", show(self.aicc, 5)),
             ("status", self.status),
         ]
-        if self.census is not None and not any(map(self._unit_of, self.params)):
-            rows.append(("rates are for", self.census._span()))
-        title = f"{self._prototype.title} fit ({self.method}) to {self._n:,} transitions"
+        if self.census is not None and not any(map(self.unit_of, self.params)):
+            rows.append(("rates are for", self.census.span_in_words()))
+        title = f"{self.prototype.title} fit ({self.method}) to {self.n:,} transitions"
         if self.census is not None and self.census.name:
             title += f" of {self.census.name}"
         return title, rows, self.warnings
@@ -268,6 +268,6 @@ def _slope(model: GrowthModel, name: str, N: Floats) -> Floats:
     # A threshold or an exponent of N can be 0, where a step in proportion to it would be lost.
     scale = {"a": float(N.mean()), "gamma": 1.0}.get(name, 0.0)
     step = 1e-6 * (max(abs(value), scale) or 1.0)
-    above, below = (model._with(**{name: value + d}).growth(N) for d in (step, -step))
+    above, below = (model.with_values(**{name: value + d}).growth(N) for d in (step, -step))
     with np.errstate(invalid="ignore", over="ignore"):
         return (above - below) / (2 * step)

@@ -93,7 +93,7 @@ class Trend(Summarised):
         )
         return recent if differs else None
 
-    def _in_words(self) -> str:
+    def in_words(self) -> str:
         return rate_in_words(self.census, self.rate, self.interval())
 
     def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
@@ -104,10 +104,10 @@ class Trend(Summarised):
             ("τ", show(self.measurement_error)),
         ]
         rows += [
-            (f"realised, {it.first:.10g} to {it.last:.10g}", f"{it.category}: {it._in_words()}")
+            (f"realised, {it.first:.10g} to {it.last:.10g}", f"{it.category}: {it.in_words()}")
             for it in filter(None, (self.realised, self._turn))
         ]
-        title = f"An underlying trend of {self._in_words()}"
+        title = f"An underlying trend of {self.in_words()}"
         return f"{title}, from {counted(self.intervals, 'interval')}", rows, self.warnings
 
 

@@ -100,21 +100,21 @@ class Risk(Summarised, Plotted):
         """The chance that the true size is then below what it is now."""
         return float(self._shares @ (self._logs[:, :, steps] < self._logs[:, :, 0]).mean(axis=1))
 
-    def _paths(self, count: int) -> Floats:
+    def futures(self, count: int) -> Floats:
         """The sizes in some futures, a row each, from the models in proportion to their weights."""
         draws = np.searchsorted(self._shares.cumsum(), (np.arange(count) + 0.5) / count)
         return np.exp(np.minimum(self._logs[draws, np.arange(count) % self._logs.shape[1]], 700))
 
-    def _figure(self) -> str:
+    def figure_in_words(self) -> str:
         """As "about 44% (90% band: 3% to 97%)"."""
         figure, (low, high) = chance(self.probability), map(chance, self.interval())
         spread = f"90% band: {low} to {high}" if low != high else "so is its whole 90% band"
         return f"{'about ' * figure[0].isdigit()}{figure} ({spread})"
 
-    def _in_words(self) -> str:
+    def in_words(self) -> str:
         return (
             f"The chance of falling from {show(self.start)} to {show(self.threshold)} within "
-            f"{self.census._span(self.horizon)} is {self._figure()}."
+            f"{self.census.span_in_words(self.horizon)} is {self.figure_in_words()}."
         )
 
     def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
@@ -123,7 +123,7 @@ class Risk(Summarised, Plotted):
             (f"if {TITLES[str(name)]}", f"{chance(it.probability)}; weight {percent(it.weight)}")
             for name, it in self.models.iterrows()
         ]
-        return self._in_words(), rows, self.notes
+        return self.in_words(), rows, self.notes
 
 
 def chance(share: float) -> str:

@@ -107,7 +107,7 @@ def periods(
         start_effect=float(start_effect.mean()),
         method=method,
         notes=(*a.notes, *b.notes, *notes),
-        _samples={**samples, "start_effect": start_effect},
+        samples={**samples, "start_effect": start_effect},
     )
 
 

@@ -27,12 +27,12 @@ class _Decomposition(Summarised, Plotted):
     explained: Any
     residual: Any
     notes: tuple[str, ...]
-    _samples: dict[str, Floats] = field(repr=False)
+    samples: dict[str, Floats] = field(repr=False)
 
     @property
     def draws(self) -> int:
         """How many posterior draws went in. With more than one, the results are their means."""
-        return len(self._samples["observed"])
+        return len(self.samples["observed"])
 
     def interval(self, name: str = "contributions", level: float = 0.95) -> tuple[Any, Any]:
         """The (low, high) equal-tailed interval over posterior draws, shaped like `name` itself.
@@ -40,7 +40,7 @@ class _Decomposition(Summarised, Plotted):
         `name` is "contributions", "observed", "explained" or "residual", or for two periods
         "start_effect".
         """
-        samples = self._samples[one_of("name", name, self._samples)]
+        samples = self.samples[one_of("name", name, self.samples)]
         tail = (1 - confidence(level)) / 2
         if self.draws < 2:
             raise PopwidgetsError(
@@ -57,7 +57,7 @@ class _Decomposition(Summarised, Plotted):
     def _balance(self, observed: str) -> list[tuple[str, str]]:
         labels = {"explained": "explained", "observed": observed, "residual": "residual"}
         return [
-            (label, show(getattr(self, name)) + self._range(self._samples[name]))
+            (label, show(getattr(self, name)) + self._range(self.samples[name]))
             for name, label in labels.items()
         ]
 
@@ -119,7 +119,7 @@ class VarianceLTRE(_Decomposition):
     def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         rows = []
         for i, (name, value) in enumerate(self.contributions.items()):
-            spread = self._range(self._samples["contributions"][:, i])
+            spread = self._range(self.samples["contributions"][:, i])
             share = f", {percent(value / self.explained)}" if self.explained > 0 else ""
             rows.append((str(name), f"{show(value)}{spread}{share}"))
         title = f"Contributions to the variance of the {self.growth.name} growth rate"
@@ -188,12 +188,12 @@ class PeriodsLTRE(_Decomposition):
     def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         rows = []
         for i, (name, effects) in enumerate(self.contributions.iterrows()):
-            spread = self._range(self._samples["contributions"][:, i].sum(axis=-1))
+            spread = self._range(self.samples["contributions"][:, i].sum(axis=-1))
             parts = f"{show(effects.filter(like='structure').sum())} through structure"
             if "timing" in effects:
                 parts += f", {show(effects['timing'])} from timing"
             rows.append((str(name), f"{show(effects.sum())}{spread}, {parts}"))
-        start = show(self.start_effect) + self._range(self._samples["start_effect"])
+        start = show(self.start_effect) + self._range(self.samples["start_effect"])
         explained, observed, residual = self._balance("observed difference")
         if self.method == "koons":
             rows += [explained, observed, residual, ("of which, unequal starts", start)]

@@ -127,7 +127,7 @@ class Study(Summarised):
             self._periods = {key: between_periods.periods(self.cycle, *tables, method=method)}
         return self._periods[key]
 
-    def _tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> dict[str, pd.DataFrame]:
         """The tables as they were understood, from which the same study can be made."""
         given = {"rates": self._record.rates, "abundances": self._record.counts}
         return {name: table.frame() for name, table in given.items() if table is not None}

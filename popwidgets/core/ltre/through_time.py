@@ -145,7 +145,7 @@ def _variance(growth: _Growth) -> VarianceLTRE:
         growth=growth.series(),
         structure_share=float(stages / explained) if explained > 0 else np.nan,
         notes=growth.notes,
-        _samples=samples,
+        samples=samples,
     )
 
 
@@ -168,5 +168,5 @@ def _sequential(growth: _Growth) -> SequentialLTRE:
         residual=series("residual"),
         growth=growth.series(),
         notes=growth.notes,
-        _samples=samples,
+        samples=samples,
     )

@@ -17,7 +17,7 @@ from ..jit import OutMatrix, Vector, helper, kernel
 # The prior on θ is even in log θ between these, so concave and convex start equally likely.
 THETA_RANGE = (0.01, 100.0)
 _THETAS, _RATES, _CAPACITIES = 121, 64, 32
-_Z95 = 1.959963984540054
+Z95 = 1.959963984540054
 # A stretch of r_m this many log units less probable than the best is left out of the integral.
 _NEGLIGIBLE = 12.0
 
@@ -66,7 +66,7 @@ class Posterior(Summarised):
         tail = (1 - checks.confidence(level)) / 2
         return self._quantile(tail, name), self._quantile(1 - tail, name)
 
-    def _density_of_log_r_m(self, logs: Floats) -> Floats:
+    def density_of_log_r_m(self, logs: Floats) -> Floats:
         """At values of ln r_m, with the integral's nodes smoothed over."""
         nodes, below = self._others["r_m"]
         shares = np.interp(np.linspace(0.001, 0.999, 500), below, nodes)
@@ -114,7 +114,7 @@ def posterior(
     """
     census = as_census(census)
     centre = math.log(checks.number("r_m", r_m, 1e-6, 1e6))
-    spread = math.log(checks.number("factor", factor, 1.01, 1e4)) / _Z95
+    spread = math.log(checks.number("factor", factor, 1.01, 1e4)) / Z95
     pairs = census.transitions()
     N, r = pairs["N"].to_numpy(), pairs["r"].to_numpy()
     if N.size < 4 or np.unique(N).size < 3:
@@ -171,7 +171,7 @@ def _doubts(density: Floats, log_rate: float, centre: float, spread: float) -> t
         )
         if height > 0.1 * density.max()
     ]
-    if abs(log_rate - centre) > _Z95 * spread:
+    if abs(log_rate - centre) > Z95 * spread:
         doubts.append(
             f"The counts pull r_m to {show(math.exp(log_rate))}, outside the prior's 95% range: "
             "the prior and the counts disagree."

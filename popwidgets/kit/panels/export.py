@@ -51,11 +51,11 @@ class Source(str):
 
 
 def literal(value: Any) -> str:
-    """Python that rebuilds a setting, a table, or anything that has a `_python` method."""
+    """Python that rebuilds a setting, a table, or anything that has an `as_python` method."""
     if isinstance(value, Source):
         return value
-    if hasattr(type(value), "_python"):
-        return value._python(call)
+    if hasattr(type(value), "as_python"):
+        return value.as_python(call)
     if isinstance(value, pd.DataFrame):
         return call("pd.DataFrame", [value.to_dict("list")], {"index": value.index})
     if isinstance(value, pd.Series):

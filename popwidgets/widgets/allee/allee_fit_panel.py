@@ -269,7 +269,7 @@ def _table(result: AlleeFit) -> Table:
 
 def _sentence(result: AlleeFit) -> str:
     best = result.fit
-    lead = f"With {counted(best._n, 'transition')},"
+    lead = f"With {counted(best.n, 'transition')},"
 
     def told(name: str) -> str:
         low, high = result.intervals[name]

@@ -179,7 +179,7 @@ def _appraise(
     given: Census, multiplier: float, seed: int, drawn: bool, rough: bool = False
 ) -> Appraisal:
     unit = given.unit if multiplier == 1 else ""
-    census = given._changed(counts=given.counts * multiplier, standard_errors=None, unit=unit)
+    census = given.replaced(counts=given.counts * multiplier, standard_errors=None, unit=unit)
     resamples = 10 if rough else min(_RESAMPLES, max(_MOST_DRAWS // len(census), 20))
     scheme = allee.conservation_scheme(census, resamples, seed)
     model, doubling = scheme.model, scheme.critical.doubling
@@ -281,7 +281,7 @@ def _table(table: pd.DataFrame, columns: list[str], header: list[str], caption: 
 def _clauses(result: Appraisal) -> dict[str, str]:
     scheme, (low, high) = result.scheme, result.interval
     gamma, chaos = show(scheme.model.gamma), show(scheme.critical.chaos)
-    if scheme._is_at_limit:
+    if scheme.is_at_limit:
         verdict = (
             f"γ ran to {gamma}, a limit of the search. That is no estimate, so the rule has no "
             "answer."

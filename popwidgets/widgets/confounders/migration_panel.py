@@ -134,7 +134,7 @@ class MigrationPanel(Panel):
         first = row - row % _INTERVALS
         shown = slice(first, first + _INTERVALS)
         thetas = run.fits[["theta_low", "theta", "theta_high"]].to_numpy()[shown]
-        places, covers = _SCALE.clip(thetas), run._covers[shown]
+        places, covers = _SCALE.clip(thetas), run.covers_truth[shown]
         numbers = first + 1 + np.arange(len(thetas))
         y = Axis("Series", first, first + _INTERVALS + 1, whole=True)
         title = f"95% intervals of series {numbers[0]:,} to {numbers[-1]:,}"

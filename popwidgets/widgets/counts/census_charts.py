@@ -40,7 +40,7 @@ def counts_chart(census: Census, title: str = "", *, room: float = 1.2, **option
     top = room * float(np.nanmax(census.counts, initial=0)) or 1.0
     size = size_axis(census, top)
     chart = Chart(title or census.name or "The counts", time_axis(census), size, **options)
-    gaps = np.flatnonzero(~census._one_step_apart()) + 1
+    gaps = np.flatnonzero(~census.one_step_apart()) + 1
     chart.line(np.insert(census.times, gaps, np.nan), np.insert(census.counts, gaps, np.nan), DATA)
     chart.points(census.times, census.counts, DATA, "counts", size=point_size(len(census)) - 1)
     return chart
@@ -69,7 +69,7 @@ def rates_chart(
     across = (max(least - 0.12 * spread, 0), most + 0.12 * spread) if zoom else (0, 1.15 * most)
     up = (-1.3 * reach, 1.3 * reach) if zoom else (-1.4 * reach, 2.2 * reach + min(reach, 0.2))
     per = f" per {census.time_unit}" * bool(census.time_unit)
-    per = per if census.step == 1 else f" per {census._span()}"
+    per = per if census.step == 1 else f" per {census.span_in_words()}"
     x, y = Axis(abundance_label(census), *across), Axis(f"Growth rate r{per}", *up)
     chart = Chart(title, x, y, **options)
     sides = (-np.inf, most), (least, np.inf), -np.inf, np.inf

@@ -17,7 +17,7 @@ from ...kit.panels.export import Source, call
 from .data_picker import DataPicker
 
 
-class _Counts(traitlets.TraitType[Census, Any]):
+class CountsTrait(traitlets.TraitType[Census, Any]):
     def validate(self, obj: Any, value: Any) -> Census:
         return as_census(value)
 
@@ -32,7 +32,7 @@ class CensusPanel(Panel):
 
     default_data: ClassVar[Mapping[str, Any]] = {}
     _takes_counts_as_exact: ClassVar[bool] = False
-    census = _Counts()
+    census = CountsTrait()
     _header_names = ("census", *(f"census.{name}" for name in DataPicker._known_settings()))
 
     def __init__(self, census: Any = None, **settings: Any) -> None:

@@ -21,8 +21,8 @@ def logistic_chart(fit: LogisticFit) -> Chart:
 
 def draw_logistic(chart: Chart, fit: LogisticFit) -> None:
     """The curve over the times that were fitted, and its K if the counts show one."""
-    times = np.linspace(fit._curve.times[0], fit._curve.times[-1], 120)
-    if fit._has_K:
+    times = np.linspace(fit.time_curve.times[0], fit.time_curve.times[-1], 120)
+    if fit.has_K:
         chart.hline(fit.params["K"], GUIDE, f"K = {show(fit.params['K'])}", dash="dashed")
     chart.line(times, fit.size_at(times), FIT, "logistic curve")
 

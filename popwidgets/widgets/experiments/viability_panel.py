@@ -142,7 +142,7 @@ class ViabilityPanel(Panel):
         return Picture(self._says({"runs risks table": self._sentence(view)}), parts, notes)
 
     def _runs(self, result: Viability) -> Chart:
-        sizes, years = result._runs / K, np.arange(1, self.years + 1)
+        sizes, years = result.runs / K, np.arange(1, self.years + 1)
         below = sizes < self.threshold
         fell, first = below.any(axis=1), below.argmax(axis=1)
         axes = Axis("Year", 1, self.years, whole=True), Axis("N ÷ K", 0, 1.6)

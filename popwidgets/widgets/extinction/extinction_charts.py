@@ -27,7 +27,7 @@ def _time_axis(outlook: Outlook) -> Axis:
 
 
 def _mark_allee(chart: Chart, outlook: Outlook, across: bool = False) -> None:
-    if (a := outlook.risk.model._landmarks.get("a", 0)) > 0:
+    if (a := outlook.risk.model.landmarks.get("a", 0)) > 0:
         (chart.hline if across else chart.vline)(a, INK, "Allee threshold a", dash="dashed")
 
 

@@ -27,7 +27,7 @@ class ExtinctionFits(ExtinctionSettings):
         options, given, model = dict[str, Any](fixed={}), self._fit, one_model(self.model)
         name = self._formula.name if self._formula else model
         if given is not None and given.census is self.census and given.model_name == name:
-            options |= given._options()
+            options |= given.options()
         data = self.census.without(*self.left_out) if self.left_out and self.census else self._data
         free = fit(data, model, **options)
         if self.hold_theta and has_theta(self):

@@ -109,7 +109,7 @@ class ExtinctionPanel(ExtinctionFits):
 
     def __new__(cls, model: Any = "", **settings: Any) -> "ExtinctionPanel":
         given = settings.get("fit") or model
-        given = given._prototype if isinstance(given, Fit) else given
+        given = given.prototype if isinstance(given, Fit) else given
         if isinstance(formula := given.model if isinstance(given, Diffusion) else given, Formula):
             cls = for_formula((cls,), formula, BUILT_IN_ONLY, of_formula)
         return super().__new__(cls)
@@ -128,7 +128,7 @@ class ExtinctionPanel(ExtinctionFits):
             given, model = {name: getattr(model, name) for name in names}, model.model
         if model is not None and not isinstance(model, str):
             given |= settings_of(checked_model(model))
-            K = model._landmarks.get("K", 100.0)
+            K = model.landmarks.get("K", 100.0)
             threshold = given.get("threshold", min(1.0, rounded(K / 20)))
             given |= {"start": rounded(max(0.3 * K, 2 * threshold)), "threshold": threshold}
         elif fit is not None or census is not None:
@@ -156,7 +156,7 @@ class ExtinctionPanel(ExtinctionFits):
 
     @fit.setter
     def fit(self, fit: Fit) -> None:
-        formula = fit._prototype if _checked_fit(fit).model_name not in MODELS else None
+        formula = fit.prototype if _checked_fit(fit).model_name not in MODELS else None
         if formula != self._formula:
             raise PopwidgetsError("A formula needs a panel of its own: pw.ExtinctionPanel(fit).")
         model = {} if formula else {"model": fit.model_name}
@@ -215,7 +215,7 @@ class ExtinctionPanel(ExtinctionFits):
 
     def _arguments(self) -> Mapping[str, Any]:
         if (given := self._fit) is not None and given.census is self.census:
-            options = given._options()
+            options = given.options()
             return {
                 "fit": Source(
                     call("pw.fit", [self._data, self._formula or given.model_name], options)
@@ -318,5 +318,5 @@ class ExtinctionPanel(ExtinctionFits):
 def _checked_fit(fit: Any) -> Fit:
     if not isinstance(fit, Fit):
         raise PopwidgetsError(f"fit must come from pw.fit, but is {checks.brief(fit)}.")
-    checked_model(fit._prototype)
+    checked_model(fit.prototype)
     return fit

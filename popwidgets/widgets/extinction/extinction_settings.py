@@ -10,7 +10,7 @@ from ...core.fitting import Fit
 from ...core.formula import Formula
 from ...core.models import ALLEE_MODELS, MODELS, GrowthModel, return_rate_of, with_return_rate
 from ...kit import Choice, Number, Seed, Switch, Text, Times, Whole
-from ..counts.census_panel import _Counts
+from ..counts.census_panel import CountsTrait
 from ..fitting.formula_sliders import TakesFormula
 
 VIEWS = {
@@ -67,7 +67,7 @@ class ExtinctionSettings(TakesFormula):
     """The settings of `ExtinctionPanel`, with sliders that follow the scale of the population."""
 
     folded = (_CURVE, _MORE)
-    census = _Counts(None, allow_none=True)
+    census = CountsTrait(None, allow_none=True)
     _fit: Fit | None
     _starts_fitted: bool
 
@@ -160,7 +160,7 @@ class ExtinctionSettings(TakesFormula):
     def _set_ranges(self, coming: Mapping[str, Any] = {}) -> None:
         now, sizes = {**self.settings, **coming}, self._sizes
         from_counts = sizes.size and (now["fitted"] or self._starts_fitted)
-        K = self._formula._landmarks.get("K", 0) if self._formula else now["K"]
+        K = self._formula.landmarks.get("K", 0) if self._formula else now["K"]
         scale = rounded(float(sizes.max()) if from_counts else abs(K) or 100)
         least = min(scale / 100, now["threshold"])
         self.configure("start", low=least, high=max(1.5 * scale, now["start"]))

@@ -19,7 +19,7 @@ def _chance(share: float) -> str:
 
 def within(outlook: Outlook) -> str:
     if outlook.spans and outlook.forecast is not None:
-        return outlook.forecast._in_words()
+        return outlook.forecast.in_words()
     words = chance if outlook.stepped else _chance
     text = (
         f"The chance of falling from {show(outlook.start)} to {show(outlook.risk.threshold)} "
@@ -49,7 +49,7 @@ def broader(outlook: Outlook) -> str:
     assert outlook.forecast is not None
     return (
         "Allowing for other plausible models and for errors in counting, the chance is "
-        f"{outlook.forecast._figure()}."
+        f"{outlook.forecast.figure_in_words()}."
     )
 
 

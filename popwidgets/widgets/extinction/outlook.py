@@ -90,7 +90,7 @@ class Outlook:
     @cached_property
     def upper(self) -> float:
         """The size that counts as recovery: K, unless there is none above the threshold."""
-        K, threshold = self.risk.model._landmarks.get("K", 0.0), self.risk.threshold
+        K, threshold = self.risk.model.landmarks.get("K", 0.0), self.risk.threshold
         return min(K, 1e50) if 1.01 * threshold < K else min(round_up(3 * self.start), 1e50)
 
     @cached_property
@@ -122,7 +122,7 @@ def spanning(forecast: Risk, leading: Diffusion, fit: Fit | None, time_unit: str
         *(leading, forecast.start, times, table["probability"].to_numpy(), fit, 0.0),
         counts=census.counts[census.counts > 0],
         time_unit=time_unit,
-        paths=Paths._of_steps(forecast._paths(_PATHS), forecast.threshold),
+        paths=Paths.of_steps(forecast.futures(_PATHS), forecast.threshold),
         band=table[["low", "high"]].set_axis(pd.Index(times, name="time")),
         forecast=forecast,
         spans=True,

@@ -208,7 +208,7 @@ class BootstrapAnimator(CensusPanel):
 
 def _film(census: Census, method: str, resamples: int, seed: int) -> _Reel:
     best = exact_fit(census, method=method)
-    bootstrap = best.bootstrap(min(resamples, _MOST_DRAWS // best._n), seed)
+    bootstrap = best.bootstrap(min(resamples, _MOST_DRAWS // best.n), seed)
     samples = bootstrap.samples
     across = charts.sizes_across(charts.rates_chart(census), 30)
     # A large θ bends sharply among the highest counts.

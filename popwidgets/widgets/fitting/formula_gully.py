@@ -97,7 +97,9 @@ class FormulaGully(GullyPanel):
             params, loss = here.params, max(ground.surface.peak - here.log_likelihood, 0.0)
         except PopwidgetsError:
             params, loss = {**ground.surface.fit.params, **held}, np.inf
-        return GullyPoint(self._formula._with(**params), loss, ground.interval, ground.surface)
+        return GullyPoint(
+            self._formula.with_values(**params), loss, ground.interval, ground.surface
+        )
 
     def _draw(self, point: GullyPoint) -> Picture:
         surface = point.surface

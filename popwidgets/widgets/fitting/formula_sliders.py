@@ -24,7 +24,7 @@ class TakesFormula(CensusPanel):
         super().__init__(census, **settings)
 
     def _formula_as_set(self, formula: Formula) -> Formula:
-        return formula._with(**{name: getattr(self, name) for name in formula.params})
+        return formula.with_values(**{name: getattr(self, name) for name in formula.params})
 
     def _arguments(self) -> Mapping[str, Any]:
         return {**super()._arguments(), **({"model": self._formula} if self._formula else {})}
@@ -65,7 +65,7 @@ def for_formula(
     panel = bases[-1]
     taken = {name for base in bases for name in dir(base)} - set(dropped) | {*_TAKEN, *members}
     made: dict[str, Any] = {name: _Fixed() for name in dropped}
-    for index, (name, value, low, high) in enumerate(formula._parameters):
+    for index, (name, value, low, high) in enumerate(formula.parameters):
         if name in taken or name == "model" or name.startswith("_"):
             raise PopwidgetsError(
                 f"{panel.__name__} has its own use for the name {name}. Give that parameter of "

@@ -111,7 +111,7 @@ class GrowthCurve(GrowthSettings, TakesFormula):
     def fit(self) -> None:
         """Move the sliders to the best fit."""
         best = self._remember(exact_fit, self.census, self.model)
-        if best.model is None or (best._has_r_m and best.params["r_m"] <= 0):
+        if best.model is None or (best.has_r_m and best.params["r_m"] <= 0):
             raise PopwidgetsError(
                 f"The sliders cannot show the best fit. {' '.join(best.warnings)}"
             )
@@ -191,7 +191,7 @@ class GrowthCurve(GrowthSettings, TakesFormula):
 
     def _ghost(self, name: Any, values: dict[str, Any]) -> GrowthModel:
         if self._formula:
-            return self._formula._with(**{it: values[it] for it in self._formula.params})
+            return self._formula.with_values(**{it: values[it] for it in self._formula.params})
         return MODELS[checks.one_of("model", name, MODELS)](**values)
 
     def _curve(self) -> GrowthModel:

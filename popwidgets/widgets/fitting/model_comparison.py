@@ -186,7 +186,7 @@ def _ranking(group: pd.DataFrame, caption: str, census: Census) -> Table:
     header = [
         "Model (parameters)",
         "ΔAICc",
-        f"Return rate {census._per_step} (95%)",
+        f"Return rate {census.per_step} (95%)",
         "Log-likelihood",
     ]
     rows = [list(_cells(name, row)) for name, row in group.iterrows()]
@@ -207,7 +207,7 @@ def _cells(name: Any, row: pd.Series) -> Iterator[str]:
 def _estimates(result: Fit) -> Table:
     values = {**result.params, "sigma": result.sigma}
     caption = f"Estimates of the {_TITLES[result.model_name]} model"
-    cells = [show(value) + result._unit_of(name) for name, value in values.items()]
+    cells = [show(value) + result.unit_of(name) for name, value in values.items()]
     return Table([("Estimate", *cells)], ["Parameter", *map(symbol, values)], caption)
 
 

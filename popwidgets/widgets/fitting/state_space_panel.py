@@ -125,7 +125,7 @@ class StateSpacePanel(Panel):
 
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self._given = None if census is None else as_census(census)
-        given = {"known": True} if self._given is not None and self._given._has_errors else {}
+        given = {"known": True} if self._given is not None and self._given.has_errors else {}
         super().__init__(**{**given, **settings})
 
     def _arguments(self) -> Mapping[str, Any]:

@@ -341,7 +341,7 @@ class LTREPanel(Panel):
     def _arguments(self) -> dict[str, Any]:
         if self._given is None:
             return {}
-        cycle, tables = self._given.cycle, self._given._tables()
+        cycle, tables = self._given.cycle, self._given.tables()
         made = Source(call("pw.LifeCycle", [cycle.entries], {"stages": cycle.stages}))
         large = _size(self._given) > _LARGE
         return {"cycle": made, **{k: Source(k) if large else v for k, v in tables.items()}}

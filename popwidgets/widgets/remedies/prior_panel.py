@@ -15,7 +15,7 @@ from ...core.fitting.gully import likelihood_surface
 from ...core.fitting.likelihood import allowed_loss
 from ...core.models import Ricker, ThetaLogistic
 from ...core.remedies import Posterior, posterior
-from ...core.remedies.prior import _Z95, THETA_RANGE
+from ...core.remedies.prior import THETA_RANGE, Z95
 from ...kit import COMPARISON, FIT, GUIDE, TRUTH, YOURS, Axis, Chart, Choice, Number, Picture, Table
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel
@@ -155,13 +155,13 @@ class PriorPanel(CensusPanel):
         return chart
 
     def _prior_chart(self, belief: Posterior) -> Chart:
-        spread = math.log(self.factor) / _Z95
+        spread = math.log(self.factor) / Z95
         reach = max(3 * spread, math.log(10), abs(math.log(belief.r_m / self.r_m)) + 2 * spread)
         logs = math.log(self.r_m) + np.linspace(-reach, reach, 241)
         chart = _belief_chart(math.exp(logs[0]), math.exp(logs[-1]))
         before = np.exp(-0.5 * ((logs - math.log(self.r_m)) / spread) ** 2)
         chart.band(np.exp(logs), 0, before, COMPARISON, "prior: before the counts", opacity=0.25)
-        after = belief._density_of_log_r_m(logs)
+        after = belief.density_of_log_r_m(logs)
         chart.line(np.exp(logs), after / after.max(), YOURS, "posterior: after them")
         return chart
 

@@ -303,7 +303,7 @@ class Workbench(Panel):
             if view in ANALYSES:
                 with suppress(PopwidgetsError):  # the verdict then says what is wrong
                     lower = self._analysis(view)
-            if getattr(lower, "_takes_counts_as_exact", False) and self._census._has_errors:
+            if getattr(lower, "_takes_counts_as_exact", False) and self._census.has_errors:
                 about += ", without the standard errors, which this method cannot use"
             parts += [*[self._tabs["view"]] * (self._offers("view") and len(views) > 1), lower]
         self._tabs["view"].about = about

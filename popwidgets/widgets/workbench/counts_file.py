@@ -219,7 +219,7 @@ class CountsFile(Panel):
         found = census_in(source, given)
         census = found.result
         if census is not None and found.reading.table.across:
-            census = census._trimmed()
+            census = census.trimmed()
         outcome = Outcome(census, found.problem, found.reading, names, found.examples)
         self._last_read = file, options, outcome
         return outcome

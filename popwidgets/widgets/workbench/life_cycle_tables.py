@@ -177,7 +177,7 @@ class LifeCycleTables(Panel):
         name = "simulated table" if result.is_example else "table"
         rates, counts, amount = result.rates, result.abundances, counted(len(result.rates), "row")
         if study.draws > 1:  # as they were taken apart
-            rates, counts = map(study._tables().get, ("rates", "abundances"))
+            rates, counts = map(study.tables().get, ("rates", "abundances"))
             amount = f"{counted(study.draws, 'draw')} of {counted(len(study.times), 'step')}"
         parts = [matrix, _preview(rates, f"The start of the {name}")]
         if counts is not None and counts is not rates:

@@ -65,7 +65,7 @@ def of_counts(
         return Section(heading, _picture(picture_of(assessment, name, folded=False)), name)
 
     # How the counts were made goes on the first page, if there is one, and is not said twice.
-    read, told = reader.picture, assessment.census._given_notes if assessment.verdict else ()
+    read, told = reader.picture, assessment.census.given_notes if assessment.verdict else ()
     parts = [part for part in read.parts if part.name != BOXES]
     read = replace(read, parts=parts, notes=[note for note in read.notes if note not in told])
     listing = _listing(assessment.census, reader.result.reading)
@@ -101,7 +101,7 @@ def _first_page(assessment: CountsAssessment) -> str:
     if assessment.culture is not None:
         draw_logistic(chart, assessment.culture)
     chart.fit_axes(None)
-    made = _bullets([it for it in assessment.census._given_notes if it not in verdict.notes])
+    made = _bullets([it for it in assessment.census.given_notes if it not in verdict.notes])
     pieces = [
         _paragraph(verdict.sentence, "lead"),
         _figure([chart], "The counts through time"),
@@ -215,12 +215,12 @@ def _figure(charts: Sequence[Chart], description: str) -> str:
 def _estimates(fit: Fit) -> str:
     values = {**fit.params, "sigma": fit.sigma, "measurement_error": fit.measurement_error}
     rows = [
-        [symbol(name), show(value, 6) + fit._unit_of(name) if math.isfinite(value) else "none"]
+        [symbol(name), show(value, 6) + fit.unit_of(name) if math.isfinite(value) else "none"]
         for name, value in values.items()
         if value or name in fit.params
     ]
     rows.append(["log-likelihood", show(fit.log_likelihood, 6)])
-    return Table(rows, [fit._prototype.title, "Estimate"]).html + _bullets(fit.warnings)
+    return Table(rows, [fit.prototype.title, "Estimate"]).html + _bullets(fit.warnings)
 
 
 def _listing(census: Census, reading: Reading | None) -> str:

@@ -62,14 +62,14 @@ class VerdictPanel(CensusPanel):
         """Every count, with any slip."""
         census = self.census
         factors = np.where(np.arange(1, len(census) + 1) == self.slip, 10, 1)
-        return census._changed(counts=census.counts * factors)
+        return census.replaced(counts=census.counts * factors)
 
     def _compute(self) -> Generator[Progress, None, CountsAssessment]:
         typed, kept = self._typed, slice(self.early, max(len(self.census) - self.late, 0))
         if len(typed.counts[kept]) < 3:
             raise PopwidgetsError("That leaves fewer than 3 counts. Drop fewer.")
         errors = None if typed.standard_errors is None else typed.standard_errors[kept]
-        census = typed._changed(
+        census = typed.replaced(
             counts=typed.counts[kept], times=typed.times[kept], standard_errors=errors, left_out=()
         )
         starts = census.pairs.time

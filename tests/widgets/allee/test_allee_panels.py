@@ -195,7 +195,7 @@ def test_counts_alone_get_the_risk_of_every_plausible_model(make):
     risk = pw.risk(counts, threshold=80, horizon=50, seed=1)
     assert panel.result.chance == risk.probability
     assert tuple(panel.result.band.loc[50]) == risk.interval(0.9)
-    assert rebuilt(panel).sentence == panel.sentence == risk._in_words()
+    assert rebuilt(panel).sentence == panel.sentence == risk.in_words()
     panel.start = 3000
     assert panel.result.chance == pw.risk(counts, 80, 50, 1, start=3000).probability
 

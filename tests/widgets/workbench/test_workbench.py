@@ -170,7 +170,7 @@ def test_sparse_surveys_have_a_report_and_every_view(bench):
     assert bench.result.verdict and bench.result.fit is None
     bench.view = "recovery"
     assert "Too few" in bench.sentence
-    assert bench.result.risk._in_words() in Page(bench.export("html").decode()).text
+    assert bench.result.risk.in_words() in Page(bench.export("html").decode()).text
 
 
 def test_a_view_that_cannot_use_standard_errors_says_so_in_its_heading(make):

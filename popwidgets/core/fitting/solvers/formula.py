@@ -150,7 +150,7 @@ def _prepared(formula: Formula) -> tuple[Floats, Floats]:
         )
         if operation == PARAMETER:
             rows[int(a)] = row
-    space = [(*_scale(*it[1:]), rows[j]) for j, it in enumerate(formula._parameters)]
+    space = [(*_scale(*it[1:]), rows[j]) for j, it in enumerate(formula.parameters)]
     return np.column_stack([formula._tape, varies]), np.array(space).reshape(-1, 8)
 
 

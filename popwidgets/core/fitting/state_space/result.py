@@ -56,7 +56,7 @@ class StateSpaceFit(Fit):
         no_solver: Any = None
         return cls(
             *(prototype.name, method, params, held, math.nan, status, census, pairs),
-            _prototype=prototype,
+            prototype=prototype,
             _solver=no_solver,
             _exact_solver=no_solver,
             _surface=surface,
@@ -103,7 +103,7 @@ class StateSpaceFit(Fit):
     def aicc(self) -> float:
         """Akaike's criterion for small samples, counting σ, and τ if that was estimated."""
         k = len(self._free) + 1 + self._surface.is_free(ERROR, {})
-        n = self._n + self._is_stationary - (self.method == "REML")
+        n = self.n + self._is_stationary - (self.method == "REML")
         return aicc(self.log_likelihood, k, n)
 
     @cached_property
@@ -143,7 +143,7 @@ class StateSpaceFit(Fit):
 
         It spans every value that the data allow, even if some between its ends are not.
         """
-        checks.one_of("name", name, [*self.params, *["return_rate"] * self._has_r_m, SIGMA, ERROR])
+        checks.one_of("name", name, [*self.params, *["return_rate"] * self.has_r_m, SIGMA, ERROR])
         loss = allowed_loss(checks.confidence(level))
         if name == "return_rate" and "r_m" in self.fixed:
             thetas = self.interval("theta", level) if "theta" in self.params else (1.0, 1.0)
@@ -193,8 +193,8 @@ class StateSpaceFit(Fit):
             counted_path = replace(series, logs=path + errors * rng.standard_normal(path.size))
             surface = replace(self._surface, series=counted_path)
             peak = surface.fitted(self.fixed)[0]
-            params = _estimates(self._prototype, self.fixed, peak)
-            derived = {name: peak.values[name] for name in ["return_rate"] * self._has_r_m}
+            params = _estimates(self.prototype, self.fixed, peak)
+            derived = {name: peak.values[name] for name in ["return_rate"] * self.has_r_m}
             status = STATUSES[_status(params, self.fixed, surface, peak)]
             rows.append({**params, **derived, SIGMA: peak.values[SIGMA], "status": status})
         return Bootstrap.of_simulations(rows, self.params, self.fixed, self.pairs.N.size)
@@ -228,7 +228,7 @@ class StateSpaceFit(Fit):
         parameters = len(self._free) + 1 + surface.is_free(ERROR, {})
         return height, parameters, surface.series.intervals[0].size
 
-    def _options(self) -> dict[str, Any]:
+    def options(self) -> dict[str, Any]:
         error = self._surface.series.error
         given = (
             GIVEN if self._surface.series.errors_given else ESTIMATE if math.isnan(error) else error
@@ -236,7 +236,7 @@ class StateSpaceFit(Fit):
         return {"fixed": self.fixed, "measurement_error": given, "reml": self.method == "REML"}
 
     @property
-    def _n(self) -> int:
+    def n(self) -> int:
         return self._surface.series.intervals[0].size
 
     def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
@@ -245,7 +245,7 @@ class StateSpaceFit(Fit):
         rows.insert(len(self.params) + 1, (symbol(ERROR), show(self.measurement_error, 5) + known))
         assert self.census is not None
         counts = counted(_sizes(self._surface).size, "count")
-        title = f"{self._prototype.title} state-space fit ({self.method}) to {counts}"
+        title = f"{self.prototype.title} state-space fit ({self.method}) to {counts}"
         return (
             title + (f" of {self.census.name}" if self.census.name else ""),
             rows,

@@ -166,7 +166,7 @@ def _zeros_as_halves(census: Census) -> Census:
     if not zero.any():
         return census
     errors = census.standard_errors
-    return census._changed(
+    return census.replaced(
         counts=np.where(zero, individual(census) / 2, census.counts),
         standard_errors=None if errors is None else np.where(zero, np.nan, errors),
     )
@@ -186,12 +186,12 @@ def checked_error(value: Any) -> float | str:
 
 def usual_error(census: Census) -> str:
     """The census's own standard errors if it has any, or else an estimate."""
-    return GIVEN if census._has_errors else ESTIMATE
+    return GIVEN if census.has_errors else ESTIMATE
 
 
 def _log_variances(census: Census, positive: Any) -> Floats:
     """The variance of each ln(count), if lognormal. A count without one takes the median."""
-    if census.standard_errors is None or not census._has_errors:
+    if census.standard_errors is None or not census.has_errors:
         raise PopwidgetsError(
             "The measurement error cannot be “given”, since these counts have no standard errors. "
             "Add them, or have the error estimated."

@@ -92,9 +92,9 @@ class Reading(Selection):
             source=self.file_name,
             notes=dict.fromkeys([*self.notes, *notes]),
         )
-        notes = [self._said(strands, name, census), *census._given_notes]
+        notes = [self._said(strands, name, census), *census.given_notes]
         notes += [] if options.step else steps.advice(census)
-        return census._changed(_given_notes=tuple(notes))
+        return census.replaced(given_notes=tuple(notes))
 
     def _said(self, strands: list[Strand], name: str, census: Census) -> str:
         """What was read, with which every result begins."""
