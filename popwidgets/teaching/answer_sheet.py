@@ -1,17 +1,11 @@
 """The end of a lesson: what has been answered, a sheet to hand in, and a file to keep."""
 
-from pathlib import Path
-
 import traitlets
 
 from ..kit.browser.lifetime import close_on_rerun
-from ..kit.browser.scripts import joined
 from ..kit.keeping.storage import StoringWidget
-from .questions import MARKING, STYLE
+from .questions import STYLE
 from .roll import ROLL
-
-_HERE = Path(__file__).parent
-_SCRIPTS = ("work_file", "owners", "merging", "owner_actions", "owner_form", "answer_sheet")
 
 
 class AnswerSheet(StoringWidget):
@@ -21,8 +15,8 @@ class AnswerSheet(StoringWidget):
     hands the browser over to the next student. None of it needs the kernel.
     """
 
-    _source = joined(*MARKING, *(_HERE / f"{it}.js" for it in _SCRIPTS))
-    _rules = STYLE
+    script = "sheet"
+    rules = STYLE
     _questions = traitlets.List(traitlets.Dict()).tag(sync=True)
 
     def __init__(self) -> None:

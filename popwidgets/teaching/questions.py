@@ -13,8 +13,7 @@ from ..core.display import show
 from ..core.errors import PopwidgetsError
 from ..kit.browser import outputs
 from ..kit.browser.lifetime import close_on_rerun
-from ..kit.browser.scripts import joined
-from ..kit.keeping.storage import STORAGE, StoringWidget
+from ..kit.keeping.storage import StoringWidget
 from . import printing
 from .follower import Follower, value_for
 from .markup import Wording, words
@@ -22,7 +21,6 @@ from .roll import ROLL
 
 _HERE = Path(__file__).parent
 STYLE = (_HERE / "style.css").read_text(encoding="utf-8")
-MARKING = (*STORAGE, _HERE / "answers.js", _HERE / "marking.js", _HERE / "markup.js")
 EXPLORING = "Nothing in the whole panel counts. Press Show less to go back to the step's settings."
 # What the answer sheet needs, to mark an answer as the question itself does.
 _FOR_MARKING = ("options", "right", "tolerance", "follows", "outcome", "shown")
@@ -31,10 +29,8 @@ _FOR_MARKING = ("options", "right", "tolerance", "follows", "outcome", "shown")
 class Question(StoringWidget):
     """What every question has: a `key` under which its answer is kept, and a `prompt`."""
 
-    _source = joined(
-        *MARKING, *(_HERE / f"{it}.js" for it in ("work_file", "sketch", "task", "questions"))
-    )
-    _rules = STYLE
+    script = "question"
+    rules = STYLE
     _kind: ClassVar[str]
     _question = traitlets.Dict().tag(sync=True)
     _in_step = traitlets.Bool().tag(sync=True)

@@ -14,7 +14,6 @@ from ..core.errors import PopwidgetsError
 from ..kit.browser import outputs
 from ..kit.browser.channel import LECTURE_STYLE
 from ..kit.browser.lifetime import close_all, close_on_rerun
-from ..kit.browser.scripts import joined
 from ..kit.charts.chart import Chart
 from ..kit.charts.picture import Picture
 from ..kit.charts.still import still_of
@@ -28,7 +27,7 @@ from .following import Task
 from .markup import Wording, plain, tree, with_plain_numbers, words
 from .own_sample import SAMPLES, OwnSample
 from .own_settings import OwnSettings
-from .questions import MARKING, Choice, Number, Predict, Text
+from .questions import Choice, Number, Predict, Text
 from .roll import ROLL, STEPS
 from .sketch import Sketch
 from .solutions import Demonstration, back_to_the_step, checked_moves
@@ -40,8 +39,8 @@ _HERE = Path(__file__).parent
 class _Prose(StoringWidget):
     """The opening of a step, or its explanation. The opening also keeps track of the stage."""
 
-    _source = joined(*MARKING, "browser/lecture.js", _HERE / "own_sample.js", _HERE / "step.js")
-    _rules = (_HERE / "step.css").read_text(encoding="utf-8") + LECTURE_STYLE
+    script = "prose"
+    rules = (_HERE / "step.css").read_text(encoding="utf-8") + LECTURE_STYLE
     _step = traitlets.Dict().tag(sync=True)
     _steps = traitlets.List(traitlets.Dict()).tag(sync=True)
     _estimate = traitlets.List(traitlets.Float()).tag(sync=True)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from unittest.mock import patch
 
+from popwidgets.kit.browser.scripts import source_of
 from popwidgets.kit.keeping import keeper
 from tests.teaching.rolls import empty_the_roll
 
@@ -64,7 +65,7 @@ class Stage:
         self.page.goto("about:blank")
         self.page.goto(self.origin + at)
         for index, widget in enumerate(widgets):
-            self.page.evaluate(_MOUNT, [index, widget.get_state(), widget._source])
+            self.page.evaluate(_MOUNT, [index, widget.get_state(), source_of(widget.script)])
         self.sync()
 
     def sync(self):

@@ -1,7 +1,6 @@
 """The pages of a static site and the files that they share. They use the server's templates."""
 
 import re
-from collections.abc import Iterator
 from html import escape, unescape
 from pathlib import Path
 from typing import Any
@@ -10,25 +9,17 @@ from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 import jinja2
 
 from ... import __version__
-from ...kit.browser.scripts import joined
-from ...widgets.workbench.tabs import STYLE as WORKBENCH_STYLE
 from ..course import Course, Lesson
 from ..headless.cells import markdown
 from ..outline import folds_in, shows_something
-from ..server.files import CARD_STYLE, PROGRESS
 from ..server.prose import heading_and_rest
+from .assets import assets
 from .sources import digest
-from .states import SCRIPTED
 
 HOME = "index.html"
 _HERE = Path(__file__).parent
 _TEMPLATE = _HERE.parent / "server" / "template"
 _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader([_HERE, _TEMPLATE]), autoescape=True)
-_SERVERS = [
-    *("icon.svg", "site.css", "landing.css", "lesson.css"),
-    *("theme.js", "browsers.js", "menu.js", "print.js"),
-]
-_PLAYER = ["frames", "models", "charts", "pointers", "stops", "replay", "page"]
 
 
 def page_of(lesson: Lesson) -> str:
@@ -55,7 +46,7 @@ class Pages:
 
     def __init__(self, course: Course, lessons: list[Lesson], live: str) -> None:
         self._folder, self._lessons, self._live = course.folder, lessons, live
-        self.assets = {f"assets/{name}": content for name, content in _assets()}
+        self.assets = {f"assets/{name}": content for name, content in assets()}
         self._site = {
             "base_url": HOME,
             "lessons": lessons,
@@ -101,24 +92,3 @@ class Pages:
 
         html = markdown(cell.source, self._folder, cell.get("attachments"))
         return re.sub(r'href="([^"#]+\.ipynb)', relink, html)
-
-
-def _assets() -> Iterator[tuple[str, bytes]]:
-    for name in _SERVERS:
-        yield name, (_TEMPLATE / "static" / name).read_bytes()
-    for name in ("static.css", "dark.css"):
-        yield name, (_HERE / "static" / name).read_bytes()
-    yield "progress.js", b"\n".join(it.read_bytes() for it in PROGRESS)
-    yield "cards.css", CARD_STYLE.read_bytes()
-    rules = dict.fromkeys([*(it._rules for it in SCRIPTED), WORKBENCH_STYLE])
-    yield "widgets.css", "\n".join(rules).encode()
-    # A page from a disk may not import a module, so each widget's script becomes a function.
-    scripts = "".join(
-        f"{name}() {{\n{kind._source.replace('export default', 'return')}\n}},\n"
-        for kind, (name, _traits) in SCRIPTED.items()
-    )
-    player = joined(*(_HERE / "static" / f"{name}.js" for name in _PLAYER))
-    yield (
-        "player.js",
-        f'(() => {{\n"use strict";\nconst SCRIPTS = {{\n{scripts}}};\n{player}\n}})();\n'.encode(),
-    )

@@ -35,7 +35,7 @@ class Channel(Scripted):
     The browser keeps only the latest of the moves made meanwhile, so a drag never builds a queue.
     """
 
-    _rules = STYLE
+    rules = STYLE
     reply = traitlets.Dict().tag(sync=True)
 
     def __init__(self, handle: Callable[[dict[str, Any]], Any], **kwargs: Any) -> None:

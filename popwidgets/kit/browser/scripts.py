@@ -5,6 +5,7 @@ carries a few lines, `loader.js`, and names the widgets that hold the rest.
 """
 
 from collections.abc import Callable
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, ClassVar
@@ -25,6 +26,30 @@ def joined(*files: Path | str) -> str:
     return "\n".join(
         (KIT / file).read_text(encoding="utf-8") for file in ("browser/dom.js", *files)
     )
+
+
+_STORAGE = ["keeping/storage", "keeping/migration"]
+_MARKING = [*_STORAGE, "../teaching/answers", "../teaching/marking", "../teaching/markup"]
+_OWNERS = ("work_file", "owners", "merging", "owner_actions", "owner_form", "answer_sheet")
+_FILES = {
+    "controls": ["browser/channel", "controls/controls"],
+    "status": ["browser/channel", "browser/lecture", "panels/status"],
+    "keeper": [*_STORAGE, "keeping/keeper"],
+    "prose": [*_MARKING, "browser/lecture", "../teaching/own_sample", "../teaching/step"],
+    "question": [
+        *_MARKING,
+        *(f"../teaching/{it}" for it in ("work_file", "sketch", "task", "questions")),
+    ],
+    "sheet": [*_MARKING, *(f"../teaching/{it}" for it in _OWNERS)],
+    "tabs": ["browser/channel", "../widgets/workbench/tabs"],
+    "upload": ["browser/channel", "../widgets/counts/upload"],
+    "unseen": ["../widgets/workbench/unseen"],
+}
+
+
+@cache
+def source_of(script: str) -> str:
+    return joined(*(f"{it}.js" for it in _FILES[script]))
 
 
 class _AnyWidget(anywidget.AnyWidget):
@@ -74,18 +99,18 @@ def _styled(rules: str) -> dict[str, str]:
 
 
 class Scripted(_AnyWidget):
-    """A widget that the module `_source` draws, with the style sheet `_rules`."""
+    """A widget that the module named `script` draws, with the style sheet `rules`."""
 
-    _source: ClassVar[str]
-    _rules: ClassVar[str] = ""
+    script: ClassVar[str]
+    rules: ClassVar[str] = ""
     _shared: Any = traitlets.List().tag(sync=True, **ipywidgets.widget_serialization)
 
     def __init__(self, **kwargs: Any) -> None:
         if in_colab() or vs_code_notebook():
             # They have widget managers of their own, so each widget carries all that it needs.
-            super().__init__(_esm=self._source, **_styled(self._rules), **kwargs)
+            super().__init__(_esm=source_of(self.script), **_styled(self.rules), **kwargs)
             return
-        shared = [_once(Script, self._source)]
-        if self._rules:
-            shared.append(_once(Sheet, self._rules))
+        shared = [_once(Script, source_of(self.script))]
+        if self.rules:
+            shared.append(_once(Sheet, self.rules))
         super().__init__(_esm=_LOADER, _shared=shared, **kwargs)

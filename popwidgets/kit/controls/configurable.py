@@ -13,7 +13,6 @@ from ...core import checks
 from ...core.errors import PopwidgetsError
 from ..browser.channel import Channel
 from ..browser.lifetime import close_all
-from ..browser.scripts import joined
 from .settings import Action, Control, Setting, labelled
 
 W = TypeVar("W")
@@ -38,7 +37,7 @@ def unattended() -> Iterator[None]:
 class Controls(Channel):
     """The controls of one `Configurable`."""
 
-    _source = joined("browser/channel.js", "controls/controls.js")
+    script = "controls"
     controls: Any = traitlets.List().tag(sync=True)
     values = traitlets.Dict().tag(sync=True)
     folded: Any = traitlets.List().tag(sync=True)

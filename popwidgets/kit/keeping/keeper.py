@@ -4,7 +4,6 @@ import asyncio
 import json
 from collections import Counter
 from hashlib import sha256
-from pathlib import Path
 from typing import Any, ClassVar
 
 import traitlets
@@ -12,9 +11,8 @@ from IPython.core.getipython import get_ipython
 
 from ...core.errors import PopwidgetsError
 from ..browser.host import served
-from ..browser.scripts import joined
 from .state import as_shown
-from .storage import STORAGE, StoringWidget
+from .storage import StoringWidget
 
 _ORIGINS = {
     "link": "The settings in this link",
@@ -29,7 +27,7 @@ _unnamed: Counter[str] = Counter()
 class Keeper(StoringWidget):
     """The "Copy link" button of the panel `owner`, which also stores and restores its settings."""
 
-    _source = joined(*STORAGE, Path(__file__).with_suffix(".js"))
+    script = "keeper"
     _identity = traitlets.Dict().tag(sync=True)
     _state = traitlets.Dict().tag(sync=True)
     _moved = traitlets.Bool(help="Whether the state differs from that at the start.").tag(sync=True)

@@ -13,7 +13,6 @@ from ...course_id import course_id
 from ..browser.host import in_colab, served, vs_code_notebook
 from ..browser.scripts import Scripted
 
-STORAGE = ("keeping/storage.js", "keeping/migration.js")
 _THIS_KERNEL = uuid.uuid4().hex
 
 

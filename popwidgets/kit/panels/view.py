@@ -10,7 +10,6 @@ import traitlets
 from ...core import checks
 from ..browser.channel import Channel
 from ..browser.lifetime import close_all
-from ..browser.scripts import joined
 from ..charts.chart import Chart, Pointer
 from ..charts.picture import Markup, Picture, Table
 
@@ -18,7 +17,7 @@ from ..charts.picture import Markup, Picture, Table
 class Status(Channel):
     """The sentence, notes, progress and toolbar. It also reports clicks, and being seen."""
 
-    _source = joined("browser/channel.js", "browser/lecture.js", "panels/status.js")
+    script = "status"
     title = traitlets.Unicode().tag(sync=True)
     can_open_out = traitlets.Bool().tag(sync=True)
     opened_out = traitlets.Bool().tag(sync=True)

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import traitlets
 
 from ...data.reader import limits
 from ...kit.browser.channel import Channel
-from ...kit.browser.scripts import joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +30,7 @@ class Upload(Channel):
     websocket would be lost in silence.
     """
 
-    _source = joined("browser/channel.js", Path(__file__).with_suffix(".js"))
+    script = "upload"
     label = traitlets.Unicode().tag(sync=True)
     in_use = traitlets.Unicode(help="The name of what is being shown.").tag(sync=True)
     most_bytes = traitlets.Int(limits.MAX_BYTES).tag(sync=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 import traitlets
 
 from ...kit.browser.channel import Channel
-from ...kit.browser.scripts import Scripted, joined
+from ...kit.browser.scripts import Scripted
 
 STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 
@@ -13,15 +13,15 @@ STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 class StyleOnly(Scripted):
     """Brings the workbench's style to a page on which it shows no tabs."""
 
-    _source = "export default { render({ el }) { el.style.display = 'none'; } };"
-    _rules = STYLE
+    script = "unseen"
+    rules = STYLE
 
 
 class Tabs(Channel):
     """Sends ``{"chosen": name}`` for a tab, and ``{"download": True}`` for the button."""
 
-    _source = joined("browser/channel.js", Path(__file__).with_suffix(".js"))
-    _rules = STYLE
+    script = "tabs"
+    rules = STYLE
     label = traitlets.Unicode().tag(sync=True)
     options = traitlets.Dict().tag(sync=True)
     about = traitlets.Unicode().tag(sync=True)

@@ -1,0 +1,1 @@
+export default { render({ el }) { el.style.display = "none"; } };
