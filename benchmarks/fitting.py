@@ -92,7 +92,7 @@ def _own_model_seconds(counts: int) -> float:
 
     def work() -> None:
         panel = OwnModel(census)
-        panel._show(wait=True)
+        panel.live_view.build(wait=True)
         if panel.error or not panel.picture.charts:
             raise AssertionError(f"Your model was not drawn: {panel.error}")
         panel.close()

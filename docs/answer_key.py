@@ -8,7 +8,7 @@ from typing import Any
 from unittest import mock
 
 from popwidgets.app.course import Lesson
-from popwidgets.teaching import Step, Task
+from popwidgets.teaching import Step
 from popwidgets.teaching.printing import answer_to
 from popwidgets.teaching.questions import Question
 from tests.teaching.lessons import IN_STEPS, cells_of, main_path, questions_in
@@ -49,8 +49,6 @@ def _page(lesson: Lesson) -> Iterator[str]:
 def _answer(question: Question, shown: Any) -> str:
     if isinstance(shown, Step) and shown.panel is not None:
         shown.panel.refresh()
-    if isinstance(question, Task):
-        question._show(1, afresh=True)
-        shown.panel.refresh()
-    lead, answer = answer_to(question._question, question._progress)
+    question.asked.solve()
+    lead, answer = answer_to(question.asked.details, question.asked.progress)
     return f"*{lead}:* {answer}" if lead else answer

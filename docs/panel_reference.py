@@ -12,6 +12,7 @@ import numpy as np
 import popwidgets as pw
 from popwidgets import kit
 from popwidgets.kit.controls.configurable import Configurable
+from popwidgets.kit.controls.form import declared_controls, declared_settings
 from popwidgets.kit.controls.settings import Action, Setting
 
 # A limit this far out is there only to prevent overflow.
@@ -61,14 +62,14 @@ def fields(result: type) -> dict[str, str]:
 def _page(widget: Any) -> Iterator[str]:
     yield f"## {widget.__name__}"
     yield from _introduction(widget)
-    meanings, settings = entries(widget, "Parameters"), widget._known_settings()
+    meanings, settings = entries(widget, "Parameters"), declared_settings(widget)
     arguments = [
         (name, meanings[name])
         for name in inspect.signature(widget.__init__).parameters
         if name in meanings and name not in ("key", "settings", *settings)
     ]
     yield _table(["Argument", "Meaning"], arguments)
-    chosen_apart = getattr(widget, "_header_names", ())
+    chosen_apart = getattr(widget, "header_names", ())
     rows = [
         (
             name,
@@ -83,7 +84,7 @@ def _page(widget: Any) -> Iterator[str]:
     if not issubclass(widget, kit.Panel):
         yield _table(["Attribute", "What it holds"], entries(widget, "Attributes").items())
         return
-    buttons = [it for it in widget._known_controls() if isinstance(it, Action)]
+    buttons = [it for it in declared_controls(widget) if isinstance(it, Action)]
     others = [f"`{name}`" for name in chosen_apart if name not in settings and "." not in name]
     others += [f"`{it.name.lstrip('_')}` (the button “{it.label}”)" for it in buttons]
     if others:

@@ -10,7 +10,7 @@ from ..core.display import counted
 from ..kit.charts.chart import Chart
 from ..kit.charts.picture import Picture
 from ..kit.palette import TRUTH, YOURS
-from .sketch import Sketch
+from .drawing import Drawing
 from .withholding import without_entries
 
 _MOST_ROWS = 2000
@@ -42,13 +42,13 @@ class ClassView:
         return np.array([row for row in self.rows if len(row) == width]).reshape(-1, width)
 
 
-def with_sketches(picture: Picture, sketch: Sketch, view: ClassView) -> Picture:
+def with_sketches(picture: Picture, sketch: Drawing, view: ClassView) -> Picture:
     """The sketch's chart alone, with every student's drawing on it."""
-    chart = next((it for it in picture.charts if it.name == sketch._chart), None)
-    outcome = sketch._progress.get("outcome")
+    chart = next((it for it in picture.charts if it.name == sketch.chart), None)
+    outcome = sketch.progress.get("outcome")
     if chart is None or not outcome:
         return picture
-    drawn, at = view.rows_of(len(outcome)), sketch._at
+    drawn, at = view.rows_of(len(outcome)), sketch.at
     title = f"The class: {counted(len(drawn), 'prediction')}"
     # The instructor's own marks would pass for a student's.
     own = [it.label for it in chart.layers if it.label and it.style.colour == YOURS.colour]
@@ -64,7 +64,7 @@ def with_sketches(picture: Picture, sketch: Sketch, view: ClassView) -> Picture:
             chart.vline(outcome[0], TRUTH, "outcome", width=3.5)
         axis = chart.y if at.size else chart.x
         gaps = np.abs(axis.position(drawn) - axis.position(outcome))
-        close = (gaps <= sketch._question["tolerance"]).all(axis=1).sum()
+        close = (gaps <= sketch.details["tolerance"]).all(axis=1).sum()
         sentence += f" Close to the outcome: {close:,} of {len(drawn):,}."
     return Picture(sentence, [chart])
 

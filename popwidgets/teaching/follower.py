@@ -7,6 +7,8 @@ import traitlets
 
 from ..core import checks
 from ..core.errors import PopwidgetsError
+from ..kit.controls.form import Form
+from ..kit.panels.logic import Logic
 
 
 def function_of_panel(name: str, function: Any) -> Callable[[Any], Any]:
@@ -23,8 +25,21 @@ def value_for(panel: Any, given: Any) -> Any:
     return given(panel) if callable(given) else given
 
 
+def attempted(name: str, work: Callable[[], Any], on_error: Callable[[str], Any]) -> Any:
+    """An exception in an author's function would stop the panel, and show nowhere on a page."""
+    try:
+        return work()
+    except PopwidgetsError as error:
+        return on_error(str(error))
+    except Exception as error:
+        return on_error(f"The lesson's {name} failed: {type(error).__name__}: {error}")
+
+
 class Follower:
-    """Tells `on_value` what `function` makes of each picture, and never asks for one."""
+    """Tells `on_value` what `function` makes of each picture, and never asks for one.
+
+    The `panel` may be a DataPicker, which has a `form` but no `logic`.
+    """
 
     def __init__(self, panel: Any, name: str, function: Callable[[Any], Any]) -> None:
         traits = panel.trait_names() if isinstance(panel, traitlets.HasTraits) else []
@@ -34,19 +49,21 @@ class Follower:
                 f"panel must be a panel or a DataPicker, but is {checks.brief(panel)}. Name it "
                 "first, as in panel = pw.GrowthCurve(), and pass that."
             )
-        self._panel, self._name, self._function = panel, name, function_of_panel(name, function)
+        self.panel, self._name, self._function = panel, name, function_of_panel(name, function)
+        self.form: Form = panel.settings_form
+        self.logic: Logic | None = getattr(panel, "logic", None)
         self._on_failure: Callable[[Any], None] | None = None
-        self._authors_moves = getattr(panel, "revision", 0)
+        self._authors_changes = self.form.changes
 
     @property
     def is_own_doing(self) -> bool:
         """Whether the student's own move left the panel so: not a link, storage or Show me."""
-        return getattr(self._panel, "_own_move", 0) > self._authors_moves
+        return self.form.is_own_move and self.form.changes > self._authors_changes
 
     @property
     def is_exploring(self) -> bool:
         """Whether the student has left a step for its whole panel."""
-        return bool(getattr(self._panel, "_left", None))
+        return bool(self.logic and self.logic.left)
 
     def start(
         self,
@@ -56,25 +73,19 @@ class Follower:
     ) -> None:
         """`on_error` hears that the function failed, and `on_no_picture` that the panel did."""
         self._on_value, self._on_error = on_value, on_error
-        self._panel.observe(self._update, self._trait)
-        if on_no_picture and self._trait == "draws":
+        self.panel.observe(self._update, self._trait)
+        if on_no_picture and self.logic:
             self._on_failure = lambda change: on_no_picture() if change.new else None
-            self._panel.observe(self._on_failure, "error")
+            self.panel.observe(self._on_failure, "error")
         self._update()
 
     def stop(self) -> None:
-        self._panel.unobserve(self._update, self._trait)
+        self.panel.unobserve(self._update, self._trait)
         if self._on_failure:
-            self._panel.unobserve(self._on_failure, "error")
+            self.panel.unobserve(self._on_failure, "error")
 
     def _update(self, _change: Any = None) -> None:
-        latest = getattr(self._panel, self._trait)
-        if latest is None or (self._trait == "draws" and latest == 0):
-            return
-        # An exception here would show nowhere on a served page, and would stop the panel.
-        try:
-            self._on_value(self._function(self._panel))
-        except PopwidgetsError as error:
-            self._on_error(str(error))
-        except Exception as error:
-            self._on_error(f"The lesson's {self._name} failed: {type(error).__name__}: {error}")
+        if self.logic.draws if self.logic else self.panel.census is not None:
+            attempted(
+                self._name, lambda: self._on_value(self._function(self.panel)), self._on_error
+            )

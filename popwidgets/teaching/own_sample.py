@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from ..core.errors import PopwidgetsError
-from ..kit.controls.configurable import unattended
+from ..kit.controls.form import unattended
+from ..kit.panels.logic import Logic
 from ..widgets.fitting.class_cloud import estimate_from
-from .following import Task
-from .solutions import settings_of
+from .goal import Goal
 
 # A static site holds the pictures of every sample, and a server must give the same ones.
 SAMPLES = 60
@@ -26,33 +26,34 @@ class OwnSample:
                 "own_sample needs a panel that has a seed, or one whose counts are simulated by a "
                 "DataPicker."
             )
-        self._owner: Any = self._picker or panel
-        self._name = "census.seed" if self._picker else "seed"
-        if self._name in (panel._own_controls or ()):
+        self._logic: Logic = panel.logic
+        self._seeded = (self._picker or panel).settings_form
+        self._name = self._logic.form.name_of(self._seeded, "seed")
+        if self._name in (self._logic.focus.own_controls or ()):
             raise PopwidgetsError(
                 f"own_sample sets the seed, so take {self._name!r} out of controls."
             )
         self.truth = self._picker.truth if self._picker else None
-        self._at_first = settings_of(panel)
+        self._at_first = self._seeded.values
         self._seed: int | None = None
 
     @unattended()
     def adopt(self, seed: Any) -> None:
         """Reset and Show me then come back to this seed too."""
+        logic = self._logic
         if self._seed is None:
             self._panel.observe(self._on_change, "revision")
-        self._seed = self._usable(self._owner._checked({"seed": seed})["seed"])
-        start = self._panel._start
-        is_untouched = self._panel.state == start
-        (start["data"]["picker"] if self._picker else start["settings"])["seed"] = self._seed
-        self._at_first[self._name] = self._seed
-        if isinstance(self._task, Task) and self._task._panel is self._panel:
-            self._task._at_first[self._name] = self._seed
+        self._seed = self._usable(self._seeded.checked({"seed": seed})["seed"])
+        is_untouched = logic.state == logic.start
+        logic.start_with(self._name, self._seed)
+        self._at_first["seed"] = self._seed
+        if isinstance(self._task, Goal) and self._task.form is logic.form:
+            self._task.at_first[self._name] = self._seed
         self._on_change()
         if is_untouched:
             # Other settings may have followed the sample, and none of that is the student's work.
-            self._panel._start = self._panel.state
-            self._panel._touch("start")
+            logic.start = logic.state
+            logic.form.touch("start")
 
     def stop(self) -> None:
         if self._seed is not None:
@@ -62,8 +63,7 @@ class OwnSample:
         """The first from `seed` on whose counts have a fit, so that no student is left without."""
         if self._picker is None:
             return seed
-        given = {name: self._at_first[f"census.{name}"] for name in self._picker.settings}
-        trial = type(self._picker)(**given)
+        trial = type(self._picker)(**self._at_first)
         try:
             for trial.seed in ((seed + it) % 2**31 for it in range(_TRIES)):
                 if estimate_from(trial.census):
@@ -75,17 +75,15 @@ class OwnSample:
     @unattended()
     def _on_change(self, _change: Any = None) -> None:
         # In the whole panel any sample may be tried, and the last estimate stands meanwhile.
-        if self._panel._opened_out:
+        if self._logic.focus.is_opened_out:
             return
-        if self._owner.seed != self._seed:
-            self._owner.seed = self._seed
+        if self._seeded.value("seed") != self._seed:
+            self._seeded.update({"seed": self._seed})
         elif self._picker and self._picker.truth == self.truth and self._is_as_set():
             self._on_estimate(estimate_from(self._picker.census))
 
     def _is_as_set(self) -> bool:
         """Whether the counts differ from the class's only by the step's own controls."""
-        return all(
-            value == self._at_first[name] or self._panel._offers(name)
-            for name, value in settings_of(self._panel).items()
-            if name.startswith("census.")
-        )
+        changed = (it for it, value in self._seeded.values.items() if value != self._at_first[it])
+        form, focus = self._logic.form, self._logic.focus
+        return all(focus.offers(form.name_of(self._seeded, it)) for it in changed)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, ClassVar
@@ -15,13 +16,13 @@ from ..kit.browser import outputs
 from ..kit.browser.lifetime import close_on_rerun
 from ..kit.keeping.storage import StoringWidget
 from . import printing
+from .asked import EXPLORING, Asked
 from .follower import Follower, value_for
 from .markup import Wording, words
 from .roll import ROLL
 
 _HERE = Path(__file__).parent
 STYLE = (_HERE / "style.css").read_text(encoding="utf-8")
-EXPLORING = "Nothing in the whole panel counts. Press Show less to go back to the step's settings."
 # What the answer sheet needs, to mark an answer as the question itself does.
 _FOR_MARKING = ("options", "right", "tolerance", "follows", "outcome", "shown")
 
@@ -35,14 +36,17 @@ class Question(StoringWidget):
     _question = traitlets.Dict().tag(sync=True)
     _in_step = traitlets.Bool().tag(sync=True)
     _progress: Any = traitlets.Dict(help="What depends on a panel's picture.").tag(sync=True)
-    _follower: Follower | None = None
 
-    def __init__(self, key: str, prompt: str, wording: Wording, **details: Any) -> None:
-        self._prompt = words("prompt", prompt)
+    def __init__(
+        self, key: str, prompt: str, wording: Wording, asked: Asked | None = None, **details: Any
+    ) -> None:
+        self._prompt, self.asked = words("prompt", prompt), asked or Asked()
         question = {"key": words("key", key), "kind": self._kind}
         question["prompt"] = wording("prompt", prompt)
         ROLL.make_room(question["key"])
-        super().__init__(_question=question | details | {"rich": wording.trees})
+        self.asked.details = question | details | {"rich": wording.trees}
+        super().__init__(_question=self.asked.details, _progress=self.asked.progress)
+        self.asked.on_progress = partial(self.set_trait, "_progress")
         close_on_rerun(self)
         ROLL.add(self, question | {name: details[name] for name in _FOR_MARKING if name in details})
 
@@ -60,8 +64,8 @@ class Question(StoringWidget):
         """Take the question off the page and the answer sheet. Its stored answer stays."""
         if self.comm is not None:
             ROLL.remove(self)
-            if self._follower:
-                self._follower.stop()
+            if self.asked.follower:
+                self.asked.follower.stop()
         super().close()
 
     def __repr__(self) -> str:
@@ -207,21 +211,21 @@ class Number(Question):
         replies = _mapping("replies", replies, '{-0.5: "Check the sign."}')
         self._answer, self._tolerance = answer, checks.number("tolerance", tolerance, 0)
         self._replies = [(slip, wording("A reply", it)) for slip, it in replies.items()]
-        if follows := any(map(callable, [answer, *replies])):
-            self._follower = Follower(panel, "answer", self._marking)
+        follows = any(map(callable, [answer, *replies]))
+        self.asked = Asked(Follower(panel, "answer", self._marking) if follows else None)
         super().__init__(
             key,
             prompt,
             wording,
+            self.asked,
             **({"follows": True} if follows else self._marking(None)),
             tolerance=self._tolerance,
             explanation=wording("explanation", explanation, required=False),
         )
-        if self._follower:
-            self._follower.start(self._publish, self._fail, lambda: self._publish({}))
+        self.asked.follow()
 
     def _marking(self, panel: Any) -> dict[str, Any]:
-        if self._follower and self._follower.is_exploring:
+        if self.asked.follower and self.asked.follower.is_exploring:
             raise PopwidgetsError(EXPLORING)
         answer = checks.number("answer", value_for(panel, self._answer))
         # The answer is printed with enough digits to be accepted if it is typed back in.
@@ -233,12 +237,6 @@ class Number(Question):
             for slip, reply in self._replies
         ]
         return {"right": answer, "shown": show(answer, digits), "slips": slips}
-
-    def _publish(self, marking: dict[str, Any]) -> None:
-        self._progress = marking
-
-    def _fail(self, message: str) -> None:
-        self._progress = {"problem": message}
 
 
 class Text(Question):

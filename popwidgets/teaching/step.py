@@ -14,29 +14,27 @@ from ..core.errors import PopwidgetsError
 from ..kit.browser import outputs
 from ..kit.browser.channel import LECTURE_STYLE
 from ..kit.browser.lifetime import close_all, close_on_rerun
-from ..kit.charts.chart import Chart
 from ..kit.charts.picture import Picture
 from ..kit.charts.still import still_of
 from ..kit.keeping.storage import StoringWidget
 from ..kit.panels.panel import Panel
-from ..widgets.fitting.class_cloud import class_cloud
 from . import printing
-from .class_view import ClassView, with_sketches
-from .follower import Follower
+from .class_view import ClassView
+from .follower import function_of_panel
 from .following import Task
-from .markup import Wording, plain, tree, with_plain_numbers, words
+from .markup import Wording, plain, tree, words
 from .own_sample import SAMPLES, OwnSample
-from .own_settings import OwnSettings
 from .questions import Choice, Number, Predict, Text
 from .roll import ROLL, STEPS
 from .sketch import Sketch
-from .solutions import Demonstration, back_to_the_step, checked_moves
-from .withholding import STAND_BY, without_entries, without_outcome
+from .solutions import checked_moves
+from .stages import Stages
+from .withholding import STAND_BY
 
 _HERE = Path(__file__).parent
 
 
-class _Prose(StoringWidget):
+class Prose(StoringWidget):
     """The opening of a step, or its explanation. The opening also keeps track of the stage."""
 
     script = "prose"
@@ -100,43 +98,50 @@ class Step(ipywidgets.Box):
         _check_kind("predict", predict, Predict, Sketch)
         _check_kind("task", task, Task, Number, Choice, Text)
         self.panel, self.predict, self.task = panel, predict, task
-        self._withheld = None if withhold is None else _names("withhold", withhold)
-        self._omitted = _names("omit", omit)
+        withheld = None if withhold is None else _names("withhold", withhold)
         opening = _paragraphs("text", text, required=True)
         closing = _paragraphs("explanation", explanation, required=False)
         if panel is None and (sentence or ending or isinstance(predict, Sketch)):
             raise PopwidgetsError("A step needs a panel to have a sentence, an ending or a Sketch.")
-        self._ending = checked_moves(panel, ending, "ending") if ending else []
-        self._narrator = None if sentence is None else Follower(panel, "sentence", sentence)
-        self._sample = OwnSample(panel, task, self._on_estimate) if own_sample else None
-        self._class: ClassView | None = None
-        self._surveyor = None
-        if isinstance(predict, Sketch):
-            self._surveyor = Follower(panel, "outcome", predict._survey)
+        first, second = (it.asked if it else None for it in (predict, task))
+        sample = OwnSample(panel, second, self._on_estimate) if own_sample else None
+        heading = {"title": self.title, "rich": wording.trees, "words": plain(opening)}
+        shared = {"samples": SAMPLES if sample else 0, "cloud": bool(sample and sample.truth)}
+        self.stages = Stages(
+            opening={"key": self.key, **heading, **shared, "text": opening},
+            explanation=closing,
+            panel=panel,
+            predict=first,
+            task=second,
+            sentence=None if sentence is None else function_of_panel("sentence", sentence),
+            withheld=withheld,
+            omitted=_names("omit", omit),
+            ending=checked_moves(panel.settings_form, ending, "ending") if panel and ending else [],
+            sample=sample,
+        )
         close_on_rerun(self)
         STEPS.make_room(self.key)
-        if panel is not None and panel._lens is not None:
+        if panel is not None and panel.logic.step is not None:
             raise PopwidgetsError("That panel is in another step. Make one for each step.")
 
-        self._is_withholding, self._sketched = predict is not None, None
         super().__init__(_dom_classes=["pw-step", "pw-wide"])
-        asked = {"predict": predict and predict._question, "task": task and task._question}
-        heading = {
-            "title": self.title,
-            "rich": wording.trees,
-            "words": plain(opening),
-            "samples": SAMPLES if own_sample else 0,
-            "cloud": bool(self._sample and self._sample.truth),
-        }
-        self._opening = _Prose(_step={"key": self.key, **asked, **heading, "text": opening})
-        self._closing = _Prose(_step={"key": self.key, **asked, "text": closing})
-        parts = [self._opening, predict, task, panel, self._closing]
+        asked = {"predict": first and first.details, "task": second and second.details}
+        self.opening = Prose(_step=self.stages.opening | asked)
+        self._closing = Prose(_step={"key": self.key, **asked, "text": closing})
+        parts = [self.opening, predict, task, panel, self._closing]
         inside = [part for part in parts if part is not None]
         self.children = [ipywidgets.Box(inside, layout=self.layout, _dom_classes=["pw-stages"])]
-        self._opening.on_msg(self._on_stage)
-        self._numbering = traitlets.dlink((STEPS, "entries"), (self._opening, "_steps"))
+        self.opening.on_msg(self._on_stage)
+        self._numbering = traitlets.dlink((STEPS, "entries"), (self.opening, "_steps"))
         STEPS.add(self, {"key": self.key})
-        self._take_over()
+        for question in filter(None, (predict, task)):
+            question._in_step = True
+            ROLL.amend(question.key, step=STEPS.number(self.key))
+        if panel is not None:
+            panel.key = self.key if panel.key == "" else panel.key
+            if panel.live_view.parts is None:  # or else the student may have moved it already
+                panel.logic.start = panel.state
+        self.stages.open()
 
     def close(self) -> None:
         """Take the step off the page. Its panel and questions stay open, as do stored answers."""
@@ -144,120 +149,43 @@ class Step(ipywidgets.Box):
             return
         self._numbering.unlink()
         STEPS.remove(self)
-        for follower in filter(None, [self._narrator, self._surveyor, self._sample]):
-            follower.stop()
-        if self.panel is not None:
-            if self.panel.comm is not None:
-                back_to_the_step(self.panel)
-            self.panel._admit = None
-            self.panel._show_through(None)
+        self.stages.close()
         inside = self.children
         super().close()
-        close_all(self._opening, self._closing, *inside)
+        close_all(self.opening, self._closing, *inside)
 
     def __repr__(self) -> str:
         return f"Step({self.key!r}, {self.title!r})"
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
-        bundle = super()._repr_mimebundle_(**kwargs)
-        if self.panel is not None:
-            bundle = self.panel._displayed(bundle)
+        bundle, view = super()._repr_mimebundle_(**kwargs), self.panel and self.panel.live_view
+        bundle = view.displayed(bundle) if view else bundle
         if not outputs.are_kept() or self.comm is None:
             return bundle
-        picture = self.panel._settled() if self.panel else Picture("")
-        lines = [self._opening._step["words"], picture.sentence]
-        lines += [line for it in self._questions for line in printing.in_words(it._question)]
-        bundle = outputs.with_still(bundle, self._on_paper(picture), lines)
-        return self.panel._with_png(bundle, picture) if self.panel else bundle
-
-    @property
-    def _questions(self) -> list[Any]:
-        return [it for it in (self.predict, self.task) if it is not None]
-
-    def _on_paper(self, picture: Picture) -> str:
-        """The step round a picture, for a saved notebook."""
-        if picture.sentence == STAND_BY:
-            picture = replace(picture, sentence="")
-        asked = [printing.asking(it._question) for it in self._questions]
-        asked.insert(self.predict is not None, still_of(picture))
-        return printing.step(self._opening._step, "".join(asked))
-
-    def _take_over(self) -> None:
-        panel, predict = self.panel, self.predict
-        for question in self._questions:
-            question._in_step = True
-            ROLL.amend(question.key, step=STEPS.number(self.key))
-        if panel is None:
-            return
-        if panel.key == "":
-            panel.key = self.key
-        if panel._view is None:  # or else the student may have moved it already
-            panel._start = panel.state
-        self._settings = OwnSettings(panel, self.task, self._ending, lambda: self._is_withholding)
-        panel._admit = self._settings.admit
-        panel._show_through(self._lens)
-        if self._narrator:
-            self._narrator.start(self._say, self._say)
-        if self._surveyor and predict:
-            self._surveyor.start(lambda it: predict.set_trait("_progress", it), panel.report)
-
-    def _lens(self, picture: Picture) -> Picture:
-        view = self._class
-        if view and view.kind == "estimates" and self._sample:
-            return class_cloud(view.rows_of(2), self._sample.truth if view.with_truth else None)
-        if view and view.kind == "sketches" and isinstance(self.predict, Sketch):
-            picture = self._own_view(picture, self._is_withholding and not view.with_truth)
-            return with_sketches(picture, self.predict, view)
-        return self._own_view(picture, self._is_withholding)
-
-    def _own_view(self, picture: Picture, is_withholding: bool) -> Picture:
-        parts = [self._as_shown(it) if isinstance(it, Chart) else it for it in picture.parts]
-        picture = replace(picture, parts=parts)
-        if not is_withholding:
-            return picture
-        picture = without_outcome(picture, self._withheld)
-        return replace(picture, notes=[*picture.notes, *self._settings.notes])
-
-    def _as_shown(self, chart: Chart) -> Chart:
-        chart = without_entries(chart, self._omitted)
-        if isinstance(self.predict, Sketch) and chart.name == self.predict._chart:
-            self.predict._draw(chart, self._sketched)
-        return chart
-
-    def _say(self, sentence: Any) -> None:
-        assert self.panel is not None
-        if not (self._is_withholding or self.panel._opened_out or self._class):
-            self.panel._tell(sentence=with_plain_numbers(sentence), notes=[])
+        stages, picture = self.stages, view.settled() if view else Picture("")
+        lines = [stages.opening["words"], picture.sentence]
+        lines += [line for it in stages.questions for line in printing.in_words(it.details)]
+        figure = replace(picture, sentence="") if picture.sentence == STAND_BY else picture
+        asked = [printing.asking(it.details) for it in stages.questions]
+        asked.insert(self.predict is not None, still_of(figure))
+        bundle = outputs.with_still(bundle, printing.step(stages.opening, "".join(asked)), lines)
+        return view.with_png(bundle, picture) if view else bundle
 
     def _on_estimate(self, estimate: list[float]) -> None:
-        self._opening._estimate = estimate
+        self.opening._estimate = estimate
 
     def _on_stage(self, _widget: Any, message: Any, _buffers: Any) -> None:
         """The browser holds the answers, so it says whether the prediction has been made."""
-        if not isinstance(message, dict) or self.panel is None:
+        if not isinstance(message, dict):
             return
         if message.get("explained"):
-            with self.panel._answering():
-                if self._ending:
-                    back_to_the_step(self.panel)
-                    Demonstration(self.panel, self._ending, {}).advance(1)
+            self.stages.explain()
         elif "sample" in message:
-            self._adopt(message["sample"])
+            self.stages.use_sample(message["sample"])
         elif "class" in message:
-            self._class = ClassView.asked_for(message["class"])
-            self.panel._show_through(self._lens)
+            self.stages.show_class(ClassView.asked_for(message["class"]))
         else:
-            news = bool(message.get("withhold")), message.get("sketched")
-            if news != (self._is_withholding, self._sketched):
-                self._is_withholding, self._sketched = news
-                with self.panel._answering():
-                    self._settings.release()
-                    self.panel._show_through(self._lens)
-
-    def _adopt(self, seed: Any) -> None:
-        if self._sample and self.panel:
-            with self.panel._answering():
-                self._sample.adopt(seed)
+            self.stages.withhold(bool(message.get("withhold")), message.get("sketched"))
 
 
 def _check_kind(name: str, given: Any, *kinds: type) -> None:

@@ -19,7 +19,7 @@ def without_outcome(picture: Picture, names: Collection[str] | None) -> Picture:
             parts.append(_set_up(part, names))
         elif names is not None and not (isinstance(part, Table | Markup) and part.name in names):
             parts.append(part)
-    known = [part.name for part in picture._printable]
+    known = [part.name for part in picture.printable]
     known += [_entry(layer) for chart in picture.charts for layer in chart.layers if layer.label]
     notes = [
         f"The lesson withholds “{name}”, but the figure has only {listed([*dict.fromkeys(known)])}."

@@ -89,8 +89,8 @@ def test_a_sketch_says_what_to_do_with_a_pencil_and_labels_each_value(make):
 def test_crowded_values_each_have_a_guide_and_no_label_lies_on_another(make):
     at = [1, 2, 100, 110, 120, 130, 1000]
     step = sketching(make, [0.5] * len(at), at=at)
-    step.panel._show(wait=True)
-    _, chart = _with_guides(step.panel._still(), step.predict)
+    step.panel.live_view.build(wait=True)
+    _, chart = _with_guides(step.panel.logic.still(), step.predict.asked)
     assert [it.x[0] for it in chart.layers if it.kind == "line"] == at
     rows = {it.detail[0][0]: it.y[0] for it in chart.layers if it.kind == "text"}
     assert len({rows["100"], rows["110"], rows["120"]}) == 3 and "130" not in rows
@@ -99,7 +99,7 @@ def test_crowded_values_each_have_a_guide_and_no_label_lies_on_another(make):
 def test_one_mark_has_a_ruler_to_go_on(make):
     step = sketching(make, 24)
     assert "one cross on the thick scale" in read(step)
-    _, chart = _with_guides(step.panel._still(), step.predict)
+    _, chart = _with_guides(step.panel.logic.still(), step.predict.asked)
     assert {2, 20, 30, 900} <= {x for layer in chart.layers for x in layer.x}
 
 

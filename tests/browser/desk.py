@@ -46,7 +46,8 @@ class Desk:
             ask.Text("text", "Why?"),
         ]
         panel.refresh()
-        parts = [self.step._opening, *self.step._questions, self.stage.keeper_of(panel), *others]
+        asked = filter(None, (self.step.predict, self.step.task))
+        parts = [self.step.opening, *asked, self.stage.keeper_of(panel), *others]
         self.stage.show(*parts, ask.AnswerSheet(), at=f"/{lesson}.ipynb{suffix}")
         self.wait()
 

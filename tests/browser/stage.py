@@ -103,7 +103,7 @@ class Stage:
     def keeper_of(self, panel):
         """As the end of the panel's cell leaves it."""
         self.widgets.append(panel)
-        panel.children[-1]._start()
+        panel.children[-1].identify()
         return panel.children[-1]
 
     def download(self, name, folder):

@@ -58,7 +58,7 @@ class Classroom(RuleBasedStateMachine):
     @rule()
     def do_the_task(self):
         theta = 0.1 + next(self.clock) / 1000
-        self.desk.panel._open_out(False)
+        self.desk.panel.logic.open_out(False)
         self.desk.move(theta=theta)
         self.give("task", f"{theta:g}", is_final=True)
 

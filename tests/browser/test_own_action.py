@@ -17,15 +17,22 @@ def desk(stage):
 
 def test_a_link_waits_for_the_prediction_and_leaves_the_step_as_it_was(desk):
     desk.open(suffix=link_to(0.42, r_m=1.5), predicts=True)
-    assert (desk.panel.theta, desk.panel._opened_out) == (1, False)
-    assert "once you have made or skipped" in desk.step._lens(desk.panel.picture).notes[0]
+    assert (desk.panel.theta, desk.panel.logic.focus.is_opened_out) == (1, False)
+    assert (
+        "once you have made or skipped"
+        in desk.step.stages.shown(desk.panel.picture, False).notes[0]
+    )
     desk.press("Skip")
-    assert (desk.panel.theta, desk.panel.r_m, desk.panel._opened_out) == (0.42, 1.5, True)
+    assert (desk.panel.theta, desk.panel.r_m, desk.panel.logic.focus.is_opened_out) == (
+        0.42,
+        1.5,
+        True,
+    )
     desk.move(theta=0.4)
     expect(desk.stage.card("task")).to_contain_text("Nothing in the whole panel counts")
     desk.open(predicts=True)
     assert desk.panel.theta == 0.4
-    desk.panel._open_out(False)
+    desk.panel.logic.open_out(False)
     desk.wait()
     assert (desk.panel.theta, desk.panel.r_m, desk.state_of("task")) == (1, 0.5, "open")
     desk.move(theta=0.3)
@@ -132,7 +139,7 @@ def test_a_sample_is_no_setting_and_travels_with_the_file(stage, tmp_path):
         panel = pw.GullyExplorer(pw.DataPicker(), controls=["theta"], charts=["curve"])
         step = ask.Step("own", "Title", "Text.", panel, own_sample=True)
         stage.widgets.append(step)
-        stage.show(step._opening, stage.keeper_of(panel), ask.AnswerSheet())
+        stage.show(step.opening, stage.keeper_of(panel), ask.AnswerSheet())
         stage.sync()
         return panel
 

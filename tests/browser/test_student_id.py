@@ -31,7 +31,7 @@ def test_a_sample_follows_the_id_until_its_question_is_answered(stage):
     panel = pw.NoisePanel(controls=["sigma"])
     step = ask.Step("own", "Title", "Text.", panel, task=(asked := choice()), own_sample=True)
     stage.widgets += [step, panel]
-    widgets = step._opening, asked, ask.AnswerSheet()
+    widgets = step.opening, asked, ask.AnswerSheet()
 
     def seed(id_=None, afresh=False):
         if afresh:

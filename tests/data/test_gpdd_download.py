@@ -137,13 +137,13 @@ def test_the_command(mirror, home):
 
 
 def button(offer):
-    return offer._described()[0]
+    return offer.settings_form.described()[0]
 
 
 def press(offer):
     """Press the download button as the browser does, and wait for the outcome."""
     before = set(threading.enumerate())
-    offer._on_request({"action": "_download"})
+    offer.settings_form.press("_download")
     for thread in set(threading.enumerate()) - before:
         if thread.name == "popwidgets":
             thread.join()
@@ -154,7 +154,7 @@ def test_one_button_brings_the_real_series_to_every_panel(mirror):
     panels = pw.GrowthCurve(picker), pw.HiddenDriverPanel(), pw.MethodBiasPanel(case="sparrowhawk")
     curve, hidden, hawks = panels
     for panel in panels:
-        panel._show()
+        panel.live_view.build()
     assert picker.standing_in and hawks.result.standing_in
     assert "stands in" in picker._about.value
     assert mirror.asked == []

@@ -5,7 +5,7 @@ import threading
 import weakref
 
 import popwidgets as pw
-from popwidgets.kit.controls.configurable import LOCK
+from popwidgets.kit.controls.form import LOCK
 
 
 def test_collecting_a_closed_panel_does_not_wait_for_one_that_is_computing():

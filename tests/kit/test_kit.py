@@ -77,24 +77,24 @@ def test_settings_can_be_linked():
 @pytest.mark.parametrize(("slope", "message"), [(7, "too steep"), (8, "ZeroDivisionError")])
 def test_an_error_is_shown_over_the_last_good_picture(slope, message):
     panel = Line(slope=2)
-    panel._show()
+    panel.live_view.build()
     panel.slope = slope
     assert message in panel.error
-    assert panel._status.status["sentence"] == "The slope is 2."
-    assert panel._status.status["state"] == "error"
+    assert panel.live_view.status.status["sentence"] == "The slope is 2."
+    assert panel.live_view.status.status["state"] == "error"
     panel.reset()
     assert (panel.error, panel.slope) == ("", 2)
 
 
 def test_a_stale_run_is_dropped_and_its_thread_ends(monkeypatch):
-    monkeypatch.setattr(computing, "_in_kernel", lambda: True)
+    monkeypatch.setattr(computing, "in_kernel", lambda: True)
     panel = Slow()
     panel.gates, panel.started = {1: threading.Event(), 2: threading.Event()}, threading.Event()
     seen = []
     panel.observe(lambda _: seen.append(panel.result), "draws")
-    panel._show()
-    assert panel._status.status["state"] == "busy"
-    assert panel._status.status["sentence"] == "The slope is -1."
+    panel.live_view.build()
+    assert panel.live_view.status.status["state"] == "busy"
+    assert panel.live_view.status.status["sentence"] == "The slope is -1."
     assert panel.started.wait(30)
     panel.slope = 2
     for gate in panel.gates.values():
@@ -103,19 +103,19 @@ def test_a_stale_run_is_dropped_and_its_thread_ends(monkeypatch):
         lambda: all(t.name != "popwidgets" for t in threading.enumerate()), "the threads", 30
     )
     assert seen == [2]
-    assert panel._status.status["state"] == "ready"
+    assert panel.live_view.status.status["state"] == "ready"
 
 
 def test_a_browser_can_reach_only_the_controls():
     panel = Line()
-    panel._show()
+    panel.live_view.build()
     for request in (
         {"action": "close"},
         {"name": "key", "value": "x"},
         {"name": "slope", "value": "x"},
     ):
-        panel._controls._on_request(None, request, [])
-        assert panel._controls.reply["problem"]
+        panel.live_view.controls._on_request(None, request, [])
+        assert panel.live_view.controls.reply["problem"]
     assert (panel.comm is not None, panel.key, panel.slope) == (True, "", 1)
 
 
@@ -157,8 +157,8 @@ def test_axes_hold_still_while_the_line_fits():
 
 def test_text_stays_text_on_the_page_and_in_exports():
     panel = Line()
-    panel._show()
-    assert "&lt;b&gt;" in panel._view.widget.children[0].children[0].value
+    panel.live_view.build()
+    assert "&lt;b&gt;" in panel.live_view.parts.widget.children[0].children[0].value
     assert "&lt;b&gt;$x$" in panel.export("svg").decode()
     assert pd.read_csv(io.BytesIO(panel.export("csv")))["series"].tolist() == ["'=1+1"] * 2
     table = pd.DataFrame({"@a": [" =x", "ok"], "n": [-1.5, 2]})

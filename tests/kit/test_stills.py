@@ -53,7 +53,7 @@ def test_a_watched_cell_gets_its_picture_without_matplotlib(make, watched):
 
 
 def test_a_watched_cell_does_not_wait_for_long_work_and_says_so(make, watched, monkeypatch):
-    monkeypatch.setattr("popwidgets.kit.panels.computing._in_kernel", lambda: True)
+    monkeypatch.setattr("popwidgets.kit.panels.computing.in_kernel", lambda: True)
     release = threading.Event()
 
     class Slow(pw.kit.Panel):

@@ -57,9 +57,9 @@ def words_in(shown):
     if isinstance(shown, pw.teaching.Step):
         texts += [
             shown.title,
-            *(plain(it._step["text"]) for it in (shown._opening, shown._closing)),
+            *map(plain, (shown.stages.opening["text"], shown.stages.explanation)),
         ]
-    for asked in (it._question for it in questions_in(shown)):
+    for asked in (it.asked.details for it in questions_in(shown)):
         texts += [asked["prompt"], *asked.get("options", ()), asked["explanation"]]
     return sum(any(map(str.isalnum, word)) for word in " ".join(texts).split())
 

@@ -40,13 +40,13 @@ def test_no_answer_is_on_show_in_jupyter(lesson):
 def test_each_wrong_prediction_has_a_reply_and_what_is_withheld_exists(lesson):
     with main_path(lesson) as path:
         for step in (it for it in steps_of(path) if it.predict):
-            assert step._lens(step.panel.picture).notes == [], step.key
+            assert step.stages.shown(step.panel.picture, False).notes == [], step.key
             if isinstance(step.predict, Predict):
-                asked = step.predict._question
+                asked = step.predict.asked.details
                 replied = [option != asked["outcome"] for option in asked["options"]]
                 assert list(map(bool, asked["feedback"])) == replied, step.key
             else:
-                assert step.predict._progress["outcome"], step.panel.error
+                assert step.predict.asked.progress["outcome"], step.panel.error
 
 
 def test_each_task_is_open_and_is_solved_from_any_end_of_any_control(lesson):
@@ -67,17 +67,19 @@ def check_tasks(lesson):
     with main_path(lesson) as path:
         for step in (it for it in steps_of(path) if isinstance(it.task, Task)):
             panel, task = step.panel, step.task
-            panel._show()
-            assert not task.met and task._progress["live"], step.key
-            sliders = [it for it in panel._described() if "low" in it]
+            panel.live_view.build()
+            assert not task.met and task.asked.progress["live"], step.key
+            sliders = [it for it in panel.logic.controls if "low" in it]
             for move in [{}, *({it["name"]: it[end]} for it in sliders for end in ("low", "high"))]:
                 panel.update(**move)
-                assert "problem" not in task._progress and not panel.error, (step.key, move)
-                step._is_withholding = False
-                panel._changed()
-                said = f"{panel._status.status['sentence']} {task._progress['live']}"
+                assert "problem" not in task.asked.progress and not panel.error, (step.key, move)
+                step.stages.withhold(False)
+                said = f"{panel.live_view.status.status['sentence']} {task.asked.progress['live']}"
                 assert not re.search(r"failed:|\de[+-]|\bnan\b|\binf\b", said), (step.key, move)
-                task._show(0.5, afresh=True)
-                task._show(1, afresh=False)
-                assert task.met and "Done with" not in task._progress["answer"], (step.key, move)
-                assert not task._progress["own"], (step.key, move)
+                task.asked.solve(0.5, afresh=True)
+                task.asked.solve(1, afresh=False)
+                assert task.met and "Done with" not in task.asked.progress["answer"], (
+                    step.key,
+                    move,
+                )
+                assert not task.asked.progress["own"], (step.key, move)

@@ -12,7 +12,7 @@ def step_of(make):
 
     def step_of(panel, **options):
         step = make(Step, "own", "Title", "Text.", panel, **options)
-        panel._show()
+        panel.live_view.build()
         return step
 
     yield step_of
@@ -47,9 +47,9 @@ def best_fit(**settings):
 def test_the_seed_outlasts_reset_show_me_and_older_settings(step):
     panel, stored = step.panel, step.panel.state
     tell(step, sample=77)
-    assert step._opening._estimate == best_fit(seed=77)
-    step.task._show(1, afresh=True)
-    assert step.task.met and step._opening._estimate == best_fit(seed=77, start=0.05)
+    assert step.opening._estimate == best_fit(seed=77)
+    step.task.asked.solve(1, afresh=True)
+    assert step.task.met and step.opening._estimate == best_fit(seed=77, start=0.05)
     for undo in (panel.reset, lambda: panel.restore(stored)):
         undo()
         assert (panel.picker.seed, panel.picker.start) == (77, 1)
@@ -57,12 +57,12 @@ def test_the_seed_outlasts_reset_show_me_and_older_settings(step):
 
 def test_what_is_tried_in_the_whole_panel_stays_out_of_the_cloud(step):
     tell(step, sample=77)
-    step.panel._open_out(True)
+    step.panel.logic.open_out(True)
     step.panel.picker.update(seed=5, theta=3)
     assert step.panel.picker.seed == 5
-    step.panel._open_out(False)
+    step.panel.logic.open_out(False)
     assert (step.panel.picker.seed, step.panel.picker.theta) == (77, 1)
-    assert step._opening._estimate == best_fit(seed=77)
+    assert step.opening._estimate == best_fit(seed=77)
 
 
 def test_counts_that_have_no_fit_give_way_to_the_next(make, step):
@@ -78,7 +78,7 @@ def test_any_panel_with_a_seed_will_do(make, step_of):
     step = step_of(make(pw.EnsemblePanel, replicates=10, controls=["theta"]), own_sample=True)
     tell(step, sample=9)
     step.panel.reset()
-    assert step.panel.seed == 9 and not step._opening._step["cloud"]
+    assert step.panel.seed == 9 and not step.opening._step["cloud"]
 
 
 @pytest.mark.parametrize(
@@ -92,8 +92,8 @@ def test_a_panel_that_cannot_have_one_is_refused(make, step_of, given, cause):
 
 def shown(step, **view):
     tell(step, **{"class": view or None})
-    (chart,) = step._lens(step.panel.picture).charts
-    return {it.label: it for it in chart.layers}, step.panel._status.status["sentence"]
+    (chart,) = step.stages.shown(step.panel.picture, False).charts
+    return {it.label: it for it in chart.layers}, step.panel.live_view.status.status["sentence"]
 
 
 def test_the_cloud_has_every_estimate_and_the_truth_only_when_asked(step):

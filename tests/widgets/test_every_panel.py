@@ -47,7 +47,7 @@ def panel(request):
 
 def choices(widget):
     """For each control in view, the values at its ends, and a way to draw one at random."""
-    for control in widget._described():
+    for control in widget.settings_form.described():
         kind, name = control["kind"], control["name"]
         if kind in ("number", "player"):
             ends = [control["low"], control["high"]]
@@ -70,7 +70,7 @@ def check_picture_or_message(panel):
     panel.refresh()
     where = f"{panel!r} {panel.state['data']}"
     if panel.error:
-        assert isinstance(panel._failure, pw.PopwidgetsError), (where, panel._failure)
+        assert isinstance(panel.logic.failure, pw.PopwidgetsError), (where, panel.logic.failure)
         assert not NOT_A_NUMBER.search(panel.error), (where, panel.error)
         return
     picture = panel.picture
@@ -102,16 +102,16 @@ def test_each_end_of_each_control_gives_a_picture_or_a_message(panel):
             if value != getattr(panel, name):
                 panel.update(**{name: value})
                 check_picture_or_message(panel)
-        panel._active = False  # spares a picture that nobody looks at
+        panel.logic.computation.is_wanted = False  # spares a picture that nobody looks at
         panel.restore(start)
 
 
 @pytest.mark.slow
 def test_random_combinations_give_a_picture_or_a_message(panel):
     rng = np.random.default_rng(zlib.crc32(type(panel).__name__.encode()))
-    panel._show()
+    panel.live_view.build()
     for _ in range(RANDOM_COMBINATIONS):
-        panel._active = False
+        panel.logic.computation.is_wanted = False
         for widget in filter(None, [getattr(panel, "picker", None), panel]):
             values = {
                 name: ends[rng.integers(len(ends))] if ends and rng.random() < 0.4 else draw(rng)
@@ -135,7 +135,7 @@ def test_its_state_and_its_python_each_rebuild_it(panel):
         assert (other.error or other.sentence) == (panel.error or panel.sentence)
     twin.close()
     namespace["panel"].close()
-    panel._active = False
+    panel.logic.computation.is_wanted = False
     panel.reset()
     assert panel.state == start
 
@@ -143,7 +143,7 @@ def test_its_state_and_its_python_each_rebuild_it(panel):
 def test_it_exports_its_figure_and_its_numbers(panel):
     assert len(pd.read_csv(io.BytesIO(panel.export("csv")))) > 0
     svg = panel.export("svg").decode()
-    assert svg.count('id="axes_') == len(panel.picture._printable)
+    assert svg.count('id="axes_') == len(panel.picture.printable)
     images = re.findall(r"svg\+xml;base64,([^\"]+)", still_of(panel.picture))
     assert len(images) >= len(panel.picture.charts)
     for image in map(b64decode, images):
@@ -154,7 +154,7 @@ def test_it_exports_its_figure_and_its_numbers(panel):
 def test_closing_it_leaves_no_widget_or_thread(name):
     widgets, threads = set(open_widgets), set(threading.enumerate())
     panel = make(name)
-    panel._show()
+    panel.live_view.build()
     assert len(open_widgets) > len(widgets)
     panel.close()
     # Scripts and styles are sent once, and stay for the next panel.

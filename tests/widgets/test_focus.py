@@ -23,11 +23,11 @@ def names(panel):
 
 
 def controls(panel):
-    return [control["name"] for control in panel._controls.controls]
+    return [control["name"] for control in panel.live_view.controls.controls]
 
 
 def press_the_button(panel, whole=True):
-    panel._on_status_request({"open_out": whole})
+    panel.logic.open_out(whole)
 
 
 @pytest.mark.parametrize(("name", "chart"), CHARTS)
@@ -48,13 +48,13 @@ def test_the_button_gives_the_whole_panel_and_then_the_focus_again(make, name):
     chart = next(iter(kind.chart_names))
     whole = make(kind, **quick(name))
     focused = make(kind, charts=[chart], controls=[], **quick(name))
-    whole._show()
-    focused._show()
+    whole.live_view.build()
+    focused.live_view.build()
     assert set(names(whole)) <= set(kind.chart_names)
-    assert focused._controls is None
+    assert focused.live_view.controls is None
     press_the_button(focused)
     assert (names(focused), focused.sentence) == (names(whole), whole.sentence)
-    assert focused._described() == whole._described()
+    assert focused.logic.controls == whole.logic.controls
     press_the_button(focused, False)
     assert names(focused) == [chart]
 
@@ -70,13 +70,13 @@ def test_a_wrong_name_gets_the_list(name):
 
 def test_controls_come_in_the_order_given_and_out_of_their_folds(make):
     panel = make(pw.GrowthCurve, controls=["zoom", "fit", "theta"])
-    panel._show()
+    panel.live_view.build()
     assert controls(panel) == ["zoom", "fit", "theta"]
-    assert {control["group"] for control in panel._controls.controls} == {""}
-    assert panel.picker not in panel._side.children
+    assert {control["group"] for control in panel.live_view.controls.controls} == {""}
+    assert panel.picker not in panel.live_view.side.children
     with_counts = make(pw.GrowthCurve, controls=["census"])
-    with_counts._show()
-    assert with_counts._side.children == (with_counts.picker,)
+    with_counts.live_view.build()
+    assert with_counts.live_view.side.children == (with_counts.picker,)
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def test_the_sentence_speaks_only_of_what_is_shown(make):
 def test_charts_may_come_from_several_views(make):
     panel = make(pw.LTREPanel, charts=["periods", "life_cycle", "variance"])
     assert names(panel) == ["periods", "life_cycle", "variance"]
-    assert "view" not in [it["name"] for it in panel._described() if not it["hidden"]]
+    assert "view" not in [it["name"] for it in panel.logic.controls if not it["hidden"]]
 
 
 def test_state_and_python_keep_the_focus(make):
@@ -141,9 +141,9 @@ def test_state_and_python_keep_the_focus(make):
 
 def test_a_title_can_be_given_and_changed(make):
     panel = make(pw.NoisePanel, title="Week 3")
-    assert panel._status.title == "Week 3"
+    assert panel.live_view.status.title == "Week 3"
     panel.title = "Week 4"
-    assert (panel._status.title, pw.NoisePanel.title) == ("Week 4", "Two kinds of noise")
+    assert (panel.live_view.status.title, pw.NoisePanel.title) == ("Week 4", "Two kinds of noise")
     assert "Week 4" in panel.export("svg").decode()
 
 

@@ -7,13 +7,13 @@ from itertools import product
 from typing import Any
 
 from ...kit.controls.configurable import Controls
+from ...kit.controls.form import Form
 from ...kit.controls.settings import Times
 from ...kit.panels.panel import Panel
 from ..headless.running import parts_of
 from . import stops
 
 MOST_CONTROLS = 3
-_OF_PICKER = "census."
 Cell = tuple[int, ...]
 
 
@@ -22,62 +22,50 @@ class Side:
     """A setting, by the `name` that a solution gives it. `widget` has its control, if any does."""
 
     name: str
-    owner: Any
+    form: Form
+    own_name: str
     look: Mapping[str, Any]
     widget: Controls | None
-
-    @property
-    def own_name(self) -> str:
-        return self.name.removeprefix(_OF_PICKER)
 
     @property
     def kind(self) -> str:
         """scale, seed, set, text, or a list such as a menu."""
         if self.widget is None:
             return "list"
-        if isinstance(self.owner._known_settings()[self.own_name], Times):
+        if isinstance(self.form.settings[self.own_name], Times):
             return "set"
         kind = self.look["kind"]
         return (
             "scale" if kind in stops.ALONG_A_SCALE else kind if kind in ("seed", "text") else "list"
         )
 
-    @property
-    def path(self) -> list[str]:
-        """Where its value is in the panel's state."""
-        above = ["data", "picker"] if self.name.startswith(_OF_PICKER) else ["settings"]
-        return [*above, self.own_name]
-
     def value(self) -> Any:
-        return self.plain(getattr(self.owner, self.own_name))
+        return self.plain(self.form.value(self.own_name))
 
     def plain(self, value: Any) -> Any:
         """A value as the setting would hold it, and then as JSON would."""
-        value = self.owner._checked({self.own_name: value})[self.own_name]
+        value = self.form.checked({self.own_name: value})[self.own_name]
         return list(value) if isinstance(value, tuple) else value
 
 
 def controls_of(panel: Panel) -> list[Side] | None:
     """Those on show, or None if there are too many."""
-    picker, found = getattr(panel, "picker", None), []
-    for widget in parts_of(panel._side):
+    side, found = panel.live_view.side, []
+    for widget in parts_of(side):
         if isinstance(widget, Controls):
-            is_own = widget is panel._controls
-            owner, prefix = (panel, "") if is_own else (picker, _OF_PICKER)
-            looks = [it for it in widget.controls if it["kind"] != "action"]
-            found += [Side(prefix + it["name"], owner, it, widget) for it in looks]
-        elif widget is not panel._side:
+            for look in (it for it in widget.controls if it["kind"] != "action"):
+                name = panel.settings_form.name_of(widget.form, look["name"])
+                found.append(Side(name, widget.form, look["name"], look, widget))
+        elif widget is not side:
             return None
-    is_laid_out = panel._side in panel.children
-    return found if is_laid_out and len(found) <= MOST_CONTROLS else None
+    return found if side in panel.children and len(found) <= MOST_CONTROLS else None
 
 
-def with_unseen(panel: Any, sides: list[Side], moves: Sequence[Mapping[str, Any]]) -> list[Side]:
+def with_unseen(form: Form, sides: list[Side], moves: Sequence[Mapping[str, Any]]) -> list[Side]:
     """With the settings that have no control, but which Show me or an explanation changes."""
     known = {side.name for side in sides}
     names = dict.fromkeys(name for move in moves for name in move if name not in known)
-    owners = {name: panel.picker if name.startswith(_OF_PICKER) else panel for name in names}
-    return [*sides, *(Side(name, owner, {}, None) for name, owner in owners.items())]
+    return [*sides, *(Side(name, *form.locate(name), {}, None) for name in names)]
 
 
 class Grid:

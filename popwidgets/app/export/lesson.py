@@ -10,7 +10,6 @@ from ..headless.handout import handout
 from ..headless.process import Report, answer_with, handout_script
 from ..headless.running import run
 from .frames import Packet, as_json, packets
-from .grid import controls_of
 from .models import Models
 from .recording import Allowance, Recording
 from .sources import FilesRead
@@ -41,7 +40,7 @@ def _work(report: Report, notebook: Path, target: str, limits: str) -> dict[str,
 
     page = Models(outputs)
     recordings = list(page.recordings())
-    moving = [it for it in recordings if controls_of(it.panel)]
+    moving = [it for it in recordings if it.controls]
     allowance, meter = Allowance(**json.loads(limits)), _Meter(report, len(moving))
     replays, left = [], _LESSON_SIZE
     for number, recording in enumerate(recordings):

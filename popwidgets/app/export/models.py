@@ -10,7 +10,7 @@ from ...teaching import Step
 from ..headless.running import Output
 from .grid import controls_of
 from .recording import Recording
-from .states import script_of, state_of
+from .states import SCRIPTED, state_of
 
 
 class Models:
@@ -31,18 +31,20 @@ class Models:
         steps = {it.panel: it for it in self.widgets.values() if isinstance(it, Step)}
         panels: list[Any] = [it for it in self.widgets.values() if isinstance(it, Panel)]
         for panel in panels:
-            step = steps.get(panel)
-            own = [*panel.children, *panel._side.children, panel._status]
-            own += [step._opening, *step._questions] if step else []
-            leaders = [panel, getattr(panel, "picker", None) or panel]
+            step, view, form = steps.get(panel), panel.live_view, panel.settings_form
+            own = [*panel.children, *view.side.children, view.status]
+            own += [step.opening, step.predict, step.task] if step else []
+            leaders = [form, form.inner.form] if form.inner else [form]
             followers = {
                 name: widget
                 for name, widget in self.widgets.items()
                 if "state" in self.models[name]
-                and widget is not panel._view.widget
+                and widget is not view.parts.widget
                 and (widget in own or _leader(widget) in leaders)
             }
-            yield Recording(panel, step, followers, self._name(panel._view.widget))
+            stages = step.stages if step else None
+            parts = self._name(view.parts.widget)
+            yield Recording(panel.logic, stages, controls_of(panel), followers, parts)
 
     def _name(self, widget: Any) -> str:
         known = next((name for name, it in self.widgets.items() if it is widget), None)
@@ -53,7 +55,8 @@ class Models:
             return name
         self.widgets[name] = widget
         model = self.models[name] = {"classes": " ".join(getattr(widget, "_dom_classes", ()))}
-        if view := view or script_of(widget) or "html" * isinstance(widget, ipywidgets.HTML):
+        script = widget.script if isinstance(widget, SCRIPTED) else ""
+        if view := view or script or "html" * isinstance(widget, ipywidgets.HTML):
             model |= {"view": view, "state": state_of(widget)}
         elif isinstance(widget, Panel):
             model |= self._panel(widget)
@@ -67,12 +70,15 @@ class Models:
         return name
 
     def _panel(self, panel: Any) -> dict[str, Any]:
-        parts = self._add(panel._view.widget, "parts")
+        panel.live_view.build(wait=True)
+        parts = self._add(panel.live_view.parts.widget, "parts")
         if controls_of(panel) is None:
-            children = [parts, self._add(panel._status)]
+            children = [parts, self._add(panel.live_view.status)]
             return {"view": "still", "classes": "pw-box pw-panel", "children": children}
         return {"view": "box", "children": [self._add(it) for it in panel.children]}
 
 
 def _leader(widget: Any) -> Any:
-    return getattr(getattr(widget, "_follower", None), "_panel", None)
+    """The form of the panel or picker that a question or a commentary follows."""
+    follower = getattr(getattr(widget, "asked", widget), "follower", None)
+    return follower and follower.form

@@ -10,7 +10,7 @@ from scipy.ndimage import distance_transform_edt
 
 from ...core.errors import PopwidgetsError
 from ...kit.charts.chart import Chart, Pointer
-from ...kit.panels.panel import Panel
+from ...kit.panels.logic import Logic
 from .grid import Side
 
 # The patches that a chart is divided into. Each is about 5 px wide.
@@ -19,16 +19,16 @@ _BLOCKS = (4, 2)
 Effect = list[Any]
 
 
-def effects(panel: Panel, sides: Sequence[Side]) -> dict[str, dict[str, list[Effect]]]:
+def effects(logic: Logic, sides: Sequence[Side]) -> dict[str, dict[str, list[Effect]]]:
     """For each chart and way of pointing at it: the effect in each patch, row by row from below.
 
     An effect has the value that each side is given, or None. For a set, it has the member that is
     put in or taken out.
     """
     found: dict[str, dict[str, list[Effect]]] = {}
-    charts, before = panel._still().charts, panel.state
+    charts, before = logic.still().charts, logic.state
     # In one batch, so that nothing is drawn.
-    with panel._answering(), panel._together(follow=False):
+    with logic.batch(), logic.form.together(follow=False):
         for chart in charts:
             for way in ("click", "drag"):
                 if handler := getattr(chart, f"on_{way}"):
@@ -37,7 +37,7 @@ def effects(panel: Panel, sides: Sequence[Side]) -> dict[str, dict[str, list[Eff
                     if any(it is not None for effect in patches for it in effect):
                         found.setdefault(chart.name, {})[way] = patches
                     probe.put(probe.starts[0])
-        panel.restore(before)
+        logic.restore(before)
     return found
 
 
@@ -110,7 +110,7 @@ class _Probe:
     def put(self, values: Sequence[Any]) -> None:
         for side, value in zip(self._sides, values, strict=True):
             if side.kind in ("scale", "set"):
-                setattr(side.owner, side.own_name, value)
+                side.form.update({side.own_name: value})
 
     def effect(self, at: tuple[float, float]) -> Effect:
         chart, ends = self._chart, []

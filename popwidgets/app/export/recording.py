@@ -3,21 +3,22 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ...core.errors import PopwidgetsError
 from ...kit.charts.chart import Chart
-from ...kit.charts.picture import Picture
 from ...kit.charts.surround import caption
-from ...kit.panels.panel import Panel
-from ...teaching import Sketch, Step, Task
-from ...teaching.follower import value_for
+from ...kit.panels.logic import Logic
+from ...teaching.drawing import Drawing
+from ...teaching.goal import Goal
 from ...teaching.markup import plain
 from ...teaching.own_sample import SAMPLES
-from ...teaching.solutions import by_owner, checked_moves
+from ...teaching.questions import Question
+from ...teaching.stages import Stages
 from . import pointing
 from .frames import Packet, difference
-from .grid import MOST_CONTROLS, Cell, Grid, Side, controls_of, with_unseen
+from .grid import MOST_CONTROLS, Cell, Grid, Side, with_unseen
 from .states import State, parts_state, state_of
 
 # Of each side of a grid that has several, at a low guess.
@@ -39,13 +40,23 @@ class Allowance:
 
 
 class Recording:
-    """`followers` are the widgets, by their names on the page, that change with the `panel`."""
+    """`followers` are the widgets, by their names on the page, that change with the panel.
+
+    `controls` is None if the panel has too many, and so stands still.
+    """
 
     def __init__(
-        self, panel: Panel, step: Step | None, followers: Mapping[str, Any], parts: str
+        self,
+        logic: Logic,
+        step: Stages | None,
+        controls: list[Side] | None,
+        followers: Mapping[str, Any],
+        parts: str,
     ) -> None:
-        self.panel, self._step, self._followers, self._parts = panel, step, followers, parts
-        self._tasks = {name: it for name, it in followers.items() if isinstance(it, Task)}
+        self._logic, self._step, self.controls = logic, step, controls
+        self._followers, self._parts = followers, parts
+        self._asked = {name: it.asked for name, it in followers.items() if isinstance(it, Question)}
+        self._tasks = {name: it for name, it in self._asked.items() if isinstance(it, Goal)}
         self._pointable: dict[str, Any] = {}
         self.frames: list[Any] = []
         self.warnings: list[str] = []
@@ -55,25 +66,25 @@ class Recording:
 
         `on_progress` is told of each further share of the work that has been done.
         """
-        panel, step = self.panel, self._step
-        self._withhold(False)
-        controls = controls_of(panel)
+        logic, step, controls = self._logic, self._step, self.controls
+        if step:
+            step.withhold(False)
         moves = [] if controls is None else self._moves()
-        self._first = panel.state
-        self._go({}, None)
+        self._first = logic.state
+        self._go({})
         self.base = self._snapshot()
-        least = Grid(with_unseen(panel, controls or [], moves), moves, 0)
+        least = Grid(with_unseen(logic.form, controls or [], moves), moves, 0)
         sides, room = self._planned(least, allowance)
-        self._pointable = pointing.effects(panel, sides) if sides else {}
+        self._pointable = pointing.effects(logic, sides) if sides else {}
         self.base = self._snapshot()
 
-        samples = allowance.samples if step and step._sample and controls is not None else 1
+        samples = allowance.samples if step and step.sample and controls is not None else 1
         room /= samples
         variants = []
         for sample in range(samples):
             if samples > 1 and step:
-                step._adopt(sample + 1)
-                self._first = panel.state
+                step.use_sample(sample + 1)
+                self._first = logic.state
             grid = Grid(sides, moves and self._moves(), room, self._words, self._clickable(sides))
             variants.append(self._sweep(grid, lambda share: on_progress(share / samples)))
         self._check_tasks(is_still=controls is None)
@@ -103,44 +114,34 @@ class Recording:
             for name, task in self._tasks.items()
         }
         variant["ending"] = [grid.place(it) for it in self._ending if grid.sides]
-        frames, axes = {}, dict[Cell, Picture | None]()
+        frames, axes = {}, dict[Cell, list[Chart]]()
         for cell, nearer in grid.outwards():
-            self._go(grid.settings(cell), axes.get(nearer))
-            axes[cell] = self._axes()
+            self._go(grid.settings(cell), axes.get(nearer, ()))
+            axes[cell] = [Chart("", it.x, it.y, name=it.name) for it in self._logic.axes]
             frames[grid.number(cell)] = difference(self.base, self._snapshot())
             on_progress(1 / len(grid))
         self.frames += [frames[number] for number in range(len(grid))]
-        self._go({}, None)
+        self._go({})
         if self._step and self._step.predict:
-            self._withhold(True)
+            self._step.withhold(True)
             variant["withheld"] = len(self.frames)
             self.frames.append(difference(self.base, self._snapshot()))
-            self._withhold(False)
+            self._step.withhold(False)
         return variant
 
-    def _go(self, settings: Mapping[str, Any], axes: Picture | None) -> None:
+    def _go(self, settings: Mapping[str, Any], axes: Sequence[Chart] = ()) -> None:
         """From the first state, so that a frame does not depend on those that were made before.
 
         The `axes` are kept if the picture fits them, as they are during a drag.
         """
-        panel = self.panel
-        with panel._answering():
-            panel.restore(self._first)
-            for owner, values in by_owner(panel, settings):
-                owner.update(**values)
-            panel._picture, panel._fresh_axes, panel._stale = axes, axes is None, True
-
-    def _axes(self) -> Picture | None:
-        drawn = self.panel._picture
-        return drawn and Picture("", [Chart("", it.x, it.y, name=it.name) for it in drawn.charts])
+        with self._logic.batch():
+            self._logic.restore(self._first)
+            self._logic.form.move(settings)
+            self._logic.keep_axes(axes)
 
     def _snapshot(self) -> dict[str, State]:
         states = {name: state_of(widget) for name, widget in self._followers.items()}
-        return {**states, self._parts: parts_state(self.panel._still(), self._pointable)}
-
-    def _withhold(self, withhold: bool) -> None:
-        if self._step:
-            self._step._on_stage(None, {"withhold": withhold}, None)
+        return {**states, self._parts: parts_state(self._logic.still(), self._pointable)}
 
     def _planned(self, least: Grid, allowance: Allowance) -> tuple[list[Side], float]:
         """The sides with the dearest first, and how many frames there is room for.
@@ -159,31 +160,28 @@ class Recording:
         start, values = grid.settings(grid.start), grid.stops[grid.sides.index(side)]
         others = [it for it in values if it != start[side.name]]
         tried = others[:: max(1, len(others) // 3)][:4]
-        self._go(start, None)
+        self._go(start)
         packet, began = Packet(), time.process_time()
         for number, value in enumerate(tried):
-            self._go({**start, side.name: value}, None)
+            self._go({**start, side.name: value})
             packet.add(number, difference(self.base, self._snapshot()))
         seconds = time.process_time() - began
-        self._go({}, None)
+        self._go({})
         return max(seconds / allowance.seconds, packet.size / allowance.size) / max(len(tried), 1)
 
     @property
     def _ending(self) -> list[dict[str, Any]]:
-        return self._step._ending if self._step else []
+        return self._step.ending if self._step else []
 
-    def _solution(self, task: Task) -> list[dict[str, Any]]:
+    def _solution(self, task: Goal) -> list[dict[str, Any]]:
         """A task may follow the picker, and then its settings are named as the panel names them."""
-        if task._solution is None:
-            return []
         try:
-            moves = checked_moves(task._panel, value_for(task._panel, task._solution))
+            moves = task.moves()
         except Exception as error:
-            raise PopwidgetsError(
-                f"The solution of the task “{task.key}” failed: {error}"
-            ) from None
-        prefix = "" if task._panel is self.panel else "census."
-        return [{prefix + name: value for name, value in move.items()} for move in moves]
+            key = task.details["key"]
+            raise PopwidgetsError(f"The solution of the task “{key}” failed: {error}") from None
+        named = partial(self._logic.form.name_of, task.form)
+        return [{named(name): value for name, value in move.items()} for move in moves]
 
     def _moves(self) -> list[dict[str, Any]]:
         return [
@@ -194,10 +192,10 @@ class Recording:
     @property
     def _words(self) -> str:
         """With those that tell a student what to do first."""
-        asked = [it._question for it in self._followers.values() if hasattr(it, "_question")]
-        texts = [it.get(part, "") for part in ("prompt", "hint") for it in asked]
-        prose = [self._step._opening, self._step._closing] if self._step else []
-        return " ".join([*texts, *(plain(it._step["text"]) for it in prose)])
+        asked, step = self._asked.values(), self._step
+        texts = [it.details.get(part, "") for part in ("prompt", "hint") for it in asked]
+        prose = [step.opening["text"], step.explanation] if step else []
+        return " ".join([*texts, *map(plain, prose)])
 
     def _clickable(self, sides: Sequence[Side]) -> dict[str, list[float]]:
         patches = [it for ways in self._pointable.values() for each in ways.values() for it in each]
@@ -209,16 +207,17 @@ class Recording:
 
     def _described(self, side: Side) -> dict[str, Any]:
         shown_by = next((name for name, it in self._followers.items() if it is side.widget), "")
-        return {"model": shown_by, "name": side.own_name, "kind": side.kind, "path": side.path}
+        path = self._logic.form.path(side.name)
+        return {"model": shown_by, "name": side.own_name, "kind": side.kind, "path": path}
 
     def _sketch(self) -> dict[str, Any] | None:
         """The page draws a student's sketch itself, since it cannot be known ahead of time."""
         sketch = self._step and self._step.predict
-        if not isinstance(sketch, Sketch) or not (charts := self.panel._still().charts):
+        if not isinstance(sketch, Drawing) or not (charts := self._logic.still().charts):
             return None
         blank = replace(charts[0], layers=[])
-        sketch._draw(blank, [1.0] * max(sketch._at.size, 1))
-        return {"chart": sketch._chart, "at": sketch._at.tolist(), "caption": caption(blank)}
+        sketch.draw(blank, [1.0] * max(sketch.at.size, 1))
+        return {"chart": sketch.chart, "at": sketch.at.tolist(), "caption": caption(blank)}
 
     def _check_tasks(self, is_still: bool) -> None:
         for name, task in self._tasks.items():
@@ -235,4 +234,5 @@ class Recording:
                 if is_still
                 else "Give it a solution that passes its check."
             )
-            self.warnings.append(f"The task “{task.key}” cannot be done on the site. {remedy}")
+            key = task.details["key"]
+            self.warnings.append(f"The task “{key}” cannot be done on the site. {remedy}")

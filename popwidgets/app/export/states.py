@@ -1,10 +1,12 @@
 """Widgets as the plain data from which static/models.js draws them."""
 
 from collections.abc import Collection, Mapping
+from functools import cache
 from typing import Any
 
 import ipywidgets
 
+from ...kit.browser.channel import Channel
 from ...kit.charts.axis import Axis
 from ...kit.charts.chart import Chart
 from ...kit.charts.picture import Markup, Picture, Table
@@ -12,34 +14,22 @@ from ...kit.charts.surround import caption, css_classes, margins
 from ...kit.charts.svg import Plot
 from ...kit.controls.configurable import Controls
 from ...kit.keeping.keeper import Keeper
+from ...kit.keeping.storage import StoringWidget
 from ...kit.panels.view import Status
 from ...teaching import AnswerSheet
 from ...teaching.questions import Question
-from ...teaching.step import _Prose
+from ...teaching.step import Prose
 
-# The widgets whose own scripts run on a static page, and the traits that those scripts read.
-SCRIPTED: dict[type[Any], tuple[str, tuple[str, ...]]] = {
-    Controls: ("controls", ("controls", "values", "folded")),
-    Status: ("status", ("title", "can_open_out", "opened_out", "status", "code")),
-    Keeper: ("keeper", ("_identity", "_state", "_moved")),
-    _Prose: ("prose", ("_step", "_steps", "_estimate")),
-    Question: ("question", ("_question", "_in_step", "_progress")),
-    AnswerSheet: ("sheet", ("_questions",)),
-}
+# The widgets whose own scripts run on a static page.
+SCRIPTED = (Controls, Status, Keeper, Prose, Question, AnswerSheet)
 State = dict[str, Any]
-
-
-def script_of(widget: Any) -> str:
-    """The name of the script that draws a widget, or ""."""
-    return next((name for kind, (name, _) in SCRIPTED.items() if isinstance(widget, kind)), "")
 
 
 def state_of(widget: Any) -> State:
     """What may change from one frame to the next, and what the widget's script needs besides."""
     if isinstance(widget, ipywidgets.HTML):
         return {"value": widget.value}
-    traits = next((it for kind, (_, it) in SCRIPTED.items() if isinstance(widget, kind)), ())
-    state = {name: getattr(widget, name) for name in traits}
+    state = {name: getattr(widget, name) for name in _read_by_script(widget.__class__)}
     if isinstance(widget, Status):
         kept = ("state", "error") if widget.status.get("error") else ("state", "sentence", "notes")
         state["status"] = {name: widget.status.get(name) for name in kept}
@@ -48,10 +38,18 @@ def state_of(widget: Any) -> State:
         state["values"] = {name: widget.values[name] for name in names if name in widget.values}
     elif isinstance(widget, Question):
         # Only the page can know whether a frame was reached by the student's own move.
-        state["_progress"] = {name: it for name, it in widget._progress.items() if name != "own"}
-    elif isinstance(widget, _Prose):
+        progress = widget.asked.progress
+        state["_progress"] = {name: it for name, it in progress.items() if name != "own"}
+    elif isinstance(widget, Prose):
         state["_estimate"] = []
     return state
+
+
+@cache
+def _read_by_script(kind: Any) -> list[str]:
+    """Its traits, less those that only carry it to a live page and back."""
+    plumbing = {*Channel.class_trait_names(), *StoringWidget.class_trait_names()}
+    return sorted(set(kind.class_trait_names(sync=True)) - plumbing)
 
 
 def parts_state(picture: Picture, pointable: Mapping[str, Collection[str]]) -> State:
@@ -65,8 +63,8 @@ def _part(part: Chart | Table | Markup, pointable: Mapping[str, Collection[str]]
         return {"classes": "pw-markup" + " pw-whole-row" * part.wide, "html": part.html}
     plot = Plot(part)
     ways = [way for way in pointable.get(part.name, ()) if getattr(part, f"on_{way}")]
-    lasting = [it for it in part.layers if it in part._lasting]
-    passing = [it for it in part.layers if it not in lasting]
+    lasting = [it for it in part.layers if it.is_lasting]
+    passing = [it for it in part.layers if not it.is_lasting]
     return {
         "name": part.name,
         "classes": " ".join(css_classes(part, ways)),

@@ -29,7 +29,7 @@ def handout(
     """An article with its style and script. Working out the `answers` leaves the panels moved."""
     for widget in (it for shown in outputs.values() for output in shown for it in parts_of(output)):
         if isinstance(widget, Panel):
-            widget._show(wait=True)
+            widget.refresh()
     pieces: list[Output] = []
     optional = _first_optional(cells)
     for number, cell in enumerate(cells, 1):
@@ -85,17 +85,17 @@ def _shown_in(output: Output) -> Iterator[Output]:
 
 def _printed(shown: Output, following: Output, answers: bool) -> str:
     if isinstance(shown, Step):
-        return solved(shown) if answers else to_do(shown)
+        return solved(shown.stages) if answers else to_do(shown.stages)
     if isinstance(shown, Panel):
-        figure = f"<h4>{escape(shown._heading)}</h4>{still_of(shown._still())}"
+        figure = f"<h4>{escape(shown.heading)}</h4>{still_of(shown.logic.still())}"
         return f'<section class="pw-printed-panel">{figure}</section>'
     if isinstance(shown, ipywidgets.HTML):
         return _block(shown.value)
     if not isinstance(shown, Question):
         return str(shown)
     if answers:
-        return answered(shown)
-    asked = printing.asking(shown._question)
+        return answered(shown.asked)
+    asked = printing.asking(shown.asked.details)
     # Predictions in a row are in sight together on screen too.
     is_last = isinstance(shown, Predict) and not isinstance(following, Predict)
     return printing.ending_a_sheet(asked) if is_last else asked

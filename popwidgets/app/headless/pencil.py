@@ -10,7 +10,7 @@ from ...kit.charts.chart import Chart
 from ...kit.charts.picture import Picture
 from ...kit.charts.still import paragraph, still_of
 from ...kit.palette import INK, YOURS
-from ...teaching import Sketch
+from ...teaching.drawing import Drawing
 
 _TITLE = "Mark your prediction here"
 _HEIGHT = 320  # in pixels: a pencil needs more room than an eye
@@ -19,7 +19,7 @@ _DIGIT, _ROW = 0.028, 0.07
 _ROWS = 3
 
 
-def to_sketch_on(picture: Picture, sketch: Sketch) -> str:
+def to_sketch_on(picture: Picture, sketch: Drawing) -> str:
     """What to do, and the figure to do it on."""
     picture, chart = _with_guides(picture, sketch)
     if chart is None:
@@ -28,18 +28,18 @@ def to_sketch_on(picture: Picture, sketch: Sketch) -> str:
     return paragraph(_how_to_sketch(sketch), "pw-pencil") + still_of(picture, _HEIGHT)
 
 
-def with_outcome(picture: Picture, sketch: Sketch) -> str:
+def with_outcome(picture: Picture, sketch: Drawing) -> str:
     """The figure, with a cross wherever a perfect sketch would have one."""
     picture, chart = _with_guides(picture, sketch)
     if chart is not None:
-        outcome = sketch._progress["outcome"]
-        x, y = (sketch._at, outcome) if sketch._at.size else (outcome, chart.y.value(0.05))
+        outcome = sketch.progress["outcome"]
+        x, y = (sketch.at, outcome) if sketch.at.size else (outcome, chart.y.value(0.05))
         chart.points(x, y, INK, "the outcome", marker="cross", size=10)
     return still_of(picture)
 
 
-def _how_to_sketch(sketch: Sketch) -> str:
-    places = sketch._progress["places"]
+def _how_to_sketch(sketch: Drawing) -> str:
+    places = sketch.progress["places"]
     if not places:
         return "With a pencil, put one cross on the thick scale along the bottom of the chart."
     if len(places) == 1:
@@ -47,14 +47,14 @@ def _how_to_sketch(sketch: Sketch) -> str:
     return f"With a pencil, put a cross on each dashed line, at {listed(places)}. Join the crosses."
 
 
-def _with_guides(picture: Picture, sketch: Sketch) -> tuple[Picture, Chart | None]:
+def _with_guides(picture: Picture, sketch: Drawing) -> tuple[Picture, Chart | None]:
     """A copy, and its chart to sketch on. There is none if the panel or the sketch has failed."""
-    bare = next((it for it in picture.charts if it.name == sketch._chart), None)
-    if bare is None or "outcome" not in sketch._progress:
+    bare = next((it for it in picture.charts if it.name == sketch.chart), None)
+    if bare is None or "outcome" not in sketch.progress:
         return picture, None
     chart = replace(bare, layers=[*bare.layers])
-    if sketch._at.size:
-        _add_uprights(chart, sketch._at.tolist())
+    if sketch.at.size:
+        _add_uprights(chart, sketch.at.tolist())
     else:
         _add_scale(chart)
     return replace(picture, parts=[chart if it is bare else it for it in picture.parts]), chart

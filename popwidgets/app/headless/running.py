@@ -14,9 +14,7 @@ from IPython.utils.capture import capture_output
 from traitlets.config import Config
 
 from ...core.errors import PopwidgetsError
-from ...kit.charts.picture import Picture
 from ...kit.panels.panel import Panel
-from ...kit.panels.view import PictureView
 from .cells import plain_output
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -35,22 +33,17 @@ class _LastLine(DisplayHook):
 
 
 class _Shell(InteractiveShell):
+    is_headless = True
     parent_header: dict[str, Any] = {}
 
     def enable_gui(self, gui: Any = None) -> None:
         """There is no event loop for %matplotlib to hook into."""
 
 
-class _Unseen(PictureView):
-    def show(self, picture: Picture) -> None:
-        """No browser is waiting, so bqplot's work is spared."""
-
-
 def run(cells: Sequence[Any], folder: Path, go_on: bool = False) -> dict[int, list[Output]]:
     """The outputs of each code cell, by its number from 1. A cell that fails ends the run, unless
     it is to `go_on`, as a served lesson does.
     """
-    Panel._view_kind = _Unseen
     sys.path.append(str(folder))
     shown: dict[int, list[Output]] = {}
     with tempfile.TemporaryDirectory() as profile:

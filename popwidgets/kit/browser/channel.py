@@ -6,8 +6,8 @@ from typing import Any
 
 import traitlets
 
-from ...core.errors import PopwidgetsError
 from ..palette import css_variables
+from ..problems import explained
 from .scripts import KIT, Scripted
 
 LECTURE_STYLE = (KIT / "browser/lecture.css").read_text(encoding="utf-8")
@@ -22,17 +22,11 @@ class Download:
     content: bytes
 
 
-def explained(error: Exception) -> str:
-    """What to tell a user about an exception."""
-    if isinstance(error, PopwidgetsError):
-        return str(error)
-    return f"Something went wrong ({type(error).__name__}: {error}). Try other settings, or Reset."
-
-
 class Channel(Scripted):
     """Hands each request to `handle`, and then tells the browser that it may send the next.
 
     The browser keeps only the latest of the moves made meanwhile, so a drag never builds a queue.
+    Any bytes that come with a request are its "content".
     """
 
     rules = STYLE
@@ -47,14 +41,14 @@ class Channel(Scripted):
         self._handle = None
         super().close()
 
-    def _on_request(self, _widget: Any, request: Any, _buffers: Any) -> None:
+    def _on_request(self, _widget: Any, request: Any, buffers: Any) -> None:
         if not isinstance(request, dict) or self._handle is None:
             return
         problem = ""
         with self.hold_sync():
             # An exception in a callback would show neither on a served page nor in its log.
             try:
-                answer = self._handle(request)
+                answer = self._handle({**request, "content": b"".join(buffers or ())})
                 if isinstance(answer, Download):
                     self.send({"download": answer.name}, [answer.content])
             except Exception as error:

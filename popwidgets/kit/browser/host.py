@@ -11,6 +11,15 @@ def served() -> bool:
     return os.environ.get("POPWIDGETS_SERVED") == "1"
 
 
+def in_kernel() -> bool:
+    return getattr(get_ipython(), "kernel", None) is not None
+
+
+def is_headless() -> bool:
+    """Whether the cells run for an export or a handout, so that no browser waits for a figure."""
+    return getattr(get_ipython(), "is_headless", False)
+
+
 def in_colab() -> bool:
     return "google.colab" in sys.modules
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -27,6 +27,8 @@ class Layer:
     label: str = ""
     opacity: float = 1.0
     detail: Any = None
+    # It only gains pieces as the panel is used, so a static page keeps those that it has seen.
+    is_lasting: bool = False
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,7 @@ class Chart:
     on_select: Callable[[Pointer, Pointer], object] | None = None
     layers: list[Layer] = field(default_factory=list)
     name: str = ""
-    # Layers that only ever gain pieces as the panel is used. A static page keeps those it has seen.
-    _lasting: tuple[Layer, ...] = ()
+    WAYS: ClassVar = ("click", "drag", "select")
 
     def line(
         self, x: Any, y: Any, style: Style, label: str = "", *, opacity: float = 1.0, **look: Any

@@ -46,7 +46,7 @@ class ChartView:
         across = {**_ticks(chart.x), "label_offset": f"{below}px"}
         up = {**_ticks(chart.y), "label_offset": f"{beside}px"}
         figure = {"marks": marks, "fig_margin": margins(chart)}
-        ways = [way for way in ("click", "drag", "select") if getattr(chart, f"on_{way}")]
+        ways = [way for way in Chart.WAYS if getattr(chart, f"on_{way}")]
         classes = css_classes(chart, ways)
         if self.widget is None:
             self._build(across, up, figure, chart, classes)

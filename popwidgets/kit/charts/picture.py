@@ -62,7 +62,7 @@ class Picture:
         return [part for part in self.parts if isinstance(part, Chart)]
 
     @property
-    def _printable(self) -> list[Chart | Table | Markup]:
+    def printable(self) -> list[Chart | Table | Markup]:
         """The parts that an exported figure holds."""
         return [
             part

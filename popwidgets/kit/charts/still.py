@@ -23,7 +23,7 @@ def paragraph(text: str, kind: str = "") -> str:
 def still_of(picture: Picture, least_height: int = 0) -> str:
     """The charts and tables, and under them the sentence and the notes."""
     parts = [
-        it.printed() if isinstance(it, Markup) and it.printed else it for it in picture._printable
+        it.printed() if isinstance(it, Markup) and it.printed else it for it in picture.printable
     ]
     charts = [it for it in parts if isinstance(it, Chart)]
     narrow = charts if len(charts) == 2 else [it for it in charts if not it.wide]

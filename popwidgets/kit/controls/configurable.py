@@ -1,52 +1,79 @@
-"""A widget whose state is a few settings, each with a control."""
+"""A widget whose state is a few settings, and the widget of their controls."""
 
-import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import cache
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import cached_property
+from keyword import iskeyword
 from typing import Any, ClassVar, TypeVar
 
 import ipywidgets
 import traitlets
 
 from ...core import checks
-from ...core.errors import PopwidgetsError
 from ..browser.channel import Channel
 from ..browser.lifetime import close_all
-from .settings import Action, Control, Setting, labelled
+from .form import LOCK, Form, declared_settings
 
 W = TypeVar("W")
-# JupyterLab handles widget messages on another thread than cells, and long work ends on a third.
-# Panels call one another, so a lock each could deadlock.
-LOCK = threading.RLock()
-_is_unattended = False
-
-
-@contextmanager
-def unattended() -> Iterator[None]:
-    """No change made in this block, to any widget, is a student's own move."""
-    global _is_unattended
-    with LOCK:
-        before, _is_unattended = _is_unattended, True
-        try:
-            yield
-        finally:
-            _is_unattended = before
 
 
 class Controls(Channel):
-    """The controls of one `Configurable`."""
+    """The controls of a `form`, or those with these `names`. Each request is met in a `batch`."""
 
     script = "controls"
     controls: Any = traitlets.List().tag(sync=True)
     values = traitlets.Dict().tag(sync=True)
     folded: Any = traitlets.List().tag(sync=True)
 
+    def __init__(
+        self,
+        form: Form,
+        names: Sequence[str] | None = None,
+        batch: Callable[[], AbstractContextManager[None]] = nullcontext,
+        **look: Any,
+    ) -> None:
+        self.form, self._names, self._batch = form, names, batch
+        super().__init__(self._answer, controls=form.described(names), values=form.values, **look)
+        form.watchers.append(self._show)
 
-def chosen(described: list[dict[str, Any]], names: Sequence[str]) -> list[dict[str, Any]]:
-    """These controls, in this order and out of their groups."""
-    by_name = {it["name"].lstrip("_"): {**it, "group": ""} for it in described}
-    return [by_name[name] for name in names if name in by_name]
+    def close(self) -> None:
+        if self.comm is not None:
+            self.form.watchers.remove(self._show)
+        super().close()
+
+    def _show(self) -> None:
+        with self.hold_sync():
+            self.controls, self.values = self.form.described(self._names), self.form.values
+
+    def _answer(self, request: dict[str, Any]) -> Any:
+        with self._batch():
+            if "action" in request:
+                return self.form.press(request["action"])
+            self.form.enter(request.get("name"), request.get("value"))
+        return None
+
+
+class _Signature:
+    """What `help` and Shift-Tab show: a class's own arguments, its settings, and its bases'."""
+
+    def __get__(self, _widget: Any, kind: Any) -> inspect.Signature:
+        ours = [it for it in kind.__mro__ if isinstance(getattr(it, "folded", None), tuple)]
+        inits = [vars(it)["__init__"] for it in ours if "__init__" in vars(it)]
+        own, *inherited = ([*inspect.signature(it).parameters.values()][1:] for it in inits)
+        keyword, rest = inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.VAR_KEYWORD
+        listed = [it for it in own if it.kind != rest]
+        if listed != own:
+            listed += [
+                inspect.Parameter(name, keyword, default=it.default_value)
+                for name, it in declared_settings(kind).items()
+                if name.isidentifier() and not iskeyword(name)
+            ]
+            listed += [it for each in inherited for it in each if it.kind == keyword]
+            # Such a class adds a setting for each parameter of a formula.
+            listed += [inspect.Parameter("parameters", rest)] * ("__new__" in vars(kind))
+        firsts = {it.name: it.replace(annotation=it.empty) for it in reversed(listed)}
+        return inspect.Signature([firsts[it] for it in dict.fromkeys(it.name for it in listed)])
 
 
 class Configurable(ipywidgets.Box):
@@ -57,45 +84,39 @@ class Configurable(ipywidgets.Box):
 
     folded: ClassVar[tuple[str, ...]] = ()
     revision = traitlets.Int(0, read_only=True, help="Goes up at each change of the settings.")
+    __signature__ = _Signature()
 
     def __init__(self, **settings: Any) -> None:
         self._owned: list[Any] = []
-        self._controls: Controls | None = None
-        self._lent: list[tuple[Controls, Sequence[str]]] = []
-        self._overrides: dict[str, dict[str, Any]] = {}
-        self._batch: dict[str, Any] | None = None
-        # The number of the latest change if that was a student's own move, and otherwise 0.
-        self._own_move = 0
-        values = self._checked(settings)
+        self.settings_form.checked(settings)
         super().__init__(_dom_classes=["pw-box"])
-        for name in self._known_settings():
-            self.observe(self._on_setting, name)
         try:
             self._set_up()
-            self.update(**values)
+            self.update(**settings)
         except Exception:
             self.close()
             raise
 
+    @cached_property
+    def settings_form(self) -> Form:
+        """The settings as a plain object, for the kit and for what is built on it."""
+        return Form(self, self._follow, self._on_change)
+
     @property
     def settings(self) -> dict[str, Any]:
         """The value of each setting."""
-        return {name: getattr(self, name) for name in self._known_settings()}
+        return self.settings_form.values
 
     def update(self, **settings: Any) -> None:
         """Change several settings at once. If one is refused, none changes."""
-        self._assign(self._checked(settings))
+        self.settings_form.update(settings)
 
     def configure(self, name: str, **look: Any) -> None:
         """Change a control: its `label`, `hint`, `low`, `high`, `options`, `hidden` or `disabled`.
 
         This moves a slider's ends, and not the limits of the values that the setting takes.
         """
-        checks.one_of("name", name, [control.name for control in self._known_controls()])
-        old = self._overrides.get(name, {})
-        self._overrides[name] = {**old, **look}
-        if self._batch is None and self._overrides[name] != old:
-            self._show_controls()
+        self.settings_form.configure(name, look)
 
     def __del__(self) -> None:
         """Do nothing, since ipywidgets keeps a widget alive until it is closed.
@@ -109,7 +130,7 @@ class Configurable(ipywidgets.Box):
         with LOCK:
             if getattr(self, "comm", None) is None:
                 return
-            layout, owned, self._owned, self._controls = self.layout, self._owned, [], None
+            layout, owned, self._owned = self.layout, self._owned, []
             super().close()
             close_all(*owned)
             layout.close()
@@ -133,126 +154,6 @@ class Configurable(ipywidgets.Box):
         self._owned.append(widget)
         return widget
 
-    def _checked(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        known = self._known_settings()
-        for name in settings:
-            checks.one_of(f"A setting of {type(self).__name__}", name, known)
-        return {name: known[name].validate(self, value) for name, value in settings.items()}
-
-    def _assign(self, values: Mapping[str, Any], follow: bool = True) -> None:
-        with self._together(follow) as given:
-            given.update(values)
-            for name, value in values.items():
-                setattr(self, name, value)
-
-    @contextmanager
-    def _together(self, follow: bool = True) -> Iterator[set[str]]:
-        """Treat all changes in the block as one. `_follow` spares the names put in the set."""
-        given: set[str] = set()
-        with LOCK:
-            if self._batch is not None:
-                yield given
-                return
-            before = self._batch = {}
-            try:
-                yield given
-                if before and follow:
-                    for name, value in self._checked(self._follow(dict(before))).items():
-                        if name not in given:
-                            setattr(self, name, value)
-            finally:
-                self._batch = None
-                if before:
-                    self._announce()
-                self._show_controls()
-
-    def _announce(self) -> None:
-        self._own_move = 0 if _is_unattended else self.revision + 1
+    def _on_change(self) -> None:
         self._changed()
         self.set_trait("revision", self.revision + 1)
-
-    def _on_setting(self, change: Any) -> None:
-        self._touch(change.name, change.old)
-
-    def _touch(self, name: str, old: Any = None) -> None:
-        """Note that `name` has changed. Call this for state that is not a setting."""
-        with self._together() as given:
-            given.add(name)
-            assert self._batch is not None
-            self._batch.setdefault(name, old)
-
-    def _make_controls(self) -> Controls:
-        self._controls = self._own(
-            Controls(
-                self._on_request,
-                layout=self.layout,
-                folded=list(self.folded),
-                controls=self._described(),
-                values=self.settings,
-            )
-        )
-        return self._controls
-
-    def _some_controls(self, names: Sequence[str], layout: ipywidgets.Layout) -> Controls:
-        """Further controls for these settings, to be shown and closed by another widget."""
-        controls = Controls(self._on_request, layout=layout)
-        self._lent.append((controls, names))
-        self._show_controls()
-        return controls
-
-    def _described(self) -> list[dict[str, Any]]:
-        described = []
-        for control in self._known_controls():
-            if control.label is None:
-                continue
-            look = {
-                "name": control.name,
-                "label": control.label,
-                "group": control.group,
-                "hint": control.hint,
-                **control.describe(),
-                **self._overrides.get(control.name, {}),
-            }
-            look["hidden"] = bool(look.get("hidden") or (control.when and not control.when(self)))
-            if "options" in look:
-                # As pairs, since JavaScript reorders the keys that look like numbers.
-                look["options"] = [list(pair) for pair in labelled(look["options"]).items()]
-            described.append(look)
-        return described
-
-    def _show_controls(self) -> None:
-        if self._controls is not None:
-            with self._controls.hold_sync():
-                self._controls.controls = self._described()
-                self._controls.values = self.settings
-        self._lent = [(controls, names) for controls, names in self._lent if controls.comm]
-        for controls, names in self._lent:
-            with controls.hold_sync():
-                controls.controls, controls.values = chosen(self._described(), names), self.settings
-
-    def _on_request(self, request: dict[str, Any]) -> Any:
-        controls = {c.name: c for c in self._known_controls() if c.label is not None}
-        if isinstance(controls.get(request.get("action")), Action):
-            return getattr(self, request["action"])()
-        name = request.get("name")
-        if not isinstance(name, str) or not isinstance(controls.get(name), Setting):
-            raise PopwidgetsError(f"There is no control called {checks.brief(name)}.")
-        try:
-            values = self._checked({name: request.get("value")})
-        except PopwidgetsError as error:
-            raise PopwidgetsError(str(error).replace(name, "This", 1)) from None
-        self._assign(values)
-        return None
-
-    @classmethod
-    @cache
-    def _known_controls(cls) -> list[Control]:
-        """The settings and actions, in the order of their declaration."""
-        members = {name: it for base in reversed(cls.__mro__) for name, it in vars(base).items()}
-        found = [getattr(it, "action", it) for it in members.values()]
-        return sorted((it for it in found if isinstance(it, Control)), key=lambda it: it.order)
-
-    @classmethod
-    @cache
-    def _known_settings(cls) -> dict[str, Setting[Any]]:
-        return {it.name: it for it in cls._known_controls() if isinstance(it, Setting)}

@@ -25,7 +25,7 @@ _unnamed: Counter[str] = Counter()
 
 
 class Keeper(StoringWidget):
-    """The "Copy link" button of the panel `owner`, which also stores and restores its settings."""
+    """The "Copy link" button of a `panel`, which also stores and restores its settings."""
 
     script = "keeper"
     _identity = traitlets.Dict().tag(sync=True)
@@ -33,48 +33,53 @@ class Keeper(StoringWidget):
     _moved = traitlets.Bool(help="Whether the state differs from that at the start.").tag(sync=True)
     _linked: ClassVar["Keeper | None"] = None
 
-    def __init__(self, owner: Any) -> None:
+    def __init__(self, panel: Any) -> None:
         super().__init__()
-        self._owner = owner
+        self.panel = panel
         self._waiting = False
         self.on_msg(self._on_message)
-        owner.observe(self._on_revision, "revision")
+        panel.observe(self._on_revision, "revision")
         # The rest of the cell may still change the panel, and that is the author's doing.
         self._shell = get_ipython()
         if self._shell is not None:
-            self._shell.events.register("post_execute", self._start)
+            self._shell.events.register("post_execute", self.identify)
+
+    @property
+    def key(self) -> str:
+        """What links and storage call the panel, or "" until its cell has ended."""
+        return self._identity.get("key", "")
 
     def close(self) -> None:
         """Let go of the panel. Its stored settings stay."""
         if self.comm is not None:
             self._stop_waiting_for_cell()
-            self._owner.unobserve(self._on_revision, "revision")
+            self.panel.unobserve(self._on_revision, "revision")
             self.on_msg(self._on_message, remove=True)
-            self._owner = None
+            self.panel = None
             if Keeper._linked is self:
                 Keeper._linked = None
         super().close()
 
     def _stop_waiting_for_cell(self) -> None:
         if self._shell is not None:
-            self._shell.events.unregister("post_execute", self._start)
+            self._shell.events.unregister("post_execute", self.identify)
             self._shell = None
 
-    def _start(self) -> None:
+    def identify(self) -> None:
         """Name the panel as its cell left it. Stored settings apply only to the same start."""
         request = getattr(self._shell, "parent_header", None) or {}
         self._stop_waiting_for_cell()
-        state, key = self._owner.state, self._owner.key
+        state, key = self.panel.state, self.panel.key
         # Defaults are left out, so that a setting which a new version adds changes nothing.
         given = {
             name: state["settings"][name]
-            for name, value in self._owner.settings.items()
-            if value != self._owner.trait_defaults(name)
+            for name, value in self.panel.settings.items()
+            if value != self.panel.trait_defaults(name)
         }
         # The cell's code stands for the arguments that are not settings, such as a census.
         made = [request.get("content", {}).get("code", ""), state["panel"], given]
         # A step's cell holds its wording too, which the settings must outlive.
-        if in_step := self._owner._admit is not None:
+        if in_step := self.panel.logic.step is not None:
             made[0] = state["data"]
         start = sha256(json.dumps(made, sort_keys=True).encode()).hexdigest()[:12]
         # In a notebook, nothing tells an unnamed panel that is run again from a new one.
@@ -98,28 +103,29 @@ class Keeper(StoringWidget):
 
     def _publish(self) -> None:
         self._waiting = False
-        if self._owner is not None:
+        if self.panel is not None:
             with self.hold_sync():
-                self._state = self._owner.state
-                self._moved = self._state != self._owner._start
+                self._state = self.panel.state
+                self._moved = self._state != self.panel.logic.start
 
     def _on_message(self, _widget: Any, message: Any, _buffers: Any) -> None:
         origin = message.get("origin") if isinstance(message, dict) else None
+        logic = self.panel.logic
         if origin == "copy":
-            self.send({"origin": origin, "state": as_shown(self._owner.state)})
+            self.send({"origin": origin, "state": as_shown(logic.state)})
         elif origin == "afresh":
-            self._take(origin, self._owner._start, is_familiar=True)
-            self.send({"origin": origin, "state": self._owner.state})
+            logic.take(origin, logic.start, is_familiar=True)
+            self.send({"origin": origin, "state": logic.state})
         elif isinstance(origin, str) and origin in _ORIGINS:
             linked = Keeper._linked if message.get("opening") else None
-            shown = linked._owner.state if linked else None
+            shown = linked.panel.state if linked else None
             restored = self._restore(origin, message)
             # Panels may share a picker, which one's stored settings must not take from a link.
-            if linked and linked is not self and linked._owner.state != shown:
-                linked._owner.restore(shown)
+            if linked and linked is not self and linked.panel.state != shown:
+                linked.panel.restore(shown)
             if restored and origin == "link":
                 Keeper._linked = self
-            self.send({"origin": origin, "restored": restored, "state": self._owner.state})
+            self.send({"origin": origin, "restored": restored, "state": logic.state})
 
     def _restore(self, origin: str, message: dict[str, Any]) -> bool:
         try:
@@ -130,15 +136,9 @@ class Keeper(StoringWidget):
                 )
             if not isinstance(message.get("state"), dict):
                 raise PopwidgetsError("They are damaged or cut short.")
-            self._take(origin, message["state"], message.get("start") == self._identity["start"])
+            is_familiar = message.get("start") == self._identity["start"]
+            self.panel.logic.take(origin, message["state"], is_familiar)
         except PopwidgetsError as error:
-            self._owner.report(f"{_ORIGINS[origin]} could not be used. {error}")
+            self.panel.report(f"{_ORIGINS[origin]} could not be used. {error}")
             return False
         return True
-
-    def _take(self, origin: str, state: dict[str, Any], is_familiar: bool) -> None:
-        """A state `is_familiar` if it was reached from this same start."""
-        if self._owner._admit:
-            self._owner._admit(origin, state, is_familiar)
-        elif state != self._owner.state:
-            self._owner.restore(state)

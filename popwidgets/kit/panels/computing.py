@@ -1,137 +1,101 @@
 """When a panel computes: only if it is wanted, once for each change, and off the event path."""
 
 import asyncio
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from IPython.core.getipython import get_ipython
-
-from ..charts.picture import Picture
-from ..controls.configurable import LOCK, Configurable
-from .memory import Remembering
+from ..browser.host import in_kernel
+from ..controls.form import LOCK
 from .runner import Progress, Runner, finished
 
 
-class Computing(Remembering, Configurable):
-    """Keeps a result up to date with the settings, and reports each run to the `_on_` methods."""
+class Computation:
+    """Calls `compute` after each change once it `is_wanted`, and reports how each run goes."""
 
-    def __init__(self, **settings: Any) -> None:
-        self._runner = Runner()
-        self._picture: Picture | None = None
-        self._failure: Exception | None = None
-        self._result: Any = None
-        self._remembered = {}
-        self._stale = True
-        self._active = self._scheduled = False
-        self._requests = 0
-        super().__init__(**settings)
-
-    def _compute(self) -> Any:
-        """The result for the present settings, from `core`.
-
-        For long work, make this a generator that yields `Progress` and returns the result. All
-        after its first yield runs in a thread, and must change no setting.
-        """
-        raise NotImplementedError
-
-    def _on_progress(self, progress: Progress) -> None:
-        raise NotImplementedError
-
-    def _on_result(self, result: Any) -> None:
-        raise NotImplementedError
-
-    def _on_failure(self, error: Exception) -> None:
-        raise NotImplementedError
-
-    @property
-    def result(self) -> Any:
-        """What the picture shows. This waits for it, and raises the error if there is one."""
-        with LOCK:
-            self.refresh()
-            if self._failure is not None:
-                raise self._failure
-            return self._result
-
-    @property
-    def picture(self) -> Picture:
-        """The sentence, charts and tables of `result`."""
-        _ = self.result
-        assert self._picture is not None
-        return self._picture
-
-    @property
-    def sentence(self) -> str:
-        """What the picture shows, in words."""
-        return self.picture.sentence
+    def __init__(
+        self,
+        compute: Callable[[], Any],
+        on_progress: Callable[[Progress], None],
+        on_result: Callable[[Any], None],
+        on_failure: Callable[[Exception], None],
+    ) -> None:
+        self._compute, self._listeners = compute, (on_progress, on_result, on_failure)
+        self.runner = Runner()
+        self.is_wanted = self._is_scheduled = False
+        self._is_stale = True
+        self._batches = 0
 
     def refresh(self) -> None:
-        """Bring the picture up to date, and wait for it. A problem goes to `error`."""
+        """Bring the result up to date, and wait for it."""
         with LOCK:
-            self._active = True
-            if self._stale or self._runner.busy:
+            self.is_wanted = True
+            if self._is_stale or self.runner.busy:
                 self._run(wait=True)
 
-    def _changed(self) -> None:
+    def restart(self, wait: bool) -> None:
+        """Run now, whether or not anything has changed."""
+        self.is_wanted = True
+        self._run(wait)
+
+    def changed(self) -> None:
         with LOCK:
-            self._stale = True
-            self._runner.cancel()
-            if not self._active or self._requests or self._scheduled:
+            self._is_stale = True
+            self.runner.cancel()
+            if not self.is_wanted or self._batches or self._is_scheduled:
                 return
             if loop := _kernel_loop():
                 # Whatever else this cell or callback changes is drawn along with it.
-                self._scheduled = True
-                loop.call_soon(self._catch_up)
+                self._is_scheduled = True
+                loop.call_soon(self.catch_up)
             else:
                 self._run()
 
-    def _catch_up(self) -> None:
+    def catch_up(self) -> None:
+        """Start any run that is due, and leave long work to its thread."""
         with LOCK:
-            self._scheduled = False
-            if self._stale and self._active:
+            self._is_scheduled = False
+            if self._is_stale and self.is_wanted:
                 self._run()
 
+    @contextmanager
+    def batch(self) -> Iterator[None]:
+        """Compute once, as the block ends. So a browser is answered only when we have drawn."""
+        with LOCK:
+            self._batches += 1
+            try:
+                yield
+            finally:
+                self._batches -= 1
+                self.catch_up()
+
+    def stop(self) -> None:
+        self.runner.cancel()
+        self.is_wanted = False
+
     def _run(self, wait: bool = False) -> None:
-        self._runner.cancel()
-        self._stale = False
+        on_progress, on_result, on_failure = self._listeners
+        self.runner.cancel()
+        self._is_stale = False
         try:
             result = self._compute()
             if isinstance(result, Generator):
-                if wait or not _in_kernel():
+                if wait or not in_kernel():
                     result = finished(result)
                 else:
-                    self._on_progress(next(result))
-                    self._runner.start(result, self._on_progress, self._on_result, self._on_failure)
+                    on_progress(next(result))
+                    self.runner.start(result, *self._listeners)
                     return
         except StopIteration as end:
             result = end.value
         except Exception as error:
-            self._on_failure(error)
+            on_failure(error)
             return
-        self._on_result(result)
-
-    @contextmanager
-    def _answering(self) -> Iterator[None]:
-        """Draw before the browser is answered, so that it sends no faster than we draw."""
-        with LOCK:
-            self._requests += 1
-            try:
-                yield
-            finally:
-                self._requests -= 1
-                self._catch_up()
-
-    def _on_request(self, request: dict[str, Any]) -> Any:
-        with self._answering():
-            return super()._on_request(request)
-
-
-def _in_kernel() -> bool:
-    return getattr(get_ipython(), "kernel", None) is not None
+        on_result(result)
 
 
 def _kernel_loop() -> asyncio.AbstractEventLoop | None:
     try:
-        return asyncio.get_running_loop() if _in_kernel() else None
+        return asyncio.get_running_loop() if in_kernel() else None
     except RuntimeError:
         return None

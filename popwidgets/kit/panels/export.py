@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..charts.picture import Markup, Picture, Table
+from .logic import Logic
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -78,6 +79,19 @@ def call(function: str, positional: Sequence[Any], named: Mapping[str, Any]) -> 
     if len(short) <= 80:
         return short
     return f"{function}(\n{textwrap.indent(''.join(f'{a},{chr(10)}' for a in arguments), '    ')})"
+
+
+def python_of(kind: type, arguments: Mapping[str, Any], logic: Logic, title: Any) -> str:
+    """A script that makes a panel of this `kind` as it now is. `title` may give that argument."""
+    name = "pw." * kind.__module__.startswith("popwidgets.") + kind.__name__
+    look = {"controls": logic.focus.controls, "charts": logic.focus.charts}
+    look = {what: it for what, it in look.items() if it is not None}
+    made = call(name, [], {**arguments, **logic.form.values, **look, **title})
+    lines = [f"panel = {made}", *(call("panel.mark", [], vars(it)) for it in logic.marks.drawn)]
+    for chart, limits in logic.marks.limits.items():
+        lines.append(call("panel.set_limits", [], {"chart": chart, **limits}))
+    imports = ["import pandas as pd"] * ("pd." in made) + ["import popwidgets as pw"]
+    return "\n".join([*imports, "", *lines, "panel", ""])
 
 
 def _keyword(name: str, value: Any) -> str:

@@ -6,21 +6,17 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
-class Remembering:
-    """Keeps the last call of each function."""
+class Memory(dict[Any, tuple[Any, Any]]):
+    """The last arguments and result of each function."""
 
-    _remembered: dict[Any, tuple[Any, Any]]
-
-    def _remember(self, function: Callable[..., T], *arguments: Any) -> T:
-        """`function(*arguments)`, which is not called again while the arguments stay the same."""
-        last = self._remembered.get(function)
+    def call(self, function: Callable[..., T], arguments: tuple[Any, ...]) -> T:
+        last = self.get(function)
         if last is None or not _same(last[0], arguments):
-            last = self._remembered[function] = arguments, function(*arguments)
+            last = self[function] = arguments, function(*arguments)
         return last[1]
 
-    def _knows(self, function: Callable[..., Any], *arguments: Any) -> bool:
-        """Whether `_remember` has this call's result already."""
-        return function in self._remembered and _same(self._remembered[function][0], arguments)
+    def knows(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> bool:
+        return function in self and _same(self[function][0], arguments)
 
 
 def _same(old: Any, new: Any) -> bool:

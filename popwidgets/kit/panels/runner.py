@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any
 
-from ..controls.configurable import LOCK
+from ..controls.form import LOCK
 
 # A run that starts mid-drag is stale almost at once, so it waits this many seconds first.
 _PAUSE = 0.06

@@ -7,10 +7,10 @@ from typing import Any
 import ipywidgets
 import traitlets
 
-from ...core import checks
 from ..browser.channel import Channel
+from ..browser.host import is_headless
 from ..browser.lifetime import close_all
-from ..charts.chart import Chart, Pointer
+from ..charts.chart import Chart
 from ..charts.picture import Markup, Picture, Table
 
 
@@ -23,9 +23,6 @@ class Status(Channel):
     opened_out = traitlets.Bool().tag(sync=True)
     status: Any = traitlets.Dict({"state": "waiting"}).tag(sync=True)
     code = traitlets.Unicode().tag(sync=True)
-
-    def tell(self, **news: Any) -> None:
-        self.status = {**self.status, **news}
 
 
 class _MarkupView:
@@ -49,6 +46,8 @@ class PictureView:
         self._views: dict[tuple[Any, int], Any] = {}
 
     def show(self, picture: Picture) -> None:
+        if is_headless():
+            return
         # bqplot takes a third of a second to import, which a panel that is never seen can spare.
         from ..charts.chart_view import ChartView
 
@@ -71,13 +70,3 @@ class PictureView:
         for view in self._views.values():
             view.close()
         close_all(self.widget)
-
-
-def point_at(picture: Picture, request: dict[str, Any]) -> None:
-    """Pass a click or a drag that `Status` reported to its chart."""
-    chart = picture.charts[request["chart"]]
-    way = checks.one_of("pointer", request["pointer"], ["click", "drag", "select"])
-    places = [[min(max(float(share), 0), 1) for share in at] for at in request["at"]]
-    if handler := getattr(chart, f"on_{way}"):
-        size = tuple(request["size"])
-        handler(*(Pointer(chart.x.value(x), chart.y.value(y), chart, size) for x, y in places))

@@ -60,7 +60,7 @@ class HandIns:
     def _take(self, files: Sequence[_File], depth: int) -> None:
         """`depth` is how many zips the files are in. A student's own counts as the second."""
         for file in _with_senders([it for it in files if not _is_litter(it.path)]):
-            name = _printable(str(file.path))
+            name = printable(str(file.path))
             self._seen.add(name)
             if name in self._left_out:
                 continue
@@ -126,7 +126,7 @@ def _with_senders(files: Sequence[_File]) -> Iterator[_File]:
         upload = upload_of(file.path.name)
         is_unique = not upload or uploads[file.path.parent, upload] == 1
         senders = (
-            sender_of(_printable(it.name), str(it.parent), is_file=it == file.path and is_unique)
+            sender_of(printable(it.name), str(it.parent), is_file=it == file.path and is_unique)
             for it in (*reversed(file.path.parents), file.path)
         )
         yield replace(file, sender=file.sender or next(filter(None, senders), None))
@@ -149,7 +149,7 @@ def _name(entry: ZipInfo) -> str:
     return name.replace("\\", "/").lstrip("/")
 
 
-def _printable(name: str) -> str:
+def printable(name: str) -> str:
     return "".join(it if it.isprintable() else " " if it.isspace() else "?" for it in name)
 
 

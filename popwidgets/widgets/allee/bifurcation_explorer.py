@@ -68,7 +68,7 @@ class BifurcationExplorer(Panel):
     @action("Zoom out", hint="Drag a box on the diagram to zoom in.")
     def zoom_out(self) -> None:
         """Show the whole route to chaos, and the cursor."""
-        self._assign(self._checked(whole_route(self._model(), self.parameter)), follow=False)
+        self.settings_form.update(whole_route(self._model(), self.parameter), follow=False)
 
     species = Choice("1149", _SPECIES, "From Table 3", group="More")
     K = Number(
@@ -114,7 +114,7 @@ class BifurcationExplorer(Panel):
     def _set_ranges(self) -> None:
         """The cursor's slider spans the diagram. The others move only when they must."""
         for name in ("gamma", "r", "theta"):
-            value, look = getattr(self, name), self._overrides.get(name, {})
+            value, look = getattr(self, name), self.settings_form.looks.get(name, {})
             if name == self.parameter:
                 least = getattr(type(self), name).least
                 self.configure(name, low=max(self.low, least), high=self.high, cursor=True)

@@ -13,8 +13,12 @@ from ...core.errors import PopwidgetsError
 from ...core.fitting.diagnosis import unused_errors
 from ...core.models import GrowthModel
 from ...kit import Panel, Picture
+from ...kit.controls.configurable import Controls
+from ...kit.controls.form import Inner, declared_settings
 from ...kit.panels.export import Source, call
 from .data_picker import DataPicker
+
+_OF_PICKER, _STORED_AS = "census.", "picker"
 
 
 class CountsTrait(traitlets.TraitType[Census, Any]):
@@ -33,7 +37,7 @@ class CensusPanel(Panel):
     default_data: ClassVar[Mapping[str, Any]] = {}
     _takes_counts_as_exact: ClassVar[bool] = False
     census = CountsTrait()
-    _header_names = ("census", *(f"census.{name}" for name in DataPicker._known_settings()))
+    header_names = ("census", *(_OF_PICKER + name for name in declared_settings(DataPicker)))
 
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self.picker = census if isinstance(census, DataPicker) else None
@@ -59,6 +63,7 @@ class CensusPanel(Panel):
         if self.picker is not None:
             self.picker.observe(self._on_pick, "census")
             self.picker._count_user(1)
+            self.settings_form.inner = Inner(self.picker.settings_form, _OF_PICKER, _STORED_AS)
         self.observe(self._on_census, "census")
         self.census = self.picker.census if self.picker else self._given
 
@@ -66,8 +71,8 @@ class CensusPanel(Panel):
         self.census = change.new
 
     def _on_census(self, change: Any) -> None:
-        self._fresh_axes = True
-        self._on_setting(change)
+        self.logic.free_axes()
+        self.settings_form.touch("census", change.old)
 
     def _header(self) -> Sequence[ipywidgets.Widget]:
         if self.picker is None:
@@ -75,13 +80,14 @@ class CensusPanel(Panel):
         if self._offers("census"):
             self.picker._build()
             return [self.picker]
-        chosen = [it.partition(".")[2] for it in self._own_controls or () if "." in it]
+        located = map(self.settings_form.locate, self.logic.focus.controls or ())
+        chosen = [name for form, name in located if form is self.picker.settings_form]
         if chosen and self._picker_controls is None:
-            self._picker_controls = self._own(self.picker._some_controls(chosen, self.layout))
+            controls = Controls(self.picker.settings_form, chosen, layout=self.layout)
+            self._picker_controls = self._own(controls)
         return [self._picker_controls] if self._picker_controls else []
 
-    def _drawn(self, result: Any) -> Picture:
-        picture = super()._drawn(result)
+    def _annotated(self, picture: Picture) -> Picture:
         if self._takes_counts_as_exact and (first := unused_errors(self.census)):
             notes = [note.replace(first[0], "").strip() for note in picture.notes]
             picture = replace(picture, notes=[*first, *filter(None, notes)])
@@ -97,18 +103,18 @@ class CensusPanel(Panel):
         return {"census": Source(call("pw.DataPicker", [], self.picker._relevant()))}
 
     def _data_state(self) -> dict[str, Any]:
-        return {"picker": self.picker.settings} if self.picker else {}
+        return {_STORED_AS: self.picker.settings} if self.picker else {}
 
     def _data_restorer(self, data: dict[str, Any]) -> Callable[[], None]:
-        picker, settings = self.picker, data.get("picker", {})
+        picker, settings = self.picker, data.get(_STORED_AS, {})
         if not isinstance(settings, dict):
             raise PopwidgetsError("The state's choice of counts is damaged.")
         if picker is None:
             if settings:
                 raise PopwidgetsError("The state chooses other counts, and this panel has its own.")
             return lambda: None
-        values = picker._checked(settings)
-        return lambda: picker._assign(values, follow=False)
+        values = picker.settings_form.checked(settings)
+        return lambda: picker.settings_form.update(values, follow=False)
 
 
 def typical_size(census: Census) -> float:

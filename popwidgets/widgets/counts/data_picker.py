@@ -14,7 +14,7 @@ from ...core.models import MODELS, Exponential, GrowthModel, with_return_rate
 from ...core.simulation import simulate
 from ...data import examples, gpdd
 from ...kit.browser.lifetime import close_on_rerun
-from ...kit.controls.configurable import Configurable
+from ...kit.controls.configurable import Configurable, Controls
 from ...kit.controls.settings import Choice, Number, Seed, Setting, Text, Whole
 from ...papers.bhowmick import STAND_INS
 from .gpdd_offer import GpddOffer
@@ -152,6 +152,7 @@ class DataPicker(Configurable):
         self._problem = ""
         self._offer: GpddOffer | None = None
         self._loaded_for: dict[str, Any] = {}
+        self._picking: Controls | None = None
         self._users = 0
         if "gpdd" in settings or "example" in settings:
             settings.setdefault("source", "gpdd" if "gpdd" in settings else "built-in")
@@ -168,9 +169,10 @@ class DataPicker(Configurable):
 
     def _build(self) -> None:
         """Make the controls. A picker in a panel far down a lesson waits, like the panel."""
-        if self._controls is None and self.comm is not None:
+        if self._picking is None and self.comm is not None:
+            look = {"layout": self.layout, "folded": list(self.folded)}
             self._about = self._own(ipywidgets.HTML(layout=self.layout, _dom_classes=["pw-about"]))
-            self._make_controls()
+            self._picking = self._own(Controls(self.settings_form, **look))
             self._changed()
 
     def _relevant(self) -> dict[str, Any]:
@@ -178,7 +180,7 @@ class DataPicker(Configurable):
         if self.source == "gpdd":
             own = {"stand_in": self._stand_ins[self.gpdd]} if self.gpdd in self._stand_ins else {}
             return {"source": "gpdd", "gpdd": self.gpdd, "example": self.example, **own}
-        shown = [control["name"] for control in self._described() if not control["hidden"]]
+        shown = [it["name"] for it in self.settings_form.described() if not it["hidden"]]
         return {name: value for name, value in self.settings.items() if name in shown}
 
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
@@ -201,7 +203,7 @@ class DataPicker(Configurable):
                 self._problem = "" if isinstance(error, DataUnavailableError) else str(error)
             self.standing_in = self._without_gpdd or bool(self._problem)
             self.set_trait("census", census)
-        if self._controls is not None:
+        if self._picking is not None:
             self._fill_menu()
             self._show_about()
 
@@ -251,7 +253,7 @@ class DataPicker(Configurable):
 
     def _show_about(self) -> None:
         census = self.census
-        assert census is not None and self._controls is not None
+        assert census is not None and self._picking is not None
         html = ""
         if self.standing_in:
             which = "Another" if census is self._stand_in() else "A built-in"
@@ -266,11 +268,11 @@ class DataPicker(Configurable):
         self._about.value = html
         if self._without_gpdd and self._offer is None:
             self._offer = self._own(GpddOffer(self._on_download))
-        self.children = [self._controls, *[self._offer] * self._without_gpdd, self._about]
+        self.children = [self._picking, *[self._offer] * self._without_gpdd, self._about]
 
     def _on_download(self) -> None:
         self._changed()
-        self._show_controls()
+        self.settings_form.show()
 
     def _retire(self) -> None:
         """Its cell has made another picker, so this one closes with the last panel that uses it."""

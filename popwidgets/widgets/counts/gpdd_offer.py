@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 from ...core.display import percent
 from ...data import gpdd
-from ...kit.browser.channel import explained
-from ...kit.controls.configurable import LOCK, Configurable
+from ...kit.controls.configurable import Configurable, Controls
+from ...kit.controls.form import LOCK
 from ...kit.controls.settings import action
+from ...kit.problems import explained
 
 _MISSING = "The Global Population Dynamics Database is not on this machine."
 _offers: "weakref.WeakSet[GpddOffer]" = weakref.WeakSet()
@@ -21,7 +22,7 @@ class GpddOffer(Configurable):
         self._on_ready = on_ready
         super().__init__()
         self._tell(_MISSING)
-        self.children = [self._make_controls()]
+        self.children = [self._own(Controls(self.settings_form, layout=self.layout))]
         _offers.add(self)
 
     @action("Download the GPDD (0.5 MB)")

@@ -122,7 +122,8 @@ class NoisePanel(Panel):
             Axis("Count N (animals)", 0, most_N),
             Axis("Growth rate r per year", -most_r, most_r),
         )
-        N = np.array([0, self._limits.get("rates", {}).get("x", (0, most_N or largest))[1]])
+        held = self.logic.marks.limits.get("rates", {})
+        N = np.array([0, held.get("x", (0, most_N or largest))[1]])
         rates.hline(0)
         rates.points(pairs["N"], pairs["r"], DATA, "from the counts", **_dots(len(pairs)))
         rates.line(N, result.model.growth(N), TRUTH, "true line")

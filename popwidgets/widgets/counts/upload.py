@@ -41,7 +41,3 @@ class Upload(Channel):
             receive(Uploaded(str(request.get("name", ""))[:200], request["content"]))
 
         super().__init__(handle, label=label, **kwargs)
-
-    def _on_request(self, widget: Any, request: Any, buffers: Any) -> None:
-        if isinstance(request, dict):
-            super()._on_request(widget, {**request, "content": b"".join(buffers or ())}, buffers)

@@ -133,7 +133,7 @@ class EnsemblePanel(ScenarioPanel):
         chart = many_fits.theta_histogram(run.fits, run.method == "sibly")
         chart.vline(run.scenario.theta, TRUTH, "true θ")
         # A legend that grew at the first move would push the slider from under the finger.
-        if view.exactly is not None or "error_percent" in (self._own_controls or ()):
+        if view.exactly is not None or "error_percent" in (self.logic.focus.own_controls or ()):
             exact = view.exactly or run
             many_fits.draw_trace(chart, exact.fits, COMPARISON, "with perfect counts")
         return chart

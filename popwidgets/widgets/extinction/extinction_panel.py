@@ -1,12 +1,9 @@
 """From a growth curve and its noise to the risk of extinction."""
 
 from collections.abc import Generator, Mapping
-from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ...core import checks
@@ -16,7 +13,7 @@ from ...core.errors import PopwidgetsError
 from ...core.extinction import Diffusion
 from ...core.fitting import Fit
 from ...core.forecast.last_count import tenfold_fall
-from ...core.forecast.risk import HORIZON
+from ...core.forecast.risk import HORIZON, Futures
 from ...core.formula import Formula
 from ...core.models import (
     MODELS,
@@ -27,22 +24,25 @@ from ...kit.panels.export import Source, call
 from ..fitting.formula_sliders import for_formula
 from . import extinction_charts as charts
 from . import extinction_words as words
-from .extinction_fits import ExtinctionFits
 from .extinction_settings import (
     BUILT_IN_ONLY,
     PLAUSIBLE,
+    ExtinctionSettings,
+    has_theta,
     of_formula,
     one_model,
     over_time,
     rounded,
     settings_of,
 )
-from .outlook import Outlook, spanning, stepped, with_band, with_paths
+from .from_counts import FromCounts
+from .one_curve import Question, of_one_curve
+from .outlook import Outlook
 
 _OF_ONE_CURVE = ("hold_theta", "demographic", "environmental")
 
 
-class ExtinctionPanel(ExtinctionFits):
+class ExtinctionPanel(ExtinctionSettings):
     """Add noise to a growth curve, and see how likely extinction is, and how soon.
 
     Parameters
@@ -152,7 +152,7 @@ class ExtinctionPanel(ExtinctionFits):
 
         With every plausible model, it is the θ-logistic's.
         """
-        return self._fits()[0] if self.fitted else None
+        return self._counts().fits()[0] if self.fitted else None
 
     @fit.setter
     def fit(self, fit: Fit) -> None:
@@ -160,10 +160,10 @@ class ExtinctionPanel(ExtinctionFits):
         if formula != self._formula:
             raise PopwidgetsError("A formula needs a panel of its own: pw.ExtinctionPanel(fit).")
         model = {} if formula else {"model": fit.model_name}
-        with self._together():
+        with self.settings_form.together():
             self._fit, self.census = fit, fit.census
             self.update(**model, fitted=True, hold_theta=False, left_out=())
-            self._touch("census")
+            self.settings_form.touch("census")
 
     def _set_up(self) -> None:
         if self._given is not None or self.picker is not None:
@@ -171,7 +171,7 @@ class ExtinctionPanel(ExtinctionFits):
             return
         self.observe(self._on_census, "census")
         if self._fit is not None:
-            self._touch("census")
+            self.settings_form.touch("census")
 
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
         if self._spans and any(getattr(self, it) for it in _OF_ONE_CURVE if it in before):
@@ -202,11 +202,11 @@ class ExtinctionPanel(ExtinctionFits):
     def _settings_of_fit(self) -> dict[str, Any]:
         """The sliders take over where the fit left off."""
         try:
-            risk = (
-                self._futures().diffusion(self.threshold)
-                if self.model == PLAUSIBLE
-                else self._fitted_risk(self._fits()[0])
-            )
+            if self.model == PLAUSIBLE:
+                risk = self._futures().diffusion(self.threshold)
+            else:
+                counts = self._counts()
+                risk = counts.diffusion(counts.fits()[0], self.threshold)
         except PopwidgetsError:
             return {}
         noise = {"demographic": risk.demographic, "environmental": risk.environmental}
@@ -231,45 +231,37 @@ class ExtinctionPanel(ExtinctionFits):
                 f"A population of {show(self.start)} is extinct already, if that means "
                 f"{show(self.threshold)} or fewer. Raise the starting size or lower the threshold."
             )
-        if self.model == PLAUSIBLE:
-            yield Progress(0.1)
-            futures, best = self._futures(), None
-            with suppress(PopwidgetsError):
-                best = self._fits()[0]
-            return spanning(
-                self._forecast(), futures.diffusion(self.threshold), best, self._time_unit()
-            )
-        used, free = self._fits() if self.fitted else (None, None)
-        if used is not None:
-            risk = self._fitted_risk(used)
-        else:
-            noise = self.demographic, self.environmental, self.threshold
-            risk = Diffusion(self._curve(self.model), *noise, log_growth=self.log_growth)
-        start, seed = self.start, self.seed
-        resamples = self.resamples * self._shows("risk")
-        times = np.linspace(0, self.horizon, 81)
-        outlook = Outlook(
-            risk=risk,
-            start=start,
-            times=times,
-            chances=risk.extinct_by(start, times),
-            fit=used,
-            loss=free.log_likelihood - used.log_likelihood if used and free else 0.0,
-            counts=self._sizes,
-            time_unit=self._time_unit(),
+        unit = self.time_unit
+        if self.census is not None and self.census.time_unit:
+            unit = self.census.time_unit if self.census.step == 1 else "step"
+        asked = Question(
+            self.start, self.threshold, self.horizon, self.seed, over_time(self), self._sizes, unit
         )
-        if not over_time(self):
-            return outlook
-        if used is not None and used.error_model == "environmental" and not self.continuous:
-            outlook = stepped(outlook, self._whole_steps(), seed)
-        else:
-            outlook = yield from with_paths(outlook, seed)
-        outlook = yield from with_band(outlook, resamples, seed)
-        if used is not None:
-            yield Progress(0.95, outlook)
-            with suppress(PopwidgetsError):
-                outlook = replace(outlook, forecast=self._forecast())
-        return outlook
+        if self.model == PLAUSIBLE:
+            return self._counts().of_every_model(asked)
+        if self.fitted:
+            resamples = self.resamples * self._shows("risk")
+            return self._counts().of_its_model(asked, resamples, self.continuous)
+        noise = self.demographic, self.environmental, self.threshold
+        risk = Diffusion(self._curve(self.model), *noise, log_growth=self.log_growth)
+        return of_one_curve(risk, asked)
+
+    def _counts(self) -> FromCounts:
+        options, given, model = dict[str, Any](fixed={}), self._fit, one_model(self.model)
+        name = self._formula.name if self._formula else model
+        if given is not None and given.census is self.census and given.model_name == name:
+            options |= given.options()
+        data = self.census.without(*self.left_out) if self.left_out and self.census else self._data
+        held = self.held_theta if self.hold_theta and has_theta(self) else None
+        noise = {"demographic": self.demographic, "environmental": self.environmental}
+        return FromCounts(data, model, options, held, noise, self._futures)
+
+    def _futures(self) -> Futures:
+        if self.census is None:
+            raise PopwidgetsError(
+                "Every plausible model takes a series of counts. Choose one model."
+            )
+        return self._remember(_futures_of, self.census, self.left_out, self.seed)
 
     def _draw(self, outlook: Outlook) -> Picture:
         def pick(size: float) -> None:
@@ -296,7 +288,7 @@ class ExtinctionPanel(ExtinctionFits):
         }
         if words.is_understated(outlook):
             clauses["risk paths"] = lambda: words.broader(outlook)
-        if self.view == "all" and not self._chosen_charts:
+        if self.view == "all" and not self.logic.focus.charts:
             del clauses["start"], clauses["sizes"]  # four would be too many to read
         return Picture(
             self._says(clauses),
@@ -313,6 +305,10 @@ class ExtinctionPanel(ExtinctionFits):
         if outlook.paths is not None and outlook._is_diffusion:
             table["share_of_paths"] = outlook.paths.extinct_by()
         return table if outlook.band is None else table.join(outlook.band)
+
+
+def _futures_of(census: Census, left_out: tuple[float, ...], seed: int) -> Futures:
+    return Futures.of(census.without(*left_out), seed)
 
 
 def _checked_fit(fit: Any) -> Fit:

@@ -85,7 +85,7 @@ class ExtinctionSettings(TakesFormula):
         1.0, 0.01, 10, "θ held at", log=True, least=1e-3, most=100,
         when=lambda panel: panel.fitted and panel.hold_theta and has_theta(panel),
     )  # fmt: skip
-    view = Choice("all", VIEWS, "Show", when=lambda panel: not panel._chosen_charts)
+    view = Choice("all", VIEWS, "Show", when=lambda panel: not panel.logic.focus.charts)
 
     model = Choice(
         "strong-allee", {PLAUSIBLE: "Every plausible model", **_MODELS}, "Model", group=_CURVE

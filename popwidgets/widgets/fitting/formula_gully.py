@@ -64,7 +64,7 @@ class FormulaGully(GullyPanel):
     @action("Go to the best fit")
     def go_to_best(self) -> None:
         """Move the point to the top of the surface."""
-        self._assign(self._checked(fit(self._fitted_census(), self._formula).params), follow=False)
+        self.settings_form.update(fit(self._fitted_census(), self._formula).params, follow=False)
 
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
         now = {**self.settings, **({"left_out": (), "skipped": 0} if "census" in before else {})}
@@ -112,7 +112,8 @@ class FormulaGully(GullyPanel):
         ground = self._remember(_survey, *self._wanted()).chart
         chart = replace(ground, layers=list(ground.layers))
         x, y = self.across, self.up
-        chart.on_drag = lambda at: self._assign(self._near(**{x: at.x, y: at.y}), follow=False)
+        form = self.settings_form
+        chart.on_drag = lambda at: form.update(self._near(**{x: at.x, y: at.y}), follow=False)
         mark_yours(chart, getattr(self, x), getattr(self, y))
         return chart
 
@@ -135,7 +136,7 @@ class FormulaGully(GullyPanel):
         return point.surface.floor
 
     def _near(self, /, **values: float) -> dict[str, float]:
-        known: Any = self._known_settings()
+        known: Any = self.settings_form.settings
         return {name: known[name].nearest(float(f"{it:.4g}")) for name, it in values.items()}
 
 

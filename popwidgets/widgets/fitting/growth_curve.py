@@ -119,7 +119,7 @@ class GrowthCurve(GrowthSettings, TakesFormula):
         if self.model in ALLEE_MODELS:
             values["return_rate"] = return_rate_of(best.model)
             del values["r"]
-        self._assign(self._checked(values), follow=False)
+        self.settings_form.update(values, follow=False)
 
     @action("Keep as a ghost")
     def keep(self) -> None:
@@ -167,9 +167,9 @@ class GrowthCurve(GrowthSettings, TakesFormula):
         super()._changed()
 
     def _set_ghosts(self, ghosts: list[GrowthModel]) -> None:
-        with self._together():
+        with self.settings_form.together():
             self.ghosts = tuple(ghosts)
-            self._touch("ghosts")
+            self.settings_form.touch("ghosts")
 
     def _data_state(self) -> dict[str, Any]:
         ghosts = [{"model": ghost.name, **ghost.params} for ghost in self.ghosts]

@@ -7,7 +7,7 @@ import traitlets
 from ...core.models import MODELS, ThetaLogistic
 from ...kit import Number, Switch
 from ...kit.browser.lifetime import close_on_rerun
-from ...kit.controls.configurable import Configurable
+from ...kit.controls.configurable import Configurable, Controls
 
 
 def used(*names: str) -> Any:
@@ -65,7 +65,7 @@ class GrowthSliders(GrowthSettings):
         super().__init__(**settings)
         self._changed()
         self.configure("K", low=self.K / 10, high=3 * self.K)
-        self.children = [self._make_controls()]
+        self.children = [self._own(Controls(self.settings_form, layout=self.layout))]
         close_on_rerun(self)
 
     def _changed(self) -> None:

@@ -171,8 +171,8 @@ class GullyExplorer(GullyPanel):
         return point.surface.floor.assign(r_m_low_95=region["low"], r_m_high_95=region["high"])
 
     def _move(self, theta: float, r_m: float) -> None:
-        kind = type(self)
-        self._assign({"theta": kind.theta.nearest(theta), "r_m": kind.r_m.nearest(r_m)}, False)
+        point = {"theta": type(self).theta.nearest(theta), "r_m": type(self).r_m.nearest(r_m)}
+        self.settings_form.update(point, follow=False)
 
 
 def _survey(census: Census, rows: int) -> _Gully:

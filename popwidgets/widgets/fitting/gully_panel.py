@@ -77,7 +77,7 @@ class GullyPanel(TakesFormula):
     def _curve_chart(self, point: GullyPoint) -> Chart:
         chart = charts.rates_chart(self.census, height=320)
         # In a step, a stray click must not change what no control there can put back.
-        if self._lens is None or self._offers("left_out"):
+        if self.logic.step is None or self._offers("left_out"):
             chart.on_click = self._on_click
         charts.draw_curve(chart, self.truth, TRUTH, "true curve")
         charts.draw_curve(chart, point.surface.fit.model, FIT, "best fit")

@@ -92,7 +92,7 @@ class LifeHistoryMap(Panel):
         "causes",
         {"causes": "Causes", "errors": "Error of each LTRE"},
         "Show",
-        when=lambda panel: not panel._chosen_charts,
+        when=lambda panel: not panel.logic.focus.charts,
     )
     Sj = Number(0.15, 0.05, 0.95, "Juvenile survival S_J", step=0.05)
     Sa = Number(0.85, 0.05, 0.95, "Adult survival S_A", step=0.05, hint="Or click a cell.")
@@ -149,7 +149,7 @@ class LifeHistoryMap(Panel):
         self.update(
             Sj=_nearest(at.x),
             Sa=_nearest(at.y),
-            opened=not self._linked and self._offers("opened") and not self._chosen_charts,
+            opened=not self._linked and self._offers("opened") and not self.logic.focus.charts,
         )
         self._open()
 

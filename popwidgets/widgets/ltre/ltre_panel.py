@@ -84,7 +84,7 @@ def _simulated(panel: "LTREPanel") -> bool:
 
 
 def _by_view(panel: "LTREPanel") -> bool:
-    return not panel._chosen_charts
+    return not panel.logic.focus.charts
 
 
 def _probability(default: float, label: str, **place: Any) -> Number:
@@ -322,7 +322,7 @@ class LTREPanel(Panel):
             parts += picture.parts
             notes += picture.notes
             clauses[" ".join(set(view.parts) - _BACKGROUND)] = picture.sentence
-        if self._chosen_charts:
+        if self.logic.focus.charts:
             # These go first, so that a view's own version of one takes its place.
             parts[:0] = self._parts(
                 life_cycle=scene.graph,

@@ -86,7 +86,7 @@ class ProjectionPanel(Panel):
     Sa = Number(0.5, 0.05, 0.95, "Adult survival S_A", step=0.01, least=0.01, most=0.99)
     rho = Number(6.0, 0.1, 12, "Recruitment ρ", step=0.1, least=0.01, most=1000)
     gamma = Number(0.5, 0.05, 1, "Maturation γ", step=0.01, least=0.01)
-    twin = Switch(False, "Compare with a stable start", when=lambda it: not it._chosen_charts)
+    twin = Switch(False, "Compare with a stable start", when=lambda it: not it.logic.focus.charts)
 
     def _usual_charts(self) -> list[str]:
         above = ["totals", "structure"] if self.twin else ["life_cycle", "sums", "stages"]
@@ -158,7 +158,7 @@ class ProjectionPanel(Panel):
     def _growth_chart(self, result: TwoStarts) -> Chart:
         realised, x = result.projection.realised.to_numpy(), np.arange(1, self.year + 1)
         chart = Chart("Growth in each year", _TIME, Axis("Growth rate λ", 0), height=230)
-        if self.twin and not self._chosen_charts:
+        if self.twin and not self.logic.focus.charts:
             chart.wide, chart.height = True, 190
         chart.hline(1, GUIDE)
         chart.hline(result.long_run.growth_rate, COMPARISON, "asymptotic, λ₁")

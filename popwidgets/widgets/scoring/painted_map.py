@@ -1,7 +1,7 @@
 """A blank map of θ and r_m, on which each pair that is tried paints its cell."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,7 +61,7 @@ class PaintedMap:
             )
         texts = [f"{it:.1f}" if it < 9.95 else f"{it:.0f}" if it < 99.5 else "99+" for it in losses]
         chart.text(columns, rows, texts, INK)
-        chart._lasting = tuple(chart.layers[ruled:])
+        chart.layers[ruled:] = [replace(it, is_lasting=True) for it in chart.layers[ruled:]]
         corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
         chart.line(here[0] + corners[0], here[1] + corners[1], YOURS)
         return chart

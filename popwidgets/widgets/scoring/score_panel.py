@@ -92,7 +92,7 @@ class ScorePanel(CensusPanel):
         # The default θ and r_m were passed through on the way to those given, and were not tried.
         self._tried = set()
         self._changed()
-        self._start = self.state
+        self.logic.start = self.state
 
     @property
     def tried(self) -> pd.DataFrame:
@@ -153,7 +153,7 @@ class ScorePanel(CensusPanel):
         def restore() -> None:
             restore_counts()
             self._tried = {(int(column), int(row)) for column, row in saved}
-            self._touch("tried")
+            self.settings_form.touch("tried")
 
         return restore
 

@@ -8,6 +8,7 @@ from typing import Any
 from ...core.census import Census
 from ...core.errors import PopwidgetsError
 from ...kit import Panel
+from ...kit.controls.form import declared_settings
 from .life_cycle_tables import Demography
 
 ANALYSES = {
@@ -48,7 +49,7 @@ def checked_typing(settings: Any) -> dict[str, Any]:
         return {}
     from .own_model import OwnModel, without_leftovers
 
-    known = OwnModel._known_settings()
+    known = declared_settings(OwnModel)
     if not isinstance(settings, dict) or settings.keys() - known.keys():
         raise PopwidgetsError("The state's formula is damaged.")
     return without_leftovers({name: known[name].checked(it) for name, it in settings.items()})

@@ -16,7 +16,7 @@ from ...core.errors import PopwidgetsError
 from ...data.reader import limits
 from ...data.reader.files.sources import content_of
 from ...kit import Choice, Download, Panel, Picture, Progress
-from ...kit.controls.configurable import LOCK
+from ...kit.controls.form import LOCK
 from ..counts.upload import Uploaded
 from . import report
 from .analyses import ANALYSES, analysis_of, checked_typing, ltre_of
@@ -61,7 +61,7 @@ class Workbench(Panel):
         "formula": "A model that the student types, fitted to the counts.",
     }
 
-    _header_names = ("census", "tab", "view")
+    header_names = ("census", "tab", "view")
 
     tab = Choice("counts", _TABS)
     view = Choice("verdict", _VIEWS)
@@ -71,13 +71,13 @@ class Workbench(Panel):
         self._census: Census | None = None
         self._analyses: dict[str, Panel] = {}
         self._ltre: Panel | None = None
-        self._frame: ipywidgets.Box | None = None
+        self._verdict: ipywidgets.Box | None = None
         self._lazy_tables: LifeCycleTables | None = None
         self._typed: dict[str, Any] = {}
         super().__init__(**settings)
-        self._dom_classes = ("pw-box", "pw-workbench")
+        self.remove_class("pw-panel").add_class("pw-workbench")
         # That button would be out of sight while an analysis is on show.
-        self._status.can_open_out = False
+        self.live_view.has_opener = self.live_view.status.can_open_out = False
 
     @property
     def census(self) -> Census | None:
@@ -104,7 +104,7 @@ class Workbench(Panel):
 
     def to_figure(self, chart: str | None = None) -> Any:
         """As for any panel. For one of the analyses, it is that panel's first chart."""
-        view = self._checked_chart(chart or self._view_shown)
+        view = checks.one_of("A chart of Workbench", chart or self._view_shown, self.chart_names)
         return self._analysis(view).to_figure() if view in ANALYSES else super().to_figure(view)
 
     def close(self) -> None:
@@ -117,6 +117,7 @@ class Workbench(Panel):
                     panel.close()
 
     def _set_up(self) -> None:
+        self.logic.focus.cuts_pictures = False
         self._counts = self._own(CountsFile(self._given))
         self._counts._in_workbench = True
         self._counts.observe(self._on_counts, "draws")
@@ -140,11 +141,7 @@ class Workbench(Panel):
 
     @property
     def _view_shown(self) -> str:
-        return self.view if self._shows(self.view) else (self._chosen_charts or ())[0]
-
-    def _focused(self, picture: Picture) -> Picture:
-        """`charts` chooses among the views, and a view is shown whole."""
-        return picture
+        return self.view if self._shows(self.view) else (self.logic.focus.charts or ())[0]
 
     def _draw(self, result: CountsAssessment) -> Picture:
         return picture_of(result, self._view_shown)
@@ -185,11 +182,11 @@ class Workbench(Panel):
         self.set_trait("revision", self.revision + 1)
 
     def _on_counts(self, _change: Any) -> None:
-        census = self._counts._result.census
+        census = self._counts.logic.result.census
         if census is self._census and census is not None:
             return
         self._census, stale, self._analyses = census, self._analyses, {}
-        self._announce()
+        self.settings_form.announce()
         for panel in stale.values():
             panel.close()
 
@@ -198,7 +195,7 @@ class Workbench(Panel):
             return
         stale, self._ltre = self._ltre, None
         if change.name == "draws":
-            self._ltre = ltre_of(self._tables._result)
+            self._ltre = ltre_of(self._tables.logic.result)
         self._arrange()
         if stale is not None:
             stale.close()
@@ -218,56 +215,47 @@ class Workbench(Panel):
     def _changed(self) -> None:
         super()._changed()
         self._arrange()
+        if self.logic.focus.is_opened_out and self._verdict is not None:
+            self.live_view.build()
 
     def _prepare(self, is_first: bool) -> None:
-        self._lay_out()
+        self._frame()
         # In a lesson the verdict, which is lower down, waits to be seen.
         if self._shows(*PARTS):
             super()._prepare(is_first=False)
 
-    def _lay_open(self, whole: bool) -> None:
-        super()._lay_open(whole)
-        if whole and self._frame is not None:
-            self._show()
-
-    def _lay_out(self) -> ipywidgets.Box:
-        """Put the tabs and the counts in place, and this panel's own parts in a frame."""
+    def _frame(self) -> ipywidgets.Box:
+        """Put the tabs and the counts in place, round a box for this panel's own parts."""
         with LOCK:
-            if self._frame is None:
-                self._counts._show(wait=True)
+            if self._verdict is None:
+                logic = self.logic
+                self._counts.live_view.build(wait=True)
                 self._tabs = {
                     "tab": self._make_tabs("tab", "Kind of data", _TABS, "Download the report"),
                     "view": self._make_tabs("view", "Analysis", _VIEWS),
                 }
                 classes = ["pw-box", "pw-panel", "pw-verdict"]
-                frame = ipywidgets.Box(self.children, layout=self.layout, _dom_classes=classes)
-                self._frame, self._active = self._own(frame), self._shows(*PARTS)
+                frame = ipywidgets.Box(
+                    self.live_view.foot, layout=self.layout, _dom_classes=classes
+                )
+                self._verdict, logic.computation.is_wanted = self._own(frame), self._shows(*PARTS)
                 self._opener = self._own(ipywidgets.Button(_dom_classes=["pw-button", "pw-opener"]))
-                self._opener.on_click(lambda _: self._open_out(not self._opened_out))
+                self._opener.on_click(lambda _: logic.open_out(not logic.focus.is_opened_out))
                 self._style = self._own(StyleOnly(layout=self.layout))
                 self._arrange()
-            return self._frame
+            return self._verdict
 
-    def _show(self, wait: bool = False) -> None:
-        with LOCK, self.hold_sync():
-            if self._view is None and self.comm is not None:
-                frame = self._lay_out()
-                super()._show(wait)
-                frame.children = [*self.children[:2], *frame.children]
-                self._arrange()
-
-    def _still(self) -> Picture:
+    def _on_paper(self, picture: Picture) -> Picture:
         """With the counts, which on a live page are in a panel of their own."""
-        still = super()._still()
-        if self._census is None or self._counts not in self.children:
-            return still
+        if self._census is None or self.tab != "counts" or not self._offers("census"):
+            return picture
         title = self._census.name or "The counts"
-        counts = [replace(it, title=title, wide=True) for it in self._counts._still().charts]
-        return replace(still, parts=[*counts, *still.parts])
+        counts = [replace(it, title=title, wide=True) for it in self._counts.logic.still().charts]
+        return replace(picture, parts=[*counts, *picture.parts])
 
     def _make_tabs(self, name: str, label: str, options: dict[str, str], button: str = "") -> Tabs:
         def handle(request: dict[str, Any]) -> Download | None:
-            with self._answering():
+            with self.logic.batch():
                 if request.get("download"):
                     # The reader's own message names Python's keywords, and that panel its menus.
                     if self.tab == "counts" and self.census is None:
@@ -282,9 +270,9 @@ class Workbench(Panel):
 
     def _arrange(self) -> None:
         """Show what the tabs ask for. Nothing stays on show of counts that are no longer in use."""
-        if self._frame is None or self.comm is None:
+        if self._verdict is None or self.comm is None:
             return
-        view, views = self._view_shown, self._chosen_charts or _VIEWS
+        view, views = self._view_shown, self.logic.focus.charts or _VIEWS
         if list(self._tabs["view"].options) != list(views):
             self._tabs["view"] = self._make_tabs(
                 "view", "Analysis", {it: _VIEWS[it] for it in views}
@@ -293,13 +281,15 @@ class Workbench(Panel):
         self._tabs["tab"].chosen, self._tabs["view"].chosen = self.tab, view
         named = self._census.name if self._census is not None else ""
         about = f"Results for {named or 'these counts'}"
-        self._opener.description = "Show less" if self._opened_out else "Explore everything"
+        self._opener.description = (
+            "Show less" if self.logic.focus.is_opened_out else "Explore everything"
+        )
         # While there is a question about the file, only that part can answer it.
         parts: list[Any] = [self._counts] * (self._offers("census") or self._census is None)
         if self.tab == "life-cycle":
             parts = [self._tables, self._ltre]
         elif self._census is not None:
-            lower = self._frame
+            lower = self._verdict
             if view in ANALYSES:
                 with suppress(PopwidgetsError):  # the verdict then says what is wrong
                     lower = self._analysis(view)
@@ -307,7 +297,7 @@ class Workbench(Panel):
                 about += ", without the standard errors, which this method cannot use"
             parts += [*[self._tabs["view"]] * (self._offers("view") and len(views) > 1), lower]
         self._tabs["view"].about = about
-        above: list[Any] = [self._style, self._opener] * self._can_open_out
+        above: list[Any] = [self._style, self._opener] * self.logic.can_open_out
         above += [self._tabs["tab"]] * self._offers("tab")
         self.children = [*above, *filter(None, parts)]
 

@@ -101,7 +101,7 @@ class CountsFile(Panel):
     chart_names = {
         "counts": "The counts through time, or the question that must be settled first.",
     }
-    _header_names = ("upload",)
+    header_names = ("upload",)
     _in_workbench = False
 
     source = Choice("great-tit", None, "Show")
@@ -130,21 +130,22 @@ class CountsFile(Panel):
     )
     encoding = Choice("", {"": "Automatic", **{it: it for it in ENCODINGS}}, "Encoding")
 
-    def __init__(self, census: Any = None, **settings: Any) -> None:
+    def __init__(self, census: Any = None, *, key: str | None = None, **settings: Any) -> None:
         self._given = None if census is None else as_census(census)
         self._files = {_PRACTICE: practice_file()}
         self._last_read: tuple[Uploaded, dict[str, Any], Outcome] | None = None
-        super().__init__(
-            **{"key": None, **({} if census is None else {"source": _GIVEN}), **settings}
-        )
+        super().__init__(key=key, **({} if census is None else {"source": _GIVEN}) | settings)
 
     def _take(self, file: Uploaded, **options: Any) -> None:
         """Read this file, forgetting the choices that were made for the last."""
         if not isinstance(options.get("series", ""), str):
             options["series"] = SEVERAL.join(map(str, terms_of(options["series"])))
-        settings = self._checked({"source": _OWN, **dict.fromkeys(_CHOICES, ""), **options})
-        with self._answering():
-            self._files[_OWN], self._fresh_axes = file, True
+        settings = self.settings_form.checked(
+            {"source": _OWN, **dict.fromkeys(_CHOICES, ""), **options}
+        )
+        with self.logic.batch():
+            self._files[_OWN] = file
+            self.logic.free_axes()
             self._list_sources()
             self.update(**settings)
             self._changed()
@@ -179,7 +180,7 @@ class CountsFile(Panel):
         self.configure("source", options=options)
 
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
-        self._fresh_axes = True
+        self.logic.free_axes()
         if "source" in before:
             return {name: "" for name in _CHOICES if name not in before}
         if before.keys() & {"sheet", "encoding", "separator"}:
@@ -187,7 +188,7 @@ class CountsFile(Panel):
         else:
             stale = [*_READING, "search"] * ("table" in before)
         # A question about the separator can come after others, whose answers still hold.
-        is_answer = before == {"separator": ""} and self._result and self._result.problem
+        is_answer = before == {"separator": ""} and self.logic.result and self.logic.result.problem
         return {} if is_answer else dict.fromkeys(stale, "")
 
     def _options(self) -> dict[str, Any]:
@@ -263,7 +264,7 @@ class CountsFile(Panel):
         looks = menus.looks(
             result.census, result.reading, result.problem, result.sheets, self.settings
         )
-        with self._together():
+        with self.settings_form.together():
             for name, look in looks.items():
                 self.configure(name, **look)
 

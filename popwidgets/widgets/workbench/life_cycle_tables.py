@@ -78,11 +78,13 @@ class LifeCycleTables(Panel):
 
     @property
     def is_example(self) -> bool:
-        return "rates" not in self._files and (self._result is None or self._result.is_example)
+        return "rates" not in self._files and (
+            self.logic.result is None or self.logic.result.is_example
+        )
 
     def take(self, what: str, file: Uploaded) -> None:
         """Use this file for the "rates" (with any abundances beside them) or the "abundances"."""
-        with self._answering():
+        with self.logic.batch():
             self._files[what] = file
             self._uploads[what].in_use = file.name or "pasted text"
             self.update(**{f"{what}_sheet": ""}, separator="", read_as="")
@@ -103,7 +105,7 @@ class LifeCycleTables(Panel):
         self._files.clear()
         for upload in self._uploads.values():
             upload.in_use = ""
-        self._show_controls()
+        self.settings_form.show()
         self._changed()
 
     def _set_up(self) -> None:
@@ -196,7 +198,7 @@ class LifeCycleTables(Panel):
         except PopwidgetsError:
             typed = []
         parts: list[Any] = [_matrix(cycle, "The life cycle, as typed") for cycle in typed]
-        if isinstance(asked := self._failure, _Asked):
+        if isinstance(asked := self.logic.failure, _Asked):
             names = {"sheet": f"{asked.what}_sheet"}
             parts.insert(0, Markup(question_html(asked.question, {}, self.settings, names)))
         return Picture("", parts)
@@ -205,7 +207,7 @@ class LifeCycleTables(Panel):
         return result.rates
 
     def _code(self) -> str:
-        result = self._result
+        result = self.logic.result
         if result is None:
             return "import popwidgets as pw\n\npanel = pw.Workbench(tab='life-cycle')\npanel\n"
         cycle = call("pw.LifeCycle", [result.cycle.entries], {"stages": result.cycle.stages})

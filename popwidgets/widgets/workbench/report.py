@@ -175,7 +175,7 @@ def _panel(make: Callable[[], Panel]) -> str:
         return _paragraph(f"This could not be done. {error}")
     settings = "; ".join(
         f"{control['label']}: {_setting(control, getattr(panel, control['name']))}"
-        for control in panel._described()
+        for control in panel.logic.controls
         if not control["hidden"] and _is_worth_stating(panel, control["name"])
     )
     return _picture(picture) + (_paragraph(f"Settings. {settings}.", "aside") if settings else "")

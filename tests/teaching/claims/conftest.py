@@ -17,7 +17,7 @@ def panels_of():
             panels = {it.key: it.panel for it in path if isinstance(it, Step)}
 
             def at(key, **settings):
-                panels[key]._active = False
+                panels[key].logic.computation.is_wanted = False
                 panels[key].reset()
                 panels[key].update(**settings)
                 return panels[key]

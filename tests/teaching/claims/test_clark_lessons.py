@@ -75,17 +75,17 @@ def test_the_three_remedies(panels_of):
 def a_large_class(lesson):
     """The θ of each sample that is shared out, as its step opens, and once its task is done."""
     with main_path(next(it for it in IN_STEPS if lesson in it.file)) as path:
-        (step,) = [it for it in path if getattr(it, "_sample", None)]
-        step.panel._show()
+        (step,) = [it for it in path if hasattr(it, "stages") and it.stages.sample]
+        step.panel.live_view.build()
         thetas = []
         for seed in range(1, SAMPLES + 1):
-            step._adopt(seed)
+            step.stages.use_sample(seed)
             step.panel.reset()
-            before = step._opening._estimate[0]
+            before = step.opening._estimate[0]
             assert not step.task.met, seed
-            step.task._show(1, afresh=True)
+            step.task.asked.solve(1, afresh=True)
             assert step.task.met, seed
-            thetas.append((before, step._opening._estimate[0]))
+            thetas.append((before, step.opening._estimate[0]))
     return np.transpose(thetas)
 
 

@@ -201,7 +201,7 @@ def test_counts_alone_get_the_risk_of_every_plausible_model(make):
 
     panel.update(model="gompertz", start=counts[-1])
     assert panel.result.chance < 0.01
-    assert risk._figure() in panel.sentence
+    assert risk.figure_in_words() in panel.sentence
     panel.model = "plausible"
     panel.hold_theta = True
     assert panel.model == "theta-logistic" and panel.fit.fixed == {"theta": 1}

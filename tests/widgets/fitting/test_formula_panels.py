@@ -30,7 +30,7 @@ def test_each_control_works_and_state_and_python_rebuild_it(make, name, model):
         for value in ends[:2] if setting in (*model.params, "across", "up", "fitted") else ():
             panel.update(**{setting: value})
             check_picture_or_message(panel)
-        panel._active = False
+        panel.logic.computation.is_wanted = False
         panel.restore(start)
     first = next(iter(model.params))
     panel.update(**{first: 1.1 * model.params[first]})
@@ -43,7 +43,7 @@ def test_each_control_works_and_state_and_python_rebuild_it(make, name, model):
 def test_the_curve_has_a_slider_for_each_parameter(make):
     panel = make(pw.GrowthCurve, TITS, model=HASSELL, b=2)
     assert isinstance(panel, pw.GrowthCurve)
-    sliders = {it["name"]: (it["low"], it["high"]) for it in panel._described() if "low" in it}
+    sliders = {it["name"]: (it["low"], it["high"]) for it in panel.logic.controls if "low" in it}
     assert sliders == HASSELL.bounds
     other = make(pw.GrowthCurve, TITS, model=HASSELL, controls=["R"])
     traitlets.link((panel, "R"), (other, "R"))
@@ -119,8 +119,11 @@ def test_a_student_types_a_model_and_it_outlives_the_counts(make):
 )
 def test_a_mistyped_model_gets_its_cause_and_no_old_result(make, settings, cause):
     typed = make(pw.Workbench, TITS)._analysis("formula")
-    typed._show()
+    typed.live_view.build()
     typed.update(**settings)
     assert cause in typed.error
     assert "pw." not in typed.error
-    assert (typed._view.widget.children, typed._status.status["sentence"]) == ((), "")
+    assert (typed.live_view.parts.widget.children, typed.live_view.status.status["sentence"]) == (
+        (),
+        "",
+    )

@@ -6,6 +6,6 @@ import popwidgets as pw
 @pytest.fixture
 def bench():
     bench = pw.Workbench()
-    bench._show()
+    bench.live_view.build()
     yield bench
     bench.close()

@@ -4,7 +4,7 @@ from popwidgets.kit import Markup, Table
 
 
 def menus(panel):
-    shown = [control for control in panel._described() if not control["hidden"]]
+    shown = [control for control in panel.logic.controls if not control["hidden"]]
     return {control["name"]: dict(control.get("options", ())) for control in shown}
 
 

@@ -9,28 +9,28 @@ GOOD = "year,Sj,gamma,rho,Sa\n" + "\n".join(f"{1950 + n},0.4{n},0.5,1.2,0.8" for
 
 
 def in_view(panel):
-    status = panel._status.status
-    parts = [getattr(it, "value", "a chart") for it in panel._view.widget.children]
-    return "".join([*parts, status["sentence"], *status["notes"], panel._status.code])
+    status = panel.live_view.status.status
+    parts = [getattr(it, "value", "a chart") for it in panel.live_view.parts.widget.children]
+    return "".join([*parts, status["sentence"], *status["notes"], panel.live_view.status.code])
 
 
 @pytest.fixture
 def tables(make):
     tables = make(pw.Workbench)._tables
-    tables._show()
+    tables.live_view.build()
     return tables
 
 
 def test_a_faulty_file_takes_the_last_ones_table_away(tables):
     tables.take("rates", Uploaded("good.csv", GOOD.encode()))
-    tables._on_status_request({"code": True})
-    assert "0.43" in in_view(tables) and "0.43" in tables._status.code
+    tables.live_view.status._on_request(None, {"code": True}, [])
+    assert "0.43" in in_view(tables) and "0.43" in tables.live_view.status.code
     tables.take("rates", Uploaded("bad.csv", GOOD.replace("0.42", "c. 4").encode()))
     assert "c. 4" in tables.error and "0.43" not in in_view(tables)
     assert 'data-set="missing" data-to="c. 4"' in in_view(tables)
     assert "0.43" not in tables.export("python").decode()
     tables.take("rates", Uploaded("good.csv", GOOD.encode()))
-    assert tables._status.status["error"] == "" and "0.43" in in_view(tables)
+    assert tables.live_view.status.status["error"] == "" and "0.43" in in_view(tables)
 
 
 def test_a_typed_cycle_shows_its_own_matrix_while_it_waits_for_rates(tables):
@@ -45,7 +45,7 @@ def test_a_typed_cycle_shows_its_own_matrix_while_it_waits_for_rates(tables):
 
 def test_a_refused_report_speaks_no_python_and_goes_with_the_file(make):
     bench = make(pw.Workbench, view="checks")
-    bench._lay_out()
+    bench._frame()
     tabs, faulty = bench._tabs["tab"], "year,count\n2001,5\n2002,<5\n2003,9"
     bench.load(faulty)
     tabs._on_request(None, {"download": True, "id": 1}, None)

@@ -36,14 +36,14 @@ def test_buttons_lead_to_the_counts_and_the_python_gives_them_too(bench, table, 
     panel = bench._counts
     for title in presses:
         assert bench.census is None and "<polyline" in markup(panel)
-        panel._on_request(buttons(panel)[title])
+        panel.settings_form.enter(**buttons(panel)[title])
     assert bench.census.counts == pytest.approx(counts)
     assert pw.read_census(table, **panel._options()).counts == pytest.approx(counts)
 
 
 def test_the_matches_of_a_search_can_be_summed(bench):
     bench.load(ESTUARIES, search="estuary", repeats="sum")
-    bench._counts._on_request(buttons(bench._counts)["Take all 2 that match"])
+    bench._counts.settings_form.enter(**buttons(bench._counts)["Take all 2 that match"])
     assert bench.census.counts.tolist() == [205, 307]
 
 

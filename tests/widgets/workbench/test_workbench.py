@@ -59,9 +59,9 @@ def test_every_view_of_useless_counts_is_a_picture_or_a_message(bench, counts):
     bench.load(counts)
     for view in type(bench).view.options:
         bench.view = view
-        panel = bench if bench.children[-1] is bench._frame else bench.children[-1]
+        panel = bench if bench.children[-1] is bench._verdict else bench.children[-1]
         panel.refresh()
-        assert panel._failure is None or isinstance(panel._failure, pw.PopwidgetsError)
+        assert panel.logic.failure is None or isinstance(panel.logic.failure, pw.PopwidgetsError)
         assert not re.search(r"\bnan\b", panel.error or panel.sentence)
 
 
@@ -176,7 +176,7 @@ def test_sparse_surveys_have_a_report_and_every_view(bench):
 def test_a_view_that_cannot_use_standard_errors_says_so_in_its_heading(make):
     tits = pw.examples.census("great-tit")
     bench = make(pw.Workbench, pw.Census(tits.counts, standard_errors=tits.counts / 10))
-    bench._show(wait=True)
+    bench.live_view.build(wait=True)
     for view, unused in {"gully": True, "models": False, "formula": True, "verdict": False}.items():
         bench.view = view
         assert ("without the standard errors" in bench._tabs["view"].about) == unused

@@ -16,6 +16,7 @@ from ipykernel.kernelbase import Kernel
 from IPython.core.getipython import get_ipython
 from ipywidgets.widgets.widget import _remove_buffers
 
+from ....kit.keeping.keeper import Keeper
 from .protocol import NOT_FOR_THE_PAGE, WIDGET_VIEW
 
 _ID_LENGTH = 32
@@ -163,9 +164,9 @@ class Gate:
         }
         shown_in = {part: id_ for id_ in reversed(ids) for part in contents[id_]}
         keepers = [
-            {"id": it.model_id, "key": key, "output": shown_in.get(it._owner.model_id)}
+            {"id": it.model_id, "key": it.key, "output": shown_in.get(it.panel.model_id)}
             for it in map(_widget, list(self.comms))
-            if (key := getattr(it, "_identity", {}).get("key"))
+            if isinstance(it, Keeper) and it.key
         ]
         # Questions and the answer sheet must work even if the kernel has gone by then.
         alone = [id_ for id_, parts in contents.items() if _needs_no_kernel(parts.get(id_, {}))]

@@ -1,0 +1,130 @@
+"""A step with no widget in it: its words, its questions, and the stage that it has reached.
+
+The live widget, the exporter, the handouts and the answer key all work a step through this.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..kit.charts.chart import Chart
+from ..kit.charts.picture import Picture
+from ..kit.panels.logic import Logic
+from ..widgets.fitting.class_cloud import class_cloud
+from .asked import Asked
+from .class_view import ClassView, with_sketches
+from .drawing import Drawing
+from .follower import Follower, attempted
+from .markup import Node, with_plain_numbers
+from .own_sample import OwnSample
+from .own_settings import OwnSettings
+from .solutions import Demonstration
+from .withholding import without_entries, without_outcome
+
+
+@dataclass(eq=False)
+class Stages:
+    """`opening` has the key, title and text. The rest are the arguments of `Step`, checked.
+
+    The `panel` is there for the author's functions, which take it.
+    """
+
+    opening: dict[str, Any]
+    explanation: list[Node]
+    panel: Any = None
+    predict: Asked | None = None
+    task: Asked | None = None
+    sentence: Callable[[Any], Any] | None = None
+    withheld: Sequence[str] | None = None
+    omitted: Sequence[str] = ()
+    ending: list[dict[str, Any]] = field(default_factory=list)
+    sample: OwnSample | None = None
+
+    def __post_init__(self) -> None:
+        self.logic: Logic | None = self.panel and self.panel.logic
+        self.questions = [it for it in (self.predict, self.task) if it is not None]
+        self.is_withholding, self._sketched = self.predict is not None, None
+        self._class: ClassView | None = None
+
+    def open(self) -> None:
+        """Take charge of the panel, which then starts in the first stage."""
+        if (logic := self.logic) is None:
+            return
+        self._settings = OwnSettings(logic, self.task, self.ending, lambda: self.is_withholding)
+        logic.join(self)
+        if isinstance(self.predict, Drawing):
+            self._surveyor = Follower(self.panel, "outcome", self.predict.survey)
+            self._surveyor.start(self.predict.publish, logic.report)
+
+    def close(self) -> None:
+        """Give the panel back, at the step's own settings."""
+        if self.sample:
+            self.sample.stop()
+        if isinstance(self.predict, Drawing):
+            self._surveyor.stop()
+        if self.logic is not None:
+            if self.logic.left and self.panel.comm is not None:
+                self.logic.open_out(False)
+            self.logic.join(None)
+
+    def withhold(self, is_withholding: bool, sketched: Any = None) -> None:
+        """Hide the outcome or show it, with what the student has drawn."""
+        if self.logic and (is_withholding, sketched) != (self.is_withholding, self._sketched):
+            self.is_withholding, self._sketched = is_withholding, sketched
+            with self.logic.batch():
+                self._settings.release()
+                self.logic.redraw()
+
+    def explain(self) -> None:
+        """Move the panel to what the explanation is about."""
+        if self.logic and self.ending:
+            with self.logic.batch():
+                self.logic.open_out(False)
+                Demonstration(self.logic.form, self.ending, {}).advance(1)
+
+    def use_sample(self, seed: Any) -> None:
+        """Give the panel one student's own sample."""
+        if self.logic and self.sample:
+            with self.logic.batch():
+                self.sample.adopt(seed)
+
+    def show_class(self, view: ClassView | None) -> None:
+        """Draw what the class has sketched or estimated, or with None the usual figure."""
+        self._class = view
+        if self.logic:
+            self.logic.redraw()
+
+    def still(self) -> Picture:
+        """What the panel shows in this stage."""
+        return self.logic.still() if self.logic else Picture("")
+
+    def admit(self, origin: str, state: dict[str, Any], is_familiar: bool) -> None:
+        self._settings.admit(origin, state, is_familiar)
+
+    def shown(self, picture: Picture, is_finished: bool) -> Picture:
+        """What this stage makes of a picture of the panel."""
+        view = self._class
+        if view and view.kind == "estimates" and self.sample:
+            return class_cloud(view.rows_of(2), self.sample.truth if view.with_truth else None)
+        if view and view.kind == "sketches" and isinstance(self.predict, Drawing):
+            picture = self._own_view(picture, self.is_withholding and not view.with_truth)
+            return with_sketches(picture, self.predict, view)
+        picture = self._own_view(picture, self.is_withholding)
+        if (sentence := self.sentence) and is_finished and not (self.is_withholding or view):
+            said = attempted("sentence", lambda: sentence(self.panel), str)
+            return Picture(with_plain_numbers(said), picture.parts)
+        return picture
+
+    def _own_view(self, picture: Picture, is_withholding: bool) -> Picture:
+        parts = [self._as_shown(it) if isinstance(it, Chart) else it for it in picture.parts]
+        picture = replace(picture, parts=parts)
+        if not is_withholding:
+            return picture
+        picture = without_outcome(picture, self.withheld)
+        return replace(picture, notes=[*picture.notes, *self._settings.notes])
+
+    def _as_shown(self, chart: Chart) -> Chart:
+        chart = without_entries(chart, self.omitted)
+        if isinstance(self.predict, Drawing) and chart.name == self.predict.chart:
+            self.predict.draw(chart, self._sketched)
+        return chart
