@@ -19,6 +19,7 @@ from popwidgets.kit.controls.settings import Action, Setting
 _HUGE = 1e9
 _SECTION = re.compile(r"^(\w+)\n-+\n", re.MULTILINE)
 _ENTRY = re.compile(r"^(\S.*)\n((?: +.*\n?)+)", re.MULTILINE)
+OF_EVERY_PANEL = ("key", "controls", "charts", "title")
 
 
 def panel_reference() -> str:
@@ -66,7 +67,7 @@ def _page(widget: Any) -> Iterator[str]:
     arguments = [
         (name, meanings[name])
         for name in inspect.signature(widget.__init__).parameters
-        if name in meanings and name not in ("key", "settings", *settings)
+        if name in meanings and name not in (*OF_EVERY_PANEL, *settings)
     ]
     yield _table(["Argument", "Meaning"], arguments)
     chosen_apart = getattr(widget, "header_names", ())

@@ -12,14 +12,13 @@ from PIL import Image
 
 import popwidgets as pw
 from docs.answer_key import answer_key
-from docs.panel_reference import panel_reference
+from docs.panel_reference import OF_EVERY_PANEL, panel_reference
 from popwidgets.app.course import Course
 from popwidgets.kit.controls.configurable import Configurable
 from popwidgets.kit.controls.form import declared_settings
 
 DOCS = Path(__file__).parent
 MARKER = "<!-- Below this line, written by python -m docs.regenerate -->\n"
-_OF_EVERY_PANEL = ("key", "controls", "charts", "title")
 
 
 def summary(thing: Any) -> str:
@@ -33,7 +32,7 @@ def signature(name: str, thing: Any) -> str:
         return name
     parts, starred = [], False
     for it in inspect.signature(thing.__init__ if _is_widget(thing) else thing).parameters.values():
-        if it.name.startswith("_") or (it.name in ("self", *_OF_EVERY_PANEL) and _is_widget(thing)):
+        if it.name.startswith("_") or (it.name in ("self", *OF_EVERY_PANEL) and _is_widget(thing)):
             continue
         if it.kind is it.VAR_KEYWORD and _is_widget(thing):
             parts += ["*"] * (not starred) + list(declared_settings(thing))

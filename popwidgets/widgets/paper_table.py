@@ -37,13 +37,11 @@ class PaperTable(Panel):
         "table": "Each published value beside ours.",
     }
 
-    def __init__(
-        self, paper: str = "clark", topic: str | None = None, *, key: str | None = "", **look: Any
-    ) -> None:
+    def __init__(self, paper: str = "clark", topic: str | None = None, **settings: Any) -> None:
         self._claims = table.claims(paper, topic)
         self._paper, self._topic = paper, topic
         self._offer: GpddOffer | None = None
-        super().__init__(key=key, **look)
+        super().__init__(**settings)
 
     @property
     def result(self) -> pd.DataFrame:

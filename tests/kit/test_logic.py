@@ -90,7 +90,7 @@ def test_the_plain_modules_name_no_widget(module):
 def test_help_shows_every_argument_and_setting(name):
     kind = getattr(pw, name)
     shown = inspect.signature(kind).parameters
-    own = inspect.signature(kind.__init__).parameters.keys() - {"self", "settings", "look"}
+    own = inspect.signature(kind.__init__).parameters.keys() - {"self", "settings"}
     settings = {it for it, trait in kind.class_traits().items() if hasattr(trait, "describe")}
     assert shown.keys() >= own | settings and not shown.keys() & {"arguments", "settings"}
     assert ({"key", "controls", "charts", "title"} <= shown.keys()) == issubclass(kind, kit.Panel)

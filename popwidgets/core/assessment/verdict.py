@@ -83,7 +83,6 @@ class CountsAssessment(Summarised):
         """The table of `compare_models`, or None if the counts do not allow it."""
         return None if self.fit is None else compare_models(self.census)
 
-    @property
     def in_order(self) -> list[Finding]:
         """Every finding but the checks, as they are shown."""
         return [*self.findings[:1], *filter(None, [self.outlook]), *self.verdict]

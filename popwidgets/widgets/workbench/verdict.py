@@ -39,7 +39,7 @@ def picture_of(result: CountsAssessment, part: str, folded: bool = True) -> Pict
         sentence = checked if doubts else "The counts pass every check."
         return Picture(sentence, [_listed(result.checks, part)])
     if part != "recovery":
-        parts: list[Chart | Markup] = [_listed(result.in_order, "verdict", folded)]
+        parts: list[Chart | Markup] = [_listed(result.in_order(), "verdict", folded)]
         if result.culture is not None:
             parts.append(replace(logistic_chart(result.culture), name="verdict", wide=True))
         return Picture(result.headline, parts, [checked] if doubts else [])
@@ -66,7 +66,7 @@ def answers_table(result: CountsAssessment) -> Table:
 def numbers_of(result: CountsAssessment, part: str) -> pd.DataFrame:
     if part == "recovery" and result.recovery is not None:
         return result.recovery.table.rename_axis("truth")
-    findings = (*result.checks, *result.verdict, *result.in_order[: 1 + bool(result.outlook)])
+    findings = (*result.checks, *result.verdict, *result.in_order()[: 1 + bool(result.outlook)])
     return pd.DataFrame([{name: getattr(it, name) for name in _COLUMNS} for it in findings])
 
 
