@@ -88,12 +88,12 @@ class CountsAssessment(Summarised):
         return [*self.findings[:1], *filter(None, [self.outlook]), *self.verdict]
 
     def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
-        rows = [(it.question, f"{it.answer} ({it.grade})") for it in self.in_order]
+        rows = [(it.question, f"{it.answer} ({it.grade})") for it in self.in_order()]
         doubts = [it for it in self.checks if it.grade != "good"]
         return self.headline, rows, [f"{it.question}: {it.answer}. {it.reason}" for it in doubts]
 
     def _repr_html_(self) -> str:
-        reasons = html_table((it.question, it.reason) for it in self.in_order)
+        reasons = html_table((it.question, it.reason) for it in self.in_order())
         return f"{super()._repr_html_()}<details><summary>The reasons</summary>{reasons}</details>"
 
 
