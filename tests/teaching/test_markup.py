@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import popwidgets as pw
-from popwidgets.teaching import markup
+from popwidgets import markdown
 from popwidgets.teaching.markup import Wording, plain, tree
 
 
@@ -73,5 +73,5 @@ def test_no_text_gives_an_element_that_could_act(source, paragraphs):
     except pw.PopwidgetsError:
         return
     for tag, attributes in found:
-        assert tag in {"p", "em", "strong", "code", "ul", "ol", "li", *markup._MATHML}
-        assert attributes.keys() <= markup._MATHML_ATTRIBUTES
+        assert tag in {"p", "em", "strong", "code", "ul", "ol", "li", *markdown._MATHML}
+        assert attributes.keys() <= markdown._MATHML_ATTRIBUTES
