@@ -1,13 +1,12 @@
 """Questions and steps on paper and in a saved notebook, where nothing can be pressed."""
 
 from collections.abc import Mapping, Sequence
-from html import escape
 from typing import Any
 
 from ..core.display import show
 from ..kit.charts.picture import subscripted
 from ..kit.charts.still import paragraph
-from .markup import Node
+from ..markdown import Node, tree_html
 from .roll import STEPS
 
 _KINDS = {
@@ -22,18 +21,9 @@ _LINES = {"predict": 2, "number": 2, "text": 5, "task": 2}
 _STOP = "Stop. Turn over only when you have made your prediction."
 
 
-def html_of(nodes: Sequence[Node], is_literal: bool = False) -> str:
-    """The trees of markup.py, which hold only the elements and attributes that it allows."""
-    made = []
-    for node in nodes:
-        if isinstance(node, str):
-            made.append(escape(node) if is_literal else subscripted(escape(node)))
-            continue
-        tag, attributes, *children = node
-        named = "".join(f' {name}="{escape(value)}"' for name, value in attributes.items())
-        inside = html_of(children, is_literal or tag in ("code", "math"))
-        made.append(f"<{tag}{named}>{inside}</{tag}>")
-    return "".join(made)
+def html_of(nodes: Sequence[Node]) -> str:
+    """A step's or a question's tree, with names such as r_m given their subscripts."""
+    return tree_html(nodes, subscripted)
 
 
 def written(asked: Mapping[str, Any], text: str) -> str:
