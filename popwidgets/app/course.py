@@ -1,15 +1,14 @@
 """A folder of notebooks seen as a course: their order, titles and summaries."""
 
-import json
 import re
-from dataclasses import asdict, dataclass, field
-from functools import lru_cache
+import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import PopwidgetsError
-from ..course_id import COURSE_FILE, course_file_text, course_id
-from .outline import Closing, StepOutline, closing_in, steps_in
+from ..course_id import COURSE_FILE, asked_id, course_file_text, course_id, lesson_ids
+from .lesson import Lesson
 from .writing import write_whole
 
 
@@ -18,30 +17,6 @@ def packaged_lessons() -> Path:
     package = Path(__file__).resolve().parents[1]
     inside = package / "lessons"
     return inside if inside.is_dir() else package.parent / "lessons"
-
-
-@dataclass(frozen=True)
-class Lesson:
-    """What a card on the landing page says about a notebook."""
-
-    file: str
-    title: str
-    summary: str = ""
-    minutes: str = ""
-    paper: str = ""
-    follows: str = ""
-    steps: tuple[StepOutline, ...] = ()
-    closing: Closing = field(default_factory=Closing)
-
-    @property
-    def name(self) -> str:
-        """Under which its work is stored."""
-        return self.file.removesuffix(".ipynb")
-
-    @property
-    def outline(self) -> list[dict[str, Any]]:
-        """The steps, for a page's script."""
-        return [asdict(step) for step in self.steps]
 
 
 @dataclass(frozen=True)
@@ -60,7 +35,7 @@ class Course:
             raise PopwidgetsError(f"{path} does not exist. Name a folder of notebooks.")
         folder, only = (path, None) if path.is_dir() else (path.parent, path.name)
         course = cls(folder, only, course_id(folder))
-        if not course.notebooks():
+        if not course.ids():
             raise PopwidgetsError(
                 f"There is no notebook (.ipynb) at {path}. "
                 "`popwidgets lessons DIR` copies ours to a folder."
@@ -78,62 +53,55 @@ class Course:
         except OSError:
             print(f'If you move the notebooks, give them a {COURSE_FILE} with: id = "{self.id}"')
 
+    def report_ids(self) -> None:
+        """Say which notebooks do not get the id that they ask for."""
+        for path, id_ in lesson_ids(self.folder).items():
+            if self.only in (None, path.name) and (asked := asked_id(path)) != id_:
+                print(
+                    f"{path.name} goes by the id {id_!r}, since {asked!r} is another notebook's "
+                    'too, or is no name for a file. Change or remove "id" in the metadata.',
+                    file=sys.stderr,
+                )
+
     @property
     def is_ours(self) -> bool:
         """Whether these are our lessons, or a copy of them that may have been edited."""
-        ours = {path.name for path in Course(packaged_lessons()).notebooks()}
-        return not self.only and any(path.name in ours for path in self.notebooks())
+        ours = set(lesson_ids(packaged_lessons()).values())
+        return not self.only and not ours.isdisjoint(self.ids().values())
+
+    def ids(self) -> dict[Path, str]:
+        """Of each notebook. A draft is left out, unless it is the `only` one."""
+        ids = lesson_ids(self.folder)
+        if not self.only:
+            return ids
+        path = self.folder / self.only
+        return {path: ids.get(path, path.stem)} if path.suffix == ".ipynb" else {}
 
     def notebooks(self) -> list[Path]:
-        """In the order of their names, except for those whose metadata say what they follow.
+        return [lesson.path for lesson in self.lessons()]
 
-        Names that start with a dot or an underscore are drafts.
-        """
-        paths = [path for path in self.folder.glob("*.ipynb") if path.is_file()]
-        if self.only:
-            return [path for path in paths if path.name == self.only]
-        by_name = sorted((path for path in paths if path.name[0] not in "._"), key=_natural_order)
-        leaders = {path.stem: _card(path).follows.removesuffix(".ipynb") for path in by_name}
-        places = {path.stem: place for place, path in enumerate(by_name)}
+    def lessons(self) -> list[Lesson]:
+        """In the order of their names, except for those whose metadata say what they follow."""
+        ids = self.ids()
+        by_name = [Lesson.at(path, ids[path]) for path in sorted(ids, key=_natural_order)]
+        places = {it.path.stem: place for place, it in enumerate(by_name)}
+        places |= {it.id: place for place, it in enumerate(by_name)}
+        leaders = [places.get(it.follows.removesuffix(".ipynb")) for it in by_name]
 
-        def place(path: Path) -> list[int]:
-            chain = [path.stem]
-            while (leader := leaders[chain[0]]) in places and leader not in chain:
+        def place(lesson: Lesson) -> list[int]:
+            chain = [places[lesson.id]]
+            while (leader := leaders[chain[0]]) is not None and leader not in chain:
                 chain.insert(0, leader)
-            return [places[name] for name in chain]
+            return chain
 
         return sorted(by_name, key=place)
 
-    def lessons(self) -> list[Lesson]:
-        """Read afresh, so that an author sees an edit on reloading the page."""
-        return [_card(path) for path in self.notebooks()]
+    def find(self, name: str) -> Lesson | None:
+        """The lesson with this address, or failing that with this file's name."""
+        lessons = self.lessons()
+        return ({it.file: it for it in lessons} | {it.address: it for it in lessons}).get(name)
 
 
 def _natural_order(path: Path) -> list[Any]:
     parts = re.split(r"(\d+)", path.name.casefold())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)]
-
-
-def _card(path: Path) -> Lesson:
-    return _describe(path, path.stat().st_mtime_ns)
-
-
-@lru_cache(maxsize=256)
-def _describe(path: Path, _modified: int) -> Lesson:
-    try:
-        notebook = json.loads(path.read_bytes())
-        card = notebook["metadata"].get("popwidgets", {})
-        fields = ("summary", "minutes", "paper", "follows")
-        details = {key: str(card.get(key) or "") for key in fields}
-        steps, closing = steps_in(notebook["cells"]), closing_in(notebook["cells"])
-        title = card.get("title") or _first_heading(notebook["cells"]) or path.stem
-    except (OSError, ValueError, LookupError, TypeError, AttributeError):
-        # One damaged notebook must not take the landing page down; opening it gives the reason.
-        return Lesson(path.name, path.stem)
-    return Lesson(path.name, str(title), **details, steps=steps, closing=closing)
-
-
-def _first_heading(cells: list[dict[str, Any]]) -> str | None:
-    text = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
-    heading = re.search(r"^# +(.+)$", text, re.MULTILINE)
-    return heading[1].strip() if heading else None

@@ -32,7 +32,7 @@ def steps_in(cells: Sequence[Mapping[str, Any]]) -> tuple[StepOutline, ...]:
     """Those whose key and title are written out, as in Step("key", "Title", …)."""
     steps = []
     for number, cell in enumerate(cells, 1):
-        calls = _calls("".join(cell["source"])) if cell["cell_type"] == "code" else []
+        calls = _calls(cell["source"]) if cell["cell_type"] == "code" else []
         named = [(name, _literal(call, 0, "key"), call) for name, call in calls]
         asked = sorted((_QUESTIONS[name], key) for name, key, _ in named if name in _QUESTIONS)
         made = [(key, _literal(call, 1, "title")) for name, key, call in named if name == "Step"]
@@ -47,7 +47,7 @@ def closing_in(cells: Sequence[Mapping[str, Any]]) -> Closing:
     questions, sheet = [], 0
     for number, cell in enumerate(cells, 1):
         is_code = cell["cell_type"] == "code" and number not in folded
-        calls = _calls("".join(cell["source"])) if is_code else []
+        calls = _calls(cell["source"]) if is_code else []
         if "AnswerSheet" in dict(calls):
             sheet = number
         if "Step" not in dict(calls):
@@ -79,7 +79,7 @@ def shows_something(source: str) -> bool:
 
 
 def _heading_level(cell: Mapping[str, Any]) -> int:
-    found = re.match(r"\s*(#{1,6}) ", "".join(cell["source"]))
+    found = re.match(r"(?:\s*\n)? {0,3}(#{1,6}) ", cell["source"])
     return len(found[1]) if found and cell["cell_type"] == "markdown" else 0
 
 

@@ -7,6 +7,7 @@ doubt, nothing is written, and the message names the option that settles it.
 
 import argparse
 import math
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ import pandas as pd
 
 from ...core.display import counted
 from ...core.errors import PopwidgetsError
+from ...course_id import lesson_ids
 from ...kit.panels.export import csv_bytes
 from ...teaching.gradebook.edits import report_edits
 from ...teaching.gradebook.filling import fill
@@ -28,7 +30,7 @@ from ...teaching.gradebook.scope import Scope, report_courses
 from ...teaching.gradebook.students import Student, Tell, check_namesakes, files_of, students_of
 from ...teaching.gradebook.summary import summary_page
 from ...teaching.sheets import Sheet, load_sheet
-from ..course import Course
+from ..course import Course, packaged_lessons
 from ..writing import write_whole
 
 _OTHER_FORMATS = (
@@ -66,7 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--lesson",
         action="append",
         metavar="NAME",
-        help="count only this lesson, such as 03-gully, in marks and the summary",
+        help="count only this lesson in marks and the summary: its id, such as 03-gully, or file",
     )
     doubts.add_argument(
         "--questions",
@@ -120,7 +122,8 @@ def run(args: argparse.Namespace) -> int:
         students = students_of(sheets, _tell, name_doubt, args.same_student or ())
     if wants_marks or args.summary:
         models = [_model(it, sheets) for it in args.questions or ()]
-        scope = Scope(students, args.lesson or (), models, _tell, doubts.append)
+        chosen = [_lesson_id(it, [*sheets, *models]) for it in args.lesson or ()]
+        scope = Scope(students, chosen, models, _tell, doubts.append)
         report_courses(students, scope.lessons, _tell)
         if wants_marks and not roster:
             check_namesakes(students, scope.lessons, _tell, name_doubt)
@@ -142,7 +145,7 @@ def run(args: argparse.Namespace) -> int:
         content, rows = csv_bytes(table), len(table)
     files = {} if str(output) == "-" else {output: content}
     if args.summary:
-        titles = {Path(it.file).stem: it.title for it in Course.at(None).lessons()}
+        titles = {it.id: it.title for it in Course.at(None).lessons()}
         files[args.summary] = summary_page(book, students, titles).encode()
     write_whole(files)
     if output in files:
@@ -203,6 +206,16 @@ def _matched(sheets: Sequence[Sheet], roster: Roster, doubt: Tell) -> Matches:
             f"No sheet matches a row of {roster.file}. Give this class's export with --roster."
         )
     return matches
+
+
+def _lesson_id(name: str, sheets: Sequence[Sheet]) -> str:
+    """`name` is an id, the path of a notebook, or the name of one of our files."""
+    stem = name.removesuffix(".ipynb")
+    if any(stem in it.lessons for it in sheets):
+        return stem
+    files = (folder / f"{stem}.ipynb" for folder in (Path.cwd(), packaged_lessons()))
+    file = next(filter(os.path.isfile, files), None)
+    return lesson_ids(file.parent).get(file, file.stem) if file else stem
 
 
 def _model(name: str, sheets: Sequence[Sheet]) -> Sheet:

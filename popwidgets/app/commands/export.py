@@ -38,6 +38,7 @@ def run(args: argparse.Namespace) -> int:
             "starting with https:// or http://."
         )
     course = Course.at(args.lessons)
+    course.report_ids()
     sys.dont_write_bytecode = False
     from ...data import gpdd
     from ..export.building import Export
@@ -49,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
             "The GPDD has not been downloaded, so some steps will show stand-in series. For the "
             "papers' own, run `popwidgets fetch-data` and export again."
         )
-    export = Export(course, Progress(len(course.notebooks())))
+    export = Export(course, Progress(len(course.ids())))
     if args.handouts:
         export.handouts(args.folder)
     else:

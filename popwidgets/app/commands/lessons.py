@@ -22,8 +22,13 @@ def run(args: argparse.Namespace) -> int:
     if folder.exists() and not folder.is_dir():
         raise PopwidgetsError(f"{folder} is a file. Name a folder for the lessons.")
     folder.mkdir(parents=True, exist_ok=True)
-    for notebook in Course.at(None).notebooks():
-        print(f"{notebook.name}: {_copy(notebook.read_bytes(), folder / notebook.name)}")
+    ours = Course.at(None).lessons()
+    there = {id_: path for path, id_ in Course(folder).ids().items()}
+    # A copy from an earlier release has the ids for names, and what it lacks must sort among those.
+    is_older = any(it.file != it.address == there.get(it.id, folder).name for it in ours)
+    for lesson in ours:
+        target = there.get(lesson.id, folder / (lesson.address if is_older else lesson.file))
+        print(f"{target.name}: {_copy(lesson.path.read_bytes(), target)}")
     Course.at(folder).pin_id()
     print(f"Edit them in Jupyter, and serve them with: popwidgets serve {_quoted(str(folder))}")
     return 0
@@ -40,6 +45,6 @@ def _copy(content: bytes, target: Path) -> str:
     if target.is_file() and target.read_bytes() == content:
         return "already there"
     if target.exists() or target.is_symlink():
-        return "kept, because yours differs (rename it to get a fresh copy)"
+        return "kept, because yours differs (move it out of the folder to get a fresh copy)"
     write_whole({target: content})
     return "copied"

@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
 
     print(f"All the lessons\n  {link('popwidgets/')}\n")
     for lesson in Course.at(None).lessons():
-        print(f"{lesson.title}\n  {link('popwidgets/voila/render/' + quote(lesson.file))}")
+        print(f"{lesson.title}\n  {link('popwidgets/voila/render/' + quote(lesson.address))}")
     print(f"\nThe notebooks in JupyterLab\n  {link('lab/tree/lessons')}\n")
     print("A badge for your README")
     print(f"  [![Open the lessons on Binder]({binder}/badge_logo.svg)]({link('popwidgets/')})")

@@ -63,6 +63,7 @@ def run(args: argparse.Namespace) -> int:
         raise PopwidgetsError(f"--base-url is {args.base_url!r}, but must be a path: /ecology/.")
     course = Course.at(args.folder)
     course.pin_id()
+    course.report_ids()
     if args.room and (os.environ.get("JUPYTERHUB_USER") or os.environ.get("BINDER_REQUEST")):
         print(
             "On Binder or a hub each student has a server of their own, so none of them will be in "

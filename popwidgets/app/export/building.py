@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import PopwidgetsError
-from ..course import Course, Lesson
-from ..headless.cells import read_cells
+from ..course import Course
 from ..headless.process import LessonProcess, handout_script
+from ..lesson import Lesson
 from ..sweeper import Sweeper
 from .folder import Folder
 from .pages import HOME, Pages, handout_page, page_of
@@ -46,23 +46,21 @@ class Export:
         if (folder.path / ".nojekyll").exists():
             del files[".nojekyll"]
         recorded = set()
-        for lesson, cells in made.items():
-            notes = folder.lessons[lesson.file]
+        for lesson, notes in made.items():
             handout = f"{notes['folder']}/handout.js?v={notes['prose']}"
-            files[page_of(lesson)] = pages.lesson(lesson, cells, notes["folder"], handout)
+            files[page_of(lesson)] = pages.lesson(lesson, notes["folder"], handout)
             recorded.update(notes["files"])
         for name, content in files.items():
             folder.write(name, content)
         if not self.failures:
-            folder.keep_only({*files, *recorded, ".nojekyll"}, {it.file for it in made})
+            folder.keep_only({*files, *recorded, ".nojekyll"}, {it.address for it in made})
 
     def handouts(self, path: Path) -> None:
         """A page to print for each lesson, and another with the answers."""
         folder = Folder(path, "set of handouts")
 
         def write(lesson: Lesson) -> list[str]:
-            stem = lesson.file.removesuffix(".ipynb")
-            names = [f"{stem}.html", f"{stem}-answers.html"]
+            names = [f"{lesson.id}.html", f"{lesson.id}-answers.html"]
             folder.claim(*names)
             copies = self._run("popwidgets.app.headless.handout", lesson, "both")
             for name, copy in zip(names, copies, strict=True):
@@ -94,7 +92,7 @@ class Export:
 
     def _guarded(self, work: Callable[[Lesson], Any], lesson: Lesson) -> Any:
         try:
-            return work(lesson)
+            return work(lesson.checked())
         except PopwidgetsError as error:
             if not self._is_stopping:
                 self.failures[lesson.file] = str(error)
@@ -102,9 +100,7 @@ class Export:
             return None
 
     def _run(self, module: str, lesson: Lesson, *arguments: object) -> Any:
-        process = LessonProcess(
-            self._sweeper, module, self._course.folder / lesson.file, *arguments
-        )
+        process = LessonProcess(self._sweeper, module, lesson.path, *arguments)
         self._processes.append(process)
         if self._is_stopping:
             process.stop()
@@ -114,11 +110,10 @@ class Export:
                 self._progress.advance(lesson.file, report["share"])
         return report["result"]
 
-    def _recorded(self, lesson: Lesson, folder: Folder, limits: Mapping[str, Any]) -> list[Any]:
-        """Bring a lesson's frames and its handout up to date, and return its cells."""
-        cells = read_cells(self._course.folder / lesson.file)
-        code, prose = code_digest(cells, limits), digest([it.source for it in cells])
-        notes, outcome = folder.lessons.get(lesson.file, {}), "unchanged"
+    def _recorded(self, lesson: Lesson, folder: Folder, limits: Mapping[str, Any]) -> Any:
+        """Bring a lesson's frames and its handout up to date, and return its notes."""
+        code, prose = code_digest(lesson.cells, limits), digest([it.source for it in lesson.cells])
+        notes, outcome = folder.lessons.get(lesson.address, {}), "unchanged"
         if not self._is_current(notes, code, folder):
             notes = self._record(lesson, folder, code, limits)
             size = sum((folder.path / it).stat().st_size for it in notes["files"])
@@ -127,9 +122,9 @@ class Export:
             (copy,) = self._run("popwidgets.app.headless.handout", lesson, "student")
             folder.write(f"{notes['folder']}/handout.js", handout_script(copy))
             outcome = "only its text has changed"
-        folder.note(lesson.file, {**notes, "prose": prose})
+        folder.note(lesson.address, {**notes, "prose": prose})
         self._progress.finish(lesson.file, outcome, notes["warnings"])
-        return cells
+        return folder.lessons[lesson.address]
 
     def _is_current(self, notes: Any, code: str, folder: Folder) -> bool:
         try:
@@ -147,8 +142,8 @@ class Export:
             notes = self._run("popwidgets.app.export.lesson", lesson, draft, json.dumps(limits))
             made = {it.name: it.read_bytes() for it in sorted(Path(draft).iterdir())}
         # Its name changes with its content, so no browser can mix old frames with new.
-        stem = re.sub(r"[^a-z0-9]+", "-", lesson.file.removesuffix(".ipynb").lower())[:40]
-        home = f"frames/{stem}-{digest(lesson.file, made)[:8]}"
+        stem = re.sub(r"[^a-z0-9]+", "-", lesson.id.lower())[:40]
+        home = f"frames/{stem}-{digest(lesson.address, made)[:8]}"
         files = [f"{home}/{name}" for name in made]
         folder.claim(*files)
         for name, content in zip(files, made.values(), strict=True):

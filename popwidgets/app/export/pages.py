@@ -1,18 +1,15 @@
 """The pages of a static site and the files that they share. They use the server's templates."""
 
-import re
-from html import escape, unescape
+from functools import partial
 from pathlib import Path
-from typing import Any
-from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
+from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
 import jinja2
 
 from ... import __version__
-from ..course import Course, Lesson
-from ..headless.cells import markdown
-from ..outline import folds_in, shows_something
-from ..server.prose import heading_and_rest
+from ..course import Course
+from ..lesson import Lesson
+from ..outline import shows_something
 from .assets import assets
 from .sources import digest
 
@@ -23,7 +20,7 @@ _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader([_HERE, _TEMPLATE
 
 
 def page_of(lesson: Lesson) -> str:
-    name = lesson.file.removesuffix(".ipynb") + ".html"
+    name = f"{lesson.id}.html"
     return name.replace(".html", "-lesson.html") if name.casefold() == HOME else name
 
 
@@ -33,7 +30,7 @@ def handout_page(lesson: Lesson, handout: str) -> str:
 
 def live_address(home: str, lesson: Lesson) -> str:
     """`home` is the front page of a server, or a link to it on Binder."""
-    address, path = urlsplit(home), f"voila/render/{quote(lesson.file)}"
+    address, path = urlsplit(home), f"voila/render/{quote(lesson.address)}"
     query = dict(parse_qsl(address.query))
     if "urlpath" in query:
         query["urlpath"] = f"{query['urlpath'].rstrip('/')}/{path}"
@@ -45,7 +42,7 @@ class Pages:
     """`live` is where the same lessons are served, or ""."""
 
     def __init__(self, course: Course, lessons: list[Lesson], live: str) -> None:
-        self._folder, self._lessons, self._live = course.folder, lessons, live
+        self._pages, self._live = {it: page_of(it) for it in lessons}, live
         self.assets = {f"assets/{name}": content for name, content in assets()}
         self._site = {
             "base_url": HOME,
@@ -64,15 +61,12 @@ class Pages:
     def landing(self) -> str:
         return _TEMPLATES.get_template("landing.html").render(site=self._site)
 
-    def lesson(self, lesson: Lesson, cells: list[Any], frames: str, handout: str) -> str:
+    def lesson(self, lesson: Lesson, frames: str, handout: str) -> str:
         """`frames` is the folder of its recorded outputs, and `handout` the script for printing."""
         return _TEMPLATES.get_template("page.html").render(
             site=self._site,
             lesson=lesson,
-            cells=cells,
-            folds=folds_in(cells),
-            heading_and_rest=heading_and_rest,
-            html_of=self._html_of,
+            html_of=partial(lesson.html_of, pages=self._pages),
             shows_something=shows_something,
             frames=quote(frames),
             handout=handout,
@@ -81,14 +75,3 @@ class Pages:
 
     def _asset(self, name: str) -> str:
         return f"assets/{name}?v={digest(self.assets[f'assets/{name}'])[:8]}"
-
-    def _html_of(self, cell: Any) -> str:
-        """With links to the other notebooks leading to their pages."""
-        pages = {it.file: page_of(it) for it in self._lessons}
-
-        def relink(found: re.Match[str]) -> str:
-            page = pages.get(unquote(unescape(found[1])).removeprefix("./"))
-            return f'href="{escape(quote(page))}' if page else found[0]
-
-        html = markdown(cell.source, self._folder, cell.get("attachments"))
-        return re.sub(r'href="([^"#]+\.ipynb)', relink, html)

@@ -3,10 +3,12 @@
 import asyncio
 import os
 import re
+import sys
 from contextlib import suppress
 from functools import partial
 from http import HTTPStatus
 from typing import Any
+from urllib.parse import quote
 
 from jupyter_server.base.handlers import JupyterHandler
 from jupyter_server.services.kernels.handlers import KernelHandler
@@ -17,10 +19,9 @@ from tornado.iostream import StreamClosedError
 from voila import __version__ as voila_version
 
 from ... import __version__
-from ..course import Lesson
 from ..headless.process import handout_script
-from ..outline import folds_in, shows_something
-from . import prose
+from ..lesson import Lesson
+from ..outline import shows_something
 from .handouts import are_made_ahead
 from .kernels.runs import Run
 
@@ -95,12 +96,18 @@ class LessonPage(Page):
     abandoned = False
 
     async def get(self, file: str) -> None:
-        course, kernels = self.server.course, self.server.kernel_manager
-        lesson = next((each for each in course.lessons() if each.file == file), None)
+        lesson, kernels = self.server.course.find(file), self.server.kernel_manager
         if lesson is None:
             self.send_error(HTTPStatus.NOT_FOUND)
             return
-        cells = prose.cells_of(course.folder / lesson.file)
+        if file != lesson.address:  # a page's scripts take the lesson's id from its address
+            self.redirect(f"{quote(lesson.address)}?{self.request.query}".removesuffix("?"))
+            return
+        if lesson.problem:
+            print(f"{lesson.file}: {lesson.problem}", file=sys.stderr, flush=True)
+            self.set_status(HTTPStatus.INTERNAL_SERVER_ERROR)
+            self.show("notice.html", reason="damaged", problem=lesson.problem)
+            return
         if self.has_no_place or not self.server.is_ready:
             self.set_status(HTTPStatus.SERVICE_UNAVAILABLE)
             reason = "full" if self.server.is_ready else "warming"
@@ -110,11 +117,11 @@ class LessonPage(Page):
 
         self.set_header("Cache-Control", "no-store")
         self.set_header("X-Accel-Buffering", "no")
-        self.on_opening(lesson, cells)
+        self.on_opening(lesson)
         self.kernel_id = kernel_id = await kernels.take()
         complete = False
         try:
-            complete = not self.abandoned and await self._send(lesson, cells, kernel_id)
+            complete = not self.abandoned and await self._send(lesson, kernel_id)
         finally:
             if not complete:
                 await kernels.release(kernel_id)
@@ -123,7 +130,7 @@ class LessonPage(Page):
     def has_no_place(self) -> bool:
         return self.server.kernel_manager.is_full
 
-    def on_opening(self, lesson: Lesson, cells: list[Any]) -> None:
+    def on_opening(self, lesson: Lesson) -> None:
         """Runs once the lesson is sure to be sent."""
 
     def on_connection_close(self) -> None:
@@ -131,20 +138,19 @@ class LessonPage(Page):
         if self.kernel_id:
             IOLoop.current().add_callback(self.server.kernel_manager.release, self.kernel_id)
 
-    async def _send(self, lesson: Lesson, cells: list[Any], kernel_id: str) -> bool:
+    async def _send(self, lesson: Lesson, kernel_id: str) -> bool:
         """Start the cells and send the page. Returns False if the visitor left first."""
         server, kernels = self.server, self.server.kernel_manager
         for_browser = "text/html" in self.request.headers.get("Accept", "")
-        run = Run(kernels.get_kernel(kernel_id), cells, server.config, for_browser)
+        run = Run(kernels.get_kernel(kernel_id), lesson.cells, server.config, for_browser)
         kernels.runs[kernel_id] = run
+        site = self.site()
+        pages = {it: it.address for it in site["lessons"]}
         page = self.rendered(
             "lesson.html",
-            site=self.site(),
+            site=site,
             lesson=lesson,
-            cells=cells,
-            folds=folds_in(cells),
-            heading_and_rest=prose.heading_and_rest,
-            html_of=partial(prose.html_of, contents_manager=self.contents_manager),
+            html_of=partial(lesson.html_of, pages=pages, has_mathjax=True),
             shows_something=shows_something,
             page_config={**server.files.page_config, "kernelId": kernel_id},
             files=server.files,
@@ -189,11 +195,10 @@ class Handout(Page):
     """The script that gives a lesson's page its handout."""
 
     async def get(self, file: str) -> None:
-        notebook = next((it for it in self.server.course.notebooks() if it.name == file), None)
-        if notebook is None:
+        if (lesson := self.server.course.find(file)) is None:
             self.send_error(HTTPStatus.NOT_FOUND)
             return
-        script = handout_script(await self.server.handouts.of(notebook))
+        script = handout_script(await self.server.handouts.of(lesson.path))
         self.set_header("Cache-Control", "no-cache")
         self.set_header("Content-Type", "text/javascript")
         self.finish(script)

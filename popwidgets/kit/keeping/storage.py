@@ -9,7 +9,7 @@ from typing import Any
 
 import traitlets
 
-from ...course_id import course_id
+from ...course_id import course_id, lesson_ids
 from ..browser.host import in_colab, served, vs_code_notebook
 from ..browser.scripts import Scripted
 
@@ -35,13 +35,22 @@ def place() -> dict[str, Any]:
         return found | _course_of(env("JPY_SESSION_NAME", ""))
     # There every notebook's outputs have one address, so the notebook itself is the "user".
     path = vs_code_notebook()
+    lesson, path = _by_its_id(path) if path else ("notebook", "")
     return {
         **found,
         "user": f"notebook:{sha256(path.encode()).hexdigest()[:16] if path else _THIS_KERNEL}",
-        "lesson": PureWindowsPath(path).stem or "notebook",  # which knows both kinds of slash
+        "lesson": lesson,
         "fleeting": not path,
         "former": found,
     }
+
+
+@cache
+def _by_its_id(notebook: str) -> tuple[str, str]:
+    """A notebook's id, and the path that it would have with that for a name."""
+    file = PureWindowsPath(notebook)  # which knows both kinds of slash
+    id_ = lesson_ids(Path(notebook).parent).get(Path(notebook), file.stem)
+    return id_, notebook.removesuffix(file.name) + id_ + file.suffix
 
 
 @cache
@@ -50,7 +59,9 @@ def _course_of(notebook: str) -> dict[str, Any]:
         return {}
     # Some servers give only the name, and then the kernel has started beside the notebook.
     folder = Path(notebook).parent if Path(notebook).is_absolute() else Path.cwd()
-    return {"course": course_id(folder), "lessons": [it.stem for it in folder.glob("*.ipynb")]}
+    ids = lesson_ids(folder)
+    lesson = ids.get(folder / Path(notebook).name, Path(notebook).stem)
+    return {"course": course_id(folder), "lesson": lesson, "lessons": list(ids.values())}
 
 
 class StoringWidget(Scripted):

@@ -8,7 +8,7 @@ from urllib.parse import quote
 from tornado import web
 
 from ....core.errors import PopwidgetsError
-from ...course import Lesson
+from ...lesson import Lesson
 from ..pages import LessonPage, Page
 from .joining import join_addresses, qr_code
 from .reports import LARGEST_REPORT, read_report
@@ -47,8 +47,8 @@ class _InTheRoom(web.RequestHandler):
 class StudentsLesson(_InTheRoom, LessonPage):
     """Only a browser that has been given a lesson has a seat, and so a vote."""
 
-    def on_opening(self, lesson: Lesson, cells: list[Any]) -> None:
-        if token := self.room.enter(self.cookie("seat"), lesson.file, len(cells)):
+    def on_opening(self, lesson: Lesson) -> None:
+        if token := self.room.enter(self.cookie("seat"), lesson.address, len(lesson.cells)):
             self.give_cookie("seat", token, self.base_url)
 
 

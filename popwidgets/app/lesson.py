@@ -1,0 +1,131 @@
+"""A notebook as a lesson: all that the pages, the exports and the handouts know of its file."""
+
+import mimetypes
+import os
+import re
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import lru_cache
+from html import escape, unescape
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote
+
+from ..core.errors import PopwidgetsError
+from ..course_id import edition, notebook_json
+from ..markdown import cell_html
+from .outline import Closing, StepOutline, closing_in, folds_in, steps_in
+
+_PICTURE = re.compile(
+    r"""(?i)(<img\s(?:[^>"']|"[^"]*"|'[^']*')*?(?<=\s)src=)("[^"]*"|'[^']*'|[^\s>]+)"""
+)
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """Addresses, exports and students' work go by its `id`. `problem` says why it cannot be read.
+
+    Every visitor is given the same `cells`, so they are not to be changed.
+    """
+
+    path: Path
+    id: str
+    title: str
+    summary: str = ""
+    minutes: str = ""
+    paper: str = ""
+    follows: str = ""
+    problem: str = ""
+    steps: tuple[StepOutline, ...] = ()
+    closing: Closing = field(default_factory=Closing)
+    folds: Mapping[int, int] = field(default_factory=dict, compare=False)
+    cells: Sequence[Any] = field(default=(), compare=False, repr=False)
+
+    @staticmethod
+    def at(path: Path, id_: str = "") -> "Lesson":
+        """It is read again only when the file has changed. A `Course` knows its id."""
+        return replace(_read(path, edition(path)), id=id_ or path.stem)
+
+    @property
+    def file(self) -> str:
+        return self.path.name
+
+    @property
+    def address(self) -> str:
+        """Its name on a server, and in the record of an export."""
+        return f"{self.id}.ipynb"
+
+    @property
+    def outline(self) -> list[dict[str, Any]]:
+        """The steps, for a page's script."""
+        return [asdict(step) for step in self.steps]
+
+    def checked(self) -> "Lesson":
+        if self.problem:
+            raise PopwidgetsError(self.problem)
+        return self
+
+    def html_of(self, cell: Any, pages: Mapping["Lesson", str], has_mathjax: bool = False) -> str:
+        """A Markdown cell. A link to another lesson, by its file or its id, leads to its page."""
+        named = {it.address: page for it, page in pages.items()}
+        named |= {it.file: page for it, page in pages.items()}
+
+        def relink(found: re.Match[str]) -> str:
+            page = named.get(unquote(unescape(found[1])).removeprefix("./"))
+            return f'href="{escape(quote(page))}' if page else found[0]
+
+        html = cell_html(cell.source, has_mathjax=has_mathjax)
+        html = re.sub(r'href="([^"#]+\.ipynb)', relink, html)
+        return with_pictures(html, self.path.parent, cell.get("attachments"))
+
+
+def with_pictures(html: str, folder: Path, attachments: Any = None) -> str:
+    """Pictures in the folder, or attached to the cell, are put into the page."""
+
+    def embed(found: re.Match[str]) -> str:
+        name = unquote(unescape(found[2].strip("\"'")))
+        file = Path(os.path.abspath(folder / name))
+        if name.startswith("attachment:"):
+            name = name.removeprefix("attachment:")
+            forms = {unquote(key): it for key, it in (attachments or {}).items()}.get(name)
+            if not forms:
+                raise PopwidgetsError(f"A Markdown cell has a missing attachment: {name}")
+            kind = next((it for it in ("image/svg+xml", "image/png") if it in forms), min(forms))
+            coded = forms[kind]
+        elif file.is_relative_to(os.path.abspath(folder)) and os.path.isfile(file):
+            kind, coded = mimetypes.guess_type(file)[0], b64encode(file.read_bytes()).decode()
+        else:
+            return found[0]
+        return f'{found[1]}"{escape(f"data:{kind};base64,{coded}")}"'
+
+    return _PICTURE.sub(embed, html)
+
+
+@lru_cache(maxsize=256)
+def _read(path: Path, _edition: object) -> Lesson:
+    import nbformat
+
+    try:
+        content = notebook_json(path)
+        if not isinstance(content, dict) or content.get("nbformat") not in nbformat.versions:
+            raise ValueError("its format's version is unknown")
+        notebook = nbformat.versions[content["nbformat"]].to_notebook_json(content)
+        notebook = nbformat.convert(notebook, 4)
+        cells, card = notebook.cells, notebook.metadata.get("popwidgets")
+        for cell in (it for it in cells if it.cell_type == "code"):
+            cell.outputs = []
+        text = "\n".join(it.source for it in cells if it.cell_type == "markdown")
+        steps, closing, folds = steps_in(cells), closing_in(cells), folds_in(cells)
+    except Exception as error:  # nbformat's errors share no base class
+        # One damaged notebook must not take the landing page down; opening it gives the reason.
+        reason = str(getattr(error, "strerror", error)).partition("\n")[0][:200]
+        problem = f"It cannot be read as a notebook: {reason}"
+        return Lesson(path, path.stem, path.stem, problem=problem)
+    fields = ("title", "summary", "minutes", "paper", "follows")
+    details = {it: str(card.get(it) or "") if isinstance(card, dict) else "" for it in fields}
+    heading = re.search(r"^# +(.+)$", text, re.MULTILINE)
+    details["title"] = details["title"] or (heading[1].strip() if heading else path.stem)
+    return Lesson(
+        path, path.stem, **details, steps=steps, closing=closing, folds=folds, cells=cells
+    )
