@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..headless.cells import read_cells
 from ..headless.handout import handout
 from ..headless.process import Report, answer_with, handout_script
 from ..headless.running import run
+from ..lesson import Lesson
 from .frames import Packet, as_json, packets
 from .grid import controls_of
 from .models import Models
@@ -34,9 +34,9 @@ class _Meter:
 
 def _work(report: Report, notebook: Path, target: str, limits: str) -> dict[str, Any]:
     folder, read = Path(target), FilesRead(notebook)
-    cells = read_cells(notebook)
-    outputs = run(cells, notebook.parent)
-    printed = handout_script(handout(cells, outputs, notebook.parent))
+    lesson = Lesson.at(notebook).checked()
+    outputs = run(lesson.cells, notebook.parent)
+    printed = handout_script(handout(lesson, outputs))
     (folder / "handout.js").write_text(printed, encoding="ascii")
 
     page = Models(outputs)

@@ -1,7 +1,7 @@
 """A lesson on paper: every figure as it starts, with room to write or with the answers."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from html import escape
 from itertools import pairwise
 from pathlib import Path
@@ -13,8 +13,7 @@ from ...kit.charts.still import paragraph, still_of
 from ...kit.panels.panel import Panel
 from ...teaching import AnswerSheet, Predict, Step, printing
 from ...teaching.questions import Question
-from ..outline import folds_in
-from .cells import markdown, read_cells
+from ..lesson import Lesson
 from .printed_steps import answered, solved, to_do
 from .process import Report, answer_with
 from .running import Output, parts_of, run
@@ -23,21 +22,19 @@ _STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 _PAGING = Path(__file__).with_name("paging.js").read_text(encoding="utf-8")
 
 
-def handout(
-    cells: Sequence[Any], outputs: Mapping[int, list[Output]], folder: Path, answers: bool = False
-) -> str:
+def handout(lesson: Lesson, outputs: Mapping[int, list[Output]], answers: bool = False) -> str:
     """An article with its style and script. Working out the `answers` leaves the panels moved."""
     for widget in (it for shown in outputs.values() for output in shown for it in parts_of(output)):
         if isinstance(widget, Panel):
             widget._show(wait=True)
     pieces: list[Output] = []
-    optional = _first_optional(cells)
-    for number, cell in enumerate(cells, 1):
+    optional = _first_optional(lesson)
+    for number, cell in enumerate(lesson.cells, 1):
         if cell.cell_type == "code":
             pieces += [it for output in outputs[number] for it in _shown_in(output)]
         elif cell.cell_type == "markdown" and not _heads_the_sheet(cell, outputs.get(number + 1)):
             pieces.append('<div class="pw-new-page"></div>' * (number == optional))
-            pieces.append(markdown(cell.source, folder, cell.get("attachments")))
+            pieces.append(lesson.html_of(cell, {}))
             pieces.append(_under_exercises(cell, answers))
     pairs = pairwise([*(it for it in pieces if it != ""), ""])
     body = "".join(_printed(shown, following, answers) for shown, following in pairs)
@@ -55,10 +52,10 @@ def _heads_the_sheet(cell: Any, below: list[Output] | None) -> bool:
     return is_heading and bool(below) and all(isinstance(it, AnswerSheet) for it in below or ())
 
 
-def _first_optional(cells: Sequence[Any]) -> int:
+def _first_optional(lesson: Lesson) -> int:
     """The cell that leads in to the folded sections. It starts a page, so they can be left out."""
-    first = min(folds_in(cells), default=0)
-    is_led = first > 2 and cells[first - 2].source.startswith("## ")
+    first = min(lesson.folds, default=0)
+    is_led = first > 2 and lesson.cells[first - 2].source.startswith("## ")
     return first - 1 if is_led else 0
 
 
@@ -110,10 +107,10 @@ def _work(_report: Report, notebook: Path, copies: str) -> list[str]:
     """The student's copy, and with "both" the instructor's too."""
     if copies != "both" and hasattr(os, "nice"):
         os.nice(10)  # a class may be waiting for the same processor
-    cells = read_cells(notebook)
-    outputs = run(cells, notebook.parent, go_on=copies != "both")
+    lesson = Lesson.at(notebook).checked()
+    outputs = run(lesson.cells, notebook.parent, go_on=copies != "both")
     wanted = [False, True] if copies == "both" else [False]
-    return [handout(cells, outputs, notebook.parent, answers) for answers in wanted]
+    return [handout(lesson, outputs, answers) for answers in wanted]
 
 
 if __name__ == "__main__":

@@ -31,7 +31,6 @@ class Scope:
         self._models = {lesson: it for it in models for lesson in it.lessons}
         sheets = [it for student in students for it in student.sheets]
         found = sorted({lesson for it in (*sheets, *models) for lesson in it.lessons})
-        chosen = [it.removesuffix(".ipynb") for it in chosen]
         if unknown := [it for it in chosen if it not in found]:
             raise PopwidgetsError(
                 f"--lesson is {unknown[0]!r}, but no sheet is for that lesson. They are for "
