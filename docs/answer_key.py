@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from typing import Any
 from unittest import mock
 
-from popwidgets.app.course import Lesson
+from popwidgets.app.lesson import Lesson
 from popwidgets.teaching import Step, Task
 from popwidgets.teaching.printing import answer_to
 from popwidgets.teaching.questions import Question
-from tests.teaching.lessons import IN_STEPS, cells_of, main_path, questions_in
+from tests.teaching.lessons import IN_STEPS, main_path, questions_in
 
 _EXERCISE = re.compile(r"^(\d+)\. (.+)$", re.MULTILINE)
 
@@ -23,7 +23,7 @@ def answer_key() -> str:
 
 def exercises(lesson: Lesson) -> Iterator[tuple[str, str, str]]:
     """Where each numbered line of Markdown is, its words, and the answer in its cell's metadata."""
-    for cell in cells_of(lesson):
+    for cell in lesson.cells:
         if cell.cell_type == "markdown":
             answers = cell.metadata.get("popwidgets", {}).get("answers", [])
             heading = cell.source.partition("\n")[0].lstrip("# ")

@@ -91,8 +91,8 @@ def gallery() -> str:
     (DOCS / "pictures").mkdir(exist_ok=True)
     course, text = Course.at(None), []
     sections = [
-        (lesson.title, re.findall(r"pw\.(\w+)\(", path.read_text(encoding="utf-8")))
-        for path, lesson in zip(course.notebooks(), course.lessons(), strict=True)
+        (lesson.title, re.findall(r"pw\.(\w+)\(", " ".join(it.source for it in lesson.cells)))
+        for lesson in course.lessons()
     ]
     for title, used in [*sections, ("For your own notebooks", left)]:
         if not (names := [name for name in dict.fromkeys(used) if name in left]):
@@ -138,11 +138,11 @@ def _photograph_the_room() -> None:
     from popwidgets.widgets.fitting.class_cloud import estimate_from
     from tests.browser import driving
 
-    lesson = next(it for it in Course.at(None).lessons() if it.file == "03-gully.ipynb")
+    lesson = next(it for it in Course.at(None).lessons() if it.id == "03-gully")
     cell = next(it.cell for it in lesson.steps if it.key == "own-census")
     with driving.serving("--room", warm_up=True) as server, driving.chromium() as browser:
         for seed in range(1, 31):
-            student = Student(server.lesson_url(lesson.file))
+            student = Student(server.lesson_url(lesson.id))
             estimate = estimate_from(pw.DataPicker(seed=seed).census)
             student.report("03-gully", at=cell, estimates={cell: estimate} if estimate else {})
             student.leave()

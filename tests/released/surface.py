@@ -71,7 +71,7 @@ def settings():
 
 
 def surface():
-    lessons = [(f"lesson {path.name}", []) for path in Course.at(None).notebooks()]
+    lessons = [(f"lesson {it.address}", []) for it in Course.at(None).lessons()]
     return dict(sorted([*described("pw", pw), *settings(), *commands(), *lessons]))
 
 
