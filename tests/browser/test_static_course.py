@@ -10,21 +10,16 @@ from tests.browser.access import check_access
 from tests.teaching.lessons import IN_STEPS
 
 PHONE, HEADER = {"width": 390, "height": 780}, 49
-IN_CI = ("02-scoring.ipynb", "03-gully.ipynb", "09-workbench.ipynb")
-CASES = [
-    pytest.param(it, id=it.file, marks=() if it.file in IN_CI else pytest.mark.thorough)
-    for it in IN_STEPS
-]
 
 
-@pytest.mark.parametrize("lesson", CASES)
+@pytest.mark.parametrize("lesson", IN_STEPS, ids=lambda it: it.id)
 def test_every_step_can_be_done_on_a_phone_with_no_server(new_page, lesson, tmp_path):
-    assert not exported(static.LESSONS / lesson.file, tmp_path, **COARSEST).failures
-    assert notes_of(tmp_path)[lesson.file]["warnings"] == []
+    assert not exported(lesson.path, tmp_path, **COARSEST).failures
+    assert notes_of(tmp_path)[lesson.address]["warnings"] == []
     page = new_page(dark=True)
     page.set_viewport_size(PHONE)
     page.emulate_media(reduced_motion="reduce")
-    static.visit(page, (tmp_path / lesson.file).with_suffix(".html").as_uri())
+    static.visit(page, (tmp_path / f"{lesson.id}.html").as_uri())
     predictions = 0
     for number, outline in enumerate(lesson.steps, 1):
         step = page.locator(".pw-step").nth(number - 1)
