@@ -20,6 +20,8 @@ LESSONS = sorted({(it, json.loads(name[11:])[1]) for it in ITEMS for name in ITE
 # A step takes only its own controls from an older state. The others here follow from the student's
 # sample, or from counts that the step no longer uses.
 WORKED_OUT = {"own-census": ["r_m"], "own-study": ["r_m"], "matching": ["start", "horizon"]}
+# Panels that only repeated another lesson. They asked nothing.
+REMOVED = {("08-ltre", "panel", key) for key in ("matrix", "starts", "years")}
 STATES = """async () => {
     const manager = jupyterapp.widgetManager;
     const ids = [...manager.registeredModels].filter(id => manager.has_model(id));
@@ -46,9 +48,8 @@ def wait_for_state(page, key, record):
 
 def records(items, lesson, kind):
     places = {name: json.loads(name.removeprefix("popwidgets:")) for name in items}
-    return {
-        at[3]: json.loads(items[name]) for name, at in places.items() if at[1:3] == [lesson, kind]
-    }
+    kept = {name: at for name, at in places.items() if tuple(at[1:]) not in REMOVED}
+    return {at[3]: json.loads(items[it]) for it, at in kept.items() if at[1:3] == [lesson, kind]}
 
 
 def with_stored(page, server, items):
