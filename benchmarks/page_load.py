@@ -25,6 +25,7 @@ import psutil
 
 from benchmarks.timing import Row
 from popwidgets.app.course import Course
+from popwidgets.app.lesson import Lesson
 from tests.app.notebooks import write_notebook, write_repeated
 from tests.browser import driving
 
@@ -51,7 +52,7 @@ _STOPWATCH = """(function look() {
 
 def first_figures(repeats: int = 5) -> Iterator[Row]:
     """Each lesson beside the baseline, and then at ten times its length beside itself."""
-    lessons = Course.at(None).notebooks()
+    lessons = Course.at(None).lessons()
     times: dict[str, list[float]] = defaultdict(list)
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -65,24 +66,24 @@ def first_figures(repeats: int = 5) -> Iterator[Row]:
             with timed_visit(browser, url) as (_page, taken):
                 return taken
 
-        seconds(voila.url), seconds(server.lesson_url(lessons[0].stem))
+        seconds(voila.url), seconds(server.lesson_url(lessons[0].id))
         for _ in range(repeats):
             for lesson in lessons:
                 # A baseline just before each, since a machine's speed drifts.
-                times[f"bare-{lesson.stem}"].append(seconds(voila.url))
-                for name in (lesson.stem, f"long-{lesson.stem}"):
+                times[f"bare-{lesson.id}"].append(seconds(voila.url))
+                for name in (lesson.id, f"long-{lesson.id}"):
                     times[name].append(seconds(server.lesson_url(name)))
     median = {name: statistics.median(each) for name, each in times.items()}
-    for name in (lesson.stem for lesson in lessons):
+    for name in (lesson.id for lesson in lessons):
         yield Row.cost(f"First figure, {name}", median[f"bare-{name}"], median[name], 1.0)
-    for name in (lesson.stem for lesson in lessons):
+    for name in (lesson.id for lesson in lessons):
         yield Row.cost(f"Ten times as long, {name}", median[name], median[f"long-{name}"], 1.5)
 
 
-def _with_long_ones(lessons: list[Path], folder: Path) -> Path:
+def _with_long_ones(lessons: list[Lesson], folder: Path) -> Path:
     for lesson in lessons:
-        shutil.copy(lesson, folder)
-        write_repeated(folder / f"long-{lesson.name}", lesson, 10)
+        shutil.copy(lesson.path, folder)
+        write_repeated(folder / f"long-{lesson.address}", lesson.path, 10)
     return folder
 
 

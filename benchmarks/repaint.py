@@ -11,7 +11,7 @@ from popwidgets.app.jupyter.magic import panels
 from tests.browser import driving
 from tests.browser.scratch import scratch_page
 from tests.browser.steps import open_step, repainting
-from tests.teaching.lessons import IN_STEPS, cells_of
+from tests.teaching.lessons import IN_STEPS
 
 MOVES = 20
 BARE = """
@@ -85,7 +85,7 @@ def repaint(names: list[str] | None = None) -> Iterator[Row]:
 def steps() -> Iterator[Row]:
     """Every step that has a slider, on its lesson's page, to which the bare line is added."""
     for lesson in IN_STEPS:
-        cells = [it.source for it in cells_of(lesson) if it.cell_type == "code"]
+        cells = [it.source for it in lesson.cells if it.cell_type == "code"]
         last = max(number for number, source in enumerate(cells) if "Step(" in source)
         with scratch_page([*cells[: last + 1], BARE]) as (page, _):
             page.set_viewport_size({"width": 1280, "height": 720})

@@ -9,7 +9,7 @@ from typing import Any
 
 from benchmarks import page_load, repaint
 from benchmarks.timing import Row, duration
-from popwidgets.app.course import Lesson
+from popwidgets.app.lesson import Lesson
 from tests.app.export.reading import notes_of
 from tests.browser import driving, static, steps
 from tests.browser.scratch import scratch_page
@@ -34,9 +34,9 @@ def rows() -> Iterator[Row]:
 def measured(site: Path) -> Iterator[Row]:
     """Of a site that has been exported."""
     for lesson in IN_STEPS:
-        files = [*notes_of(site)[lesson.file]["files"], _page(lesson)]
+        files = [*notes_of(site)[lesson.address]["files"], _page(lesson)]
         size = sum(it.stat().st_size for it in [*map(site.joinpath, files), *site.glob("assets/*")])
-        yield _weight(f"All of {lesson.file}", _LESSON_BYTES, size)
+        yield _weight(f"All of {lesson.id}", _LESSON_BYTES, size)
     with static.hosting(site) as url:
         yield from _first_figures(url)
         yield from _sliders(url)
@@ -54,7 +54,7 @@ def _seconds_to_export(site: Path) -> float:
 
 
 def _page(lesson: Lesson) -> str:
-    return lesson.file.replace(".ipynb", ".html")
+    return f"{lesson.id}.html"
 
 
 def _weight(work: str, most: float, size: float) -> Row:
@@ -73,9 +73,9 @@ def _first_figures(url: str, repeats: int = 3) -> Iterator[Row]:
         for lesson in IN_STEPS:
             pairs = [(visit(voila.url), visit(url + _page(lesson))) for _ in range(repeats)]
             bare, ours = (statistics.median(pair[side][0] for pair in pairs) for side in (0, 1))
-            yield Row.cost(f"First figure, {lesson.file}", bare, ours, 0.3)
+            yield Row.cost(f"First figure, {lesson.id}", bare, ours, 0.3)
             fetched = max(size for _, (_, size) in pairs)
-            yield _weight(f"Before the first figure, {lesson.file}", _FIRST_BYTES, fetched)
+            yield _weight(f"Before the first figure, {lesson.id}", _FIRST_BYTES, fetched)
 
 
 def _sliders(url: str) -> Iterator[Row]:
@@ -92,5 +92,5 @@ def _sliders(url: str) -> Iterator[Row]:
                 if slider.count():
                     medians.append(statistics.median(repaint.times(step, slider.first)))
             typical = duration(statistics.median(medians))
-            work = f"The slowest slider of {lesson.file} (the middle one takes {typical})"
+            work = f"The slowest slider of {lesson.id} (the middle one takes {typical})"
             yield Row.cost(work, line, max(medians), 1)

@@ -12,7 +12,7 @@ from tests.browser import driving
 
 from .outcome import Outcome
 
-LESSONS = {it.file.removesuffix(".ipynb"): it for it in Course.at(None).lessons()}
+LESSONS = {it.id: it for it in Course.at(None).lessons()}
 # At each panel a student drags a slider several times, and thinks between the drags.
 DRAGS, MOVES_IN_A_DRAG, THINKING_SECONDS = 3, 5, (2.0, 6.0)
 # A page looks for something to report this often.

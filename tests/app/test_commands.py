@@ -5,7 +5,7 @@ import pytest
 
 from popwidgets import __version__
 from popwidgets.app import cli
-from popwidgets.app.course import Course, Lesson
+from popwidgets.app.course import Course
 from tests.app.notebooks import write_notebook
 
 
@@ -93,7 +93,7 @@ def test_link_gives_binder_addresses(run, words, launch):
     assert status == 0
     assert f"  {landing}\n" in text and f"badge_logo.svg)]({landing})" in text
     for lesson in Course.at(None).lessons():
-        assert f"{lesson.title}\n  {landing}voila%2Frender%2F{lesson.file}\n" in text
+        assert f"{lesson.title}\n  {landing}voila%2Frender%2F{lesson.id}.ipynb\n" in text
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_a_course_is_in_natural_order_and_follows_edits(tmp_path):
     course = Course.at(tmp_path)
     assert [lesson.title for lesson in course.lessons()] == ["From the heading", "10 last"]
     write_notebook(tmp_path / "10 last.ipynb", title="New", minutes=40)
-    assert course.lessons()[1] == Lesson("10 last.ipynb", "New", minutes="40")
+    assert (course.lessons()[1].title, course.lessons()[1].minutes) == ("New", "40")
     assert [it.file for it in Course.at(tmp_path / "_draft.ipynb").lessons()] == ["_draft.ipynb"]
 
 

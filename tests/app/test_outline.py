@@ -42,6 +42,7 @@ def test_a_fold_runs_to_the_next_heading_that_is_as_high():
     ("follows", "order"),
     [
         ({"a": "c"}, "bcad"),
+        ({"a": "c-id"}, "bcad"),
         ({"a": "b.ipynb", "b": "d"}, "cdba"),
         ({"a": "missing", "b": "b"}, "abcd"),
         ({"a": "b", "b": "a"}, "bacd"),
@@ -49,5 +50,5 @@ def test_a_fold_runs_to_the_next_heading_that_is_as_high():
 )
 def test_a_lesson_can_move_without_changing_its_address(tmp_path, follows, order):
     for name in "abcd":
-        write_notebook(tmp_path / f"{name}.ipynb", "1", follows=follows.get(name, ""))
+        write_notebook(tmp_path / f"{name}.ipynb", follows=follows.get(name, ""), id=f"{name}-id")
     assert "".join(path.stem for path in Course.at(tmp_path).notebooks()) == order

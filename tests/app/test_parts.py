@@ -1,6 +1,5 @@
 """A part may be used before the next has run, so no later cell may reach its variables."""
 
-import nbformat
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -65,7 +64,7 @@ def test_no_cell_sees_what_a_student_does_between_parts(cells):
     assert run(meddle=True) == run(meddle=False)
 
 
-@pytest.mark.parametrize("lesson", Course.at(None).notebooks(), ids=lambda path: path.stem)
+@pytest.mark.parametrize("lesson", Course.at(None).lessons(), ids=lambda it: it.id)
 def test_none_of_our_lessons_is_all_one_part(lesson):
-    code = [it.source for it in nbformat.read(lesson, 4).cells if it.cell_type == "code"]
+    code = [it.source for it in lesson.cells if it.cell_type == "code"]
     assert sum(part_ends(code)) >= 4

@@ -89,8 +89,8 @@ def test_an_install_serves_the_lessons(repository, tmp_path, source):
     lessons = Course.at(None).lessons()
     with driving.serving(program=[environment.bin / "popwidgets"]) as server:
         landing = fetch(server.url).text
-        assert all(lesson.file in landing for lesson in lessons)
-        visitor = Visitor(server.lesson_url(lessons[0].file)).connect()
+        assert all(lesson.address in landing for lesson in lessons)
+        visitor = Visitor(server.lesson_url(lessons[0].id)).connect()
         assert "could not be run" not in visitor.html, server.log
         assert visitor.widgets
         (kernel,) = [it for it in server.descendants() if "-f" in it.cmdline()]

@@ -27,7 +27,7 @@ Text("why", "Why?")
 """
 TEXT = r"""# First
 
-Growth is $r = \theta N$.
+Growth is $r = \theta N$. $\newcommand{\E}{\mathbb{E}}$ Its mean is $\E[r]$.
 
 $$r = r_m \left[1 - (N/K)^\theta\right] + \varepsilon_1 + \varepsilon_2 + \varepsilon_3
 + \varepsilon_4 + \varepsilon_5 + \varepsilon_6 + \varepsilon_7 + \varepsilon_8$$
@@ -75,7 +75,8 @@ def test_a_reader_finds_the_way_and_leaves_no_kernel(new_page, server):
     page.goto(server.url)
     page.get_by_role("link", name="First").press("Enter")
     driving.wait_for_widgets(page)
-    expect(page.locator("mjx-container")).to_have_count(2)
+    expect(page.locator(".site-text math:not(mjx-container *)")).to_have_count(2)
+    expect(page.locator(".site-maths mjx-container")).to_have_count(2)
     expect(page.locator(".site-loading")).to_be_hidden()
     slide(page)
     page.get_by_text("Contents").press("Enter")
@@ -160,7 +161,7 @@ def test_the_landing_page_leads_to_whatever_is_left_to_do(new_page, server_for):
     done |= {"name": "", "id": ""}
 
     def after(lesson, kind, *keys):
-        names = [["", "popwidgets", "first", lesson.name, kind, key] for key in keys]
+        names = [["", "popwidgets", "first", lesson.id, kind, key] for key in keys]
         page.evaluate(
             """([names, it]) => names.forEach(name =>
                 localStorage["popwidgets.2:" + JSON.stringify(name)] = JSON.stringify(it))""",

@@ -14,12 +14,12 @@ HEADER = 49
 def opened(new_page, server_for, lesson, screen):
     page = new_page(dark=IN_STEPS.index(lesson) % 2 == 1)
     page.set_viewport_size(screen)
-    driving.visit(page, server_for().lesson_url(lesson.file), scroll=False)
+    driving.visit(page, server_for().lesson_url(lesson.id), scroll=False)
     assert page.locator(".bqplot.figure").first.bounding_box()["y"] <= 450
     return page
 
 
-@pytest.mark.parametrize("lesson", IN_STEPS, ids=lambda it: it.file)
+@pytest.mark.parametrize("lesson", IN_STEPS, ids=lambda it: it.id)
 def test_each_step_fits_a_laptop_and_a_phone_and_can_be_shown(new_page, server_for, lesson):
     page = opened(new_page, server_for, lesson, LAPTOP)
     # Show me then goes straight to the solution. Other tests watch it glide.

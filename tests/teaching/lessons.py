@@ -4,11 +4,8 @@ import ast
 import re
 from contextlib import contextmanager
 
-import nbformat
-
 import popwidgets as pw
 from popwidgets.app.course import Course
-from popwidgets.app.outline import folds_in
 from popwidgets.teaching.markup import plain
 from popwidgets.teaching.questions import Question
 from tests.teaching.rolls import empty_the_roll
@@ -17,15 +14,11 @@ IN_STEPS = [lesson for lesson in Course.at(None).lessons() if lesson.steps]
 WORDS_A_MINUTE, MINUTES_A_QUESTION = 120, 2
 
 
-def cells_of(lesson):
-    return nbformat.read(Course.at(None).folder / lesson.file, 4).cells
-
-
 @contextmanager
 def main_path(lesson):
     """What each cell that is not folded shows: its Markdown, or the value of its last line."""
-    cells, shown, names = cells_of(lesson), [], {}
-    folded = {n for first, last in folds_in(cells).items() for n in range(first, last + 1)}
+    cells, shown, names = lesson.cells, [], {}
+    folded = {n for first, last in lesson.folds.items() for n in range(first, last + 1)}
     empty_the_roll()
     for cell in (cell for number, cell in enumerate(cells, 1) if number not in folded):
         if cell.cell_type == "markdown":
@@ -71,7 +64,7 @@ def minutes_of(path):
 
 def unsaid(name, *claims):
     """Those of these phrases that the lesson and its answers do not hold."""
-    (lesson,) = [it for it in IN_STEPS if name in it.file]
-    text = " ".join(f"{cell.source} {cell.metadata}" for cell in cells_of(lesson))
+    (lesson,) = [it for it in IN_STEPS if name in it.id]
+    text = " ".join(f"{cell.source} {cell.metadata}" for cell in lesson.cells)
     text = re.sub(r"\s+", " ", re.sub(r'"\s+f?"', "", text)).replace("−", "-")
     return [claim for claim in claims if claim not in text]

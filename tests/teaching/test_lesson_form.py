@@ -5,9 +5,9 @@ import re
 import pytest
 
 from popwidgets.teaching import Predict, Step, Task
-from tests.teaching.lessons import IN_STEPS, cells_of, main_path, minutes_of, words_in
+from tests.teaching.lessons import IN_STEPS, main_path, minutes_of, words_in
 
-pytestmark = pytest.mark.parametrize("lesson", IN_STEPS, ids=lambda it: it.file)
+pytestmark = pytest.mark.parametrize("lesson", IN_STEPS, ids=lambda it: it.id)
 
 
 def steps_of(path):
@@ -29,7 +29,7 @@ def test_the_page_knows_its_steps_before_they_are_run(lesson):
 
 def test_no_answer_is_on_show_in_jupyter(lesson):
     asking = re.compile(r"\b(Step|Choice|Number|Text)\(")
-    cells = [it for it in cells_of(lesson) if it.cell_type == "code" and asking.search(it.source)]
+    cells = [it for it in lesson.cells if it.cell_type == "code" and asking.search(it.source)]
     assert len(cells) > len(lesson.steps)
     for cell in cells:
         assert cell.metadata["jupyter"]["source_hidden"]

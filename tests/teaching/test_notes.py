@@ -15,7 +15,7 @@ def anchor(heading):
     return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
-@pytest.mark.parametrize("lesson", Course.at(None).lessons(), ids=lambda lesson: lesson.file)
+@pytest.mark.parametrize("lesson", Course.at(None).lessons(), ids=lambda lesson: lesson.id)
 def test_each_lesson_has_its_notes_for_instructors(lesson):
     notes = NOTES.partition(f"\n## {lesson.title}\n")[2].partition("\n##")[0]
     assert [part for part in PARTS if f"**{part}" not in notes] == []

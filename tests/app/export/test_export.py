@@ -3,16 +3,17 @@
 import json
 import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import popwidgets as pw
 from popwidgets.app.cli import main
-from popwidgets.app.course import Lesson
 from popwidgets.app.export.folder import RECORD, Folder
 from popwidgets.app.export.pages import live_address
-from popwidgets.app.headless.cells import markdown
+from popwidgets.app.lesson import Lesson, with_pictures
+from popwidgets.markdown import cell_html
 from tests.app.export.reading import exported, frames_of, notes_of
 from tests.app.notebooks import write_notebook
 
@@ -90,9 +91,17 @@ def test_what_needs_python_is_reported_and_the_page_is_whole(first):
 def test_html_in_markdown_keeps_its_shape_and_takes_its_pictures_along(tmp_path):
     (tmp_path / "vole.png").write_bytes(b"vole")
     source = 'r<sub>m</sub>\n\n<details>\n\nSee <img alt="N > K" src="vole.png">\n\n</details>'
-    html = markdown(source, tmp_path)
+    lesson = Lesson.at(write_notebook(tmp_path / "a.ipynb", text=source))
+    html = lesson.html_of(lesson.cells[0], {})
     assert "r<sub>m</sub>" in html
-    assert re.search(r'<details>\s*<p>See <img .*base64,dm9sZQ=="/></p>\s*</details>', html)
+    assert re.search(r'<details>\s*<p>See <img .*base64,dm9sZQ=="></p>\s*</details>', html)
+
+
+def test_attachments_are_put_in_and_files_outside_the_folder_are_not(tmp_path):
+    (tmp_path / "outside.png").write_bytes(b"vole")
+    html = cell_html("![](attachment:a%20b.png) ![](../outside.png)")
+    html = with_pictures(html, tmp_path / "course", {"a b.png": {"image/png": "AAAA"}})
+    assert re.findall('src="(.*?)"', html) == ["data:image/png;base64,AAAA", "../outside.png"]
 
 
 def test_nothing_is_run_or_written_if_nothing_has_changed(again, capsys):
@@ -159,7 +168,8 @@ def test_the_first_version_of_the_record_still_opens(tmp_path):
 
 
 def test_a_live_lesson_is_found_on_a_server_and_on_binder():
-    lesson, binder = Lesson("a b.ipynb", ""), "https://binder.example/v2/gh/me/ours/HEAD?urlpath="
+    lesson = Lesson(Path("renamed.ipynb"), "a b", "")
+    binder = "https://binder.example/v2/gh/me/ours/HEAD?urlpath="
     assert live_address("https://uni.example/eco", lesson).endswith("/eco/voila/render/a%20b.ipynb")
     assert live_address(f"{binder}popwidgets%2F", lesson) == (
         f"{binder}popwidgets%2Fvoila%2Frender%2Fa%2520b.ipynb"

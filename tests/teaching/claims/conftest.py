@@ -12,7 +12,7 @@ def panels_of():
     with ExitStack() as stack:
 
         def run(name):
-            (lesson,) = [it for it in IN_STEPS if name in it.file]
+            (lesson,) = [it for it in IN_STEPS if name in it.id]
             path = stack.enter_context(main_path(lesson))
             panels = {it.key: it.panel for it in path if isinstance(it, Step)}
 

@@ -74,7 +74,7 @@ def test_the_three_remedies(panels_of):
 
 def a_large_class(lesson):
     """The θ of each sample that is shared out, as its step opens, and once its task is done."""
-    with main_path(next(it for it in IN_STEPS if lesson in it.file)) as path:
+    with main_path(next(it for it in IN_STEPS if lesson in it.id)) as path:
         (step,) = [it for it in path if getattr(it, "_sample", None)]
         step.panel._show()
         thetas = []

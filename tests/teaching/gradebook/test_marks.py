@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from popwidgets.app.cli import main
 from popwidgets.teaching.gradebook.students import students_of
 from popwidgets.teaching.sheets import Sheet
+from tests.app.notebooks import write_notebook
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 COPIED = {"correct": True, "revealed": True}
@@ -27,6 +28,13 @@ def test_a_row_for_each_student_with_totals_and_each_lesson(pile):
     assert marks(rows) == [("1", "Student A", 6, 3, 10, 6), ("2", "Student B", 1, 1, 10, 6)]
     assert [it[2:] for it in marks(rows, "two_")] == [(1, 0, 5, 3), (0, 0, 5, 3)]
     assert marks(pile.collect("--gradebook", "--lesson", "one.ipynb"))[0][2:] == (5, 3, 5, 3)
+
+
+def test_a_lesson_is_named_by_its_id_or_its_file(pile, tmp_path):
+    pile.add("Student A", "1", lesson="02-regressions", c=True)
+    write_notebook(tmp_path / "mine.ipynb", id="02-regressions")
+    for name in ("02-regressions", "05-regressions", "05-regressions.ipynb", "mine.ipynb"):
+        assert pile.collect("--gradebook", "--lesson", name)[0]["02-regressions_right"] == "1"
 
 
 @pytest.mark.parametrize(
