@@ -2,6 +2,7 @@
 
 import re
 from base64 import b64decode
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -9,6 +10,7 @@ from nbformat.v4 import new_code_cell
 
 from popwidgets.app.headless.handout import handout
 from popwidgets.app.headless.pencil import _with_guides
+from popwidgets.app.lesson import Lesson
 from popwidgets.kit import FIT, Axis, Chart, Number, Panel, Picture, Table
 from popwidgets.teaching import Predict, Sketch, Step, Task, Text
 from tests.teaching.rolls import empty_the_roll
@@ -40,9 +42,8 @@ def own_roll():
 def read(*shown, answers=False):
     """The words of a handout, with those in its charts."""
     outputs = {number: [it] for number, it in enumerate(shown, 1)}
-    html = handout([new_code_cell() for _ in shown], outputs, None, answers).partition("<article")[
-        2
-    ]
+    lesson = Lesson(Path("a.ipynb"), "a", "", cells=[new_code_cell() for _ in shown])
+    html = handout(lesson, outputs, answers).partition("<article")[2]
 
     def words(found):
         return "|".join(ElementTree.fromstring(b64decode(found[1])).itertext())
