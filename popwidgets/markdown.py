@@ -147,8 +147,10 @@ def _formula(piece: re.Match[str]) -> tuple[str, bool] | None:
 def _set_in_a_cell(latex: str, display: bool, has_mathjax: bool) -> str:
     if not (has_mathjax and re.search(r"[\\&$]", _COMMON.sub("", latex))):
         with suppress(PopwidgetsError):
-            spaced = r'<mo lspace=".1em" rspace=".1em">\1</mo>'  # or "ln N" would be "lnN"
-            return re.sub(r"<mi>(ln|log|exp)</mi>", spaced, tree_html([maths(latex, display)]))
+            html = tree_html([maths(latex, display)])
+            # A keyboard must be able to scroll a wide formula, and "ln N" is not "lnN".
+            html = html.replace('display="block"', 'display="block" tabindex="0"', 1)
+            return re.sub("<mi>(ln|log|exp)</mi>", r'<mo lspace=".1em" rspace=".1em">\1</mo>', html)
     if not has_mathjax:
         return f"<code>{escape(latex)}</code>"
     dollars = "$$" if display else "$"

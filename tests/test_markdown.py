@@ -35,7 +35,9 @@ def test_dollars_that_are_not_maths_are_text_everywhere(text):
 )
 def test_maths_is_found_and_set_alike_everywhere(source):
     step, *cells = everywhere(source)
-    assert step.count("<math") == 1 and cells == [step, step]
+    assert (
+        step.count("<math") == 1 and [it.replace(' tabindex="0"', "") for it in cells] == [step] * 2
+    )
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,7 @@ def test_a_reader_finds_the_way_and_leaves_no_kernel(new_page, server):
     page.get_by_role("link", name="First").press("Enter")
     driving.wait_for_widgets(page)
     expect(page.locator(".site-text math:not(mjx-container *)")).to_have_count(2)
-    expect(page.locator(".site-maths mjx-container")).to_have_count(2)
+    expect(page.locator("mjx-container")).to_have_count(2)
     expect(page.locator(".site-loading")).to_be_hidden()
     slide(page)
     page.get_by_text("Contents").press("Enter")
