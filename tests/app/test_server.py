@@ -203,7 +203,7 @@ def test_a_failing_cell_is_explained_to_the_instructor_only(server, visit):
 def test_a_damaged_notebook_gives_a_page_that_says_so(server):
     response = fetch(server.lesson_url("damaged"))
     assert not response.ok
-    assert "This page could not be opened" in response.text
+    assert "cannot be read as a notebook" in response.text
 
 
 @pytest.mark.parametrize("channel", ["shell", "control"])
