@@ -1,4 +1,9 @@
 // The card at the end of a lesson.
+import { button, counted, element, keepKeys, subscripted } from "../kit/browser/dom.js";
+import { Store, VERSION } from "../kit/keeping/storage.js";
+import { standing } from "./answers.js";
+import { OwnerForm } from "./owner_form.js";
+import { EARLIER, download, lessonWork, sheetPage, sheetRow } from "./work_file.js";
 
 const NO_ID = "It has no ID. If it is to be marked, add your ID or e-mail and download it again.";
 

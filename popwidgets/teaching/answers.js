@@ -1,15 +1,16 @@
 // The record of one answer, as the questions write it and the answer sheet reads it.
+import { VERSION, isObject } from "../kit/keeping/storage.js";
 
-const KINDS = {
+export const KINDS = {
   predict: "Predict",
   choice: "Question",
   number: "Work it out",
   text: "In your own words",
   task: "Task",
 };
-const LONGEST_ANSWER = 20000;
+export const LONGEST_ANSWER = 20000;
 
-function blankAnswer({ kind, prompt }) {
+export function blankAnswer({ kind, prompt }) {
   return {
     version: VERSION,
     kind,
@@ -25,7 +26,7 @@ function blankAnswer({ kind, prompt }) {
 }
 
 // What is wrong with a record from storage or a file, or "" if nothing is.
-function answerFault(record) {
+export function answerFault(record) {
   if (!isObject(record)) return "is not a record";
   if (record.version !== VERSION) return `has version ${record.version}, not ${VERSION}`;
   const blank = blankAnswer({ kind: "", prompt: "" });
@@ -40,18 +41,18 @@ function answerFault(record) {
   return bad ? `has no valid “${bad}”` : "";
 }
 
-function storedAnswer(store, question) {
+export function storedAnswer(store, question) {
   const record = store.read(store.item("answer", question.key));
   return !answerFault(record) && record.kind === question.kind ? record : blankAnswer(question);
 }
 
 // Keeps an answer that is about to be replaced, for the end of the answer sheet.
-function keepEarlier(store, key, record, lesson = store.lesson) {
+export function keepEarlier(store, key, record, lesson = store.lesson) {
   store.write(store.item("answer", `${key} (${record.time})`, lesson), record);
 }
 
 // Who is working, as they typed it. On a hub the ID is the login.
-function student(store) {
+export function student(store) {
   const record = store.read(store.item("name", "", ""));
   const typed = (field) => (typeof record?.[field] === "string" ? record[field] : "");
   const login = /^(notebook|room):/.test(store.user) ? "" : store.user;
@@ -59,18 +60,18 @@ function student(store) {
 }
 
 // A name or an ID, without what two typings of it may differ in.
-function comparable(text) {
+export function comparable(text) {
   return text.normalize("NFKC").toLowerCase().replace(/\s/g, "");
 }
 
 // Whether a number was typed in after the answer had been shown, as older pages allowed.
-function wasCopied({ kind, copied, revealed, correct, first_right }) {
+export function wasCopied({ kind, copied, revealed, correct, first_right }) {
   return copied ?? Boolean(kind === "number" && revealed && correct && !first_right);
 }
 
 // One of: open, draft, answered (and never marked), right, wrong, shown. The page, the sheet and
 // the marks all go by this.
-function standing(record) {
+export function standing(record) {
   const isRight = record.correct && !wasCopied(record);
   if (record.kind === "number" && record.revealed && !isRight) return "shown";
   if (!record.answer.trim()) return "open";
@@ -81,7 +82,7 @@ function standing(record) {
 }
 
 // Whether a question has been seen through, or shown. A step is done when its last question is.
-function isSettled({ kind, answer, submitted, correct, revealed }) {
+export function isSettled({ kind, answer, submitted, correct, revealed }) {
   if (kind === "predict" || kind === "task") return submitted;
   return kind === "text" ? Boolean(answer.trim()) : Boolean(correct) || revealed;
 }

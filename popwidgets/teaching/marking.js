@@ -1,9 +1,10 @@
 // Marks an answer and stores it. This is not left to the kernel, so a lost connection stops nothing.
-/* global answerFault, blankAnswer, element, keepEarlier, storedAnswer, wasCopied, written */
-/* exported readings, markAgain, submit, compared */
+import { element } from "../kit/browser/dom.js";
+import { answerFault, blankAnswer, keepEarlier, storedAnswer, wasCopied } from "./answers.js";
+import { written } from "./markup.js";
 
 // The numbers that a student may mean: "1,250" is 1250 in London and 1.25 in Lisbon.
-function readings(text) {
+export function readings(text) {
   const plain = text
     .replace(/[−–]/g, "-")
     .replace(/[\s'’]|%\s*$/g, "")
@@ -21,7 +22,7 @@ function readings(text) {
     .filter(Number.isFinite);
 }
 
-function isNear({ tolerance }, answer, target) {
+export function isNear({ tolerance }, answer, target) {
   const allowed = tolerance + 1e-12 * (Math.abs(target) + tolerance);
   return readings(answer).some((value) => Math.abs(value - target) <= allowed);
 }
@@ -36,13 +37,13 @@ function mark(question, { answer, shown, expected, submitted }) {
 }
 
 // Its author may have changed the options since.
-function isOffered({ options }, answer) {
+export function isOffered({ options }, answer) {
   return !answer || !options?.length || options.includes(answer);
 }
 
 // The stored answer, marked by the question as it now is. One that cannot be, since it answered
 // other words, keeps its mark.
-function currentAnswer(store, question) {
+export function currentAnswer(store, question) {
   const record = storedAnswer(store, question);
   if (!isOffered(question, record.answer)) return record.submitted ? record : blankAnswer(question);
   const { kind, outcome, shown, follows } = question;
@@ -58,7 +59,7 @@ function currentAnswer(store, question) {
 }
 
 // Stores the present marks, for the pages and files that do not know these questions.
-function markAgain(store, questions) {
+export function markAgain(store, questions) {
   for (const question of questions) {
     const now = currentAnswer(store, question);
     const isNews = now.submitted && JSON.stringify(now) !== JSON.stringify(storedAnswer(store, question));
@@ -66,7 +67,7 @@ function markAgain(store, questions) {
   }
 }
 
-function change(store, question, changes) {
+export function change(store, question, changes) {
   const item = store.item("answer", question.key);
   const [old, current] = [store.read(item), currentAnswer(store, question)];
   const isNewAnswer = "answer" in changes;
@@ -79,14 +80,14 @@ function change(store, question, changes) {
   store.write(item, record);
 }
 
-function submit(store, question, answer, details = {}) {
+export function submit(store, question, answer, details = {}) {
   const { attempts, first } = currentAnswer(store, question);
   const tried = { answer, draft: undefined, submitted: true, attempts: attempts + 1, first: first || answer, ...details };
   change(store, question, first ? tried : { ...tried, first_right: mark(question, tried) });
 }
 
 // A prediction beside what happened: a lead in bold and the rest, or null if there is no outcome.
-function compared(question, { answer, outcome, matched, reply }) {
+export function compared(question, { answer, outcome, matched, reply }) {
   if (typeof outcome !== "string" || !answer) return null;
   const strong = (text) => element("strong", {}, text);
   if (question.sketch) {

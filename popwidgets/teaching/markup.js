@@ -1,6 +1,5 @@
 // Nodes for an author's text, from the trees of markup.py. Nothing here parses HTML.
-/* global element, subscripted */
-/* exported rewrite, written */
+import { element, subscripted } from "../kit/browser/dom.js";
 
 const MATHML = "http://www.w3.org/1998/Math/MathML";
 
@@ -9,7 +8,7 @@ function unbroken(text) {
   return subscripted(text.replaceAll(" = ", "\u00a0=\u00a0"));
 }
 
-function built(nodes, within = "") {
+export function built(nodes, within = "") {
   return nodes.flatMap((node) => {
     if (typeof node === "string") return within ? [node] : unbroken(node);
     const [tag, attributes, ...children] = node;
@@ -24,12 +23,12 @@ function built(nodes, within = "") {
 }
 
 // One of the texts of a question or a step, with its markup if it has any.
-function written({ rich = {} }, text) {
+export function written({ rich = {} }, text) {
   return Object.hasOwn(rich, text) ? built(rich[text]) : unbroken(text);
 }
 
 // Only if the words differ, since a screen reader speaks a status again whenever it is rewritten.
-function rewrite(target, nodes) {
+export function rewrite(target, nodes) {
   const said = element("div", {}, ...nodes);
   if (target.textContent !== said.textContent) target.replaceChildren(...said.childNodes);
 }

@@ -1,7 +1,9 @@
 // @ts-check
 // Joins two lots of one person's work, from a file or from an earlier turn at this browser.
-/* global VERSION, isSettled, keepEarlier, nameAs, standing, student */
-/* exported mergeWork */
+import { VERSION } from "../kit/keeping/storage.js";
+import { isSettled, keepEarlier, standing, student } from "./answers.js";
+import { nameAs } from "./owners.js";
+/** @import { Store } from "../kit/keeping/storage.js" */
 
 /**
  * A later draft must not displace a right answer, nor a skip displace a prediction.
@@ -17,7 +19,7 @@ function weightOf(record) {
  * @param {Store} store
  * @param {any} work
  */
-function mergeWork(store, work) {
+export function mergeWork(store, work) {
   const counts = { answer: 0, panel: 0, kept: 0 };
   /** @param {string} lesson */
   const home = (lesson) => (lesson === store.former?.lesson ? store.lesson : lesson);

@@ -1,6 +1,7 @@
 // The seed of a student's own sample. docs/formats.md says where each part is kept.
-/* global VERSION, change, comparable, currentAnswer, student */
-/* exported ownSeed */
+import { VERSION } from "../kit/keeping/storage.js";
+import { comparable, student } from "./answers.js";
+import { change, currentAnswer } from "./marking.js";
 
 const SEEDS = 2 ** 31;
 
@@ -20,7 +21,7 @@ function seedOfBrowser(store) {
 }
 
 // Once a step's question is answered its sample stays, even if an ID is typed afterwards.
-function ownSeed(store, step) {
+export function ownSeed(store, step) {
   const questions = [step.predict, step.task].filter(Boolean);
   const kept = questions.map((it) => currentAnswer(store, it).sample).find(Number.isInteger);
   if (kept !== undefined) return kept;

@@ -1,14 +1,19 @@
 // @ts-check
 // What a student can do with the work as a whole. Each action asks before it could join two people's.
-/* global allWork, counted, describe, downloadWork, earlierSelf, erase, extentOf */
-/* global kinship, mergeWork, nameAs, page, readWork, recordsOf, student, turnTo */
-/* exported OwnerActions */
+import { counted } from "../kit/browser/dom.js";
+import { page } from "../kit/keeping/storage.js";
+import { student } from "./answers.js";
+import { mergeWork } from "./merging.js";
+import { describe, earlierSelf, erase, extentOf, kinship, nameAs, recordsOf, turnTo } from "./owners.js";
+import { allWork, downloadWork, readWork } from "./work_file.js";
+/** @import { Store } from "../kit/keeping/storage.js" */
+/** @import { Student } from "./owners.js" */
 
 const PUT_AWAY = "The last student’s work has been put away. They can open it again here, with the same name and ID.";
 const UNCHANGED = "Nothing has changed.";
 
 /** Each action resolves to what to tell the student. */
-class OwnerActions {
+export class OwnerActions {
   /**
    * @param {Store} store
    * @param {(question: string, ...choices: string[]) => Promise<number>} ask

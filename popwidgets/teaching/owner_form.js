@@ -1,13 +1,17 @@
 // @ts-check
 // Whose work this is, and the buttons for all of it. The answer sheet and a site's header share it.
-/* global NOT_SAVING, OwnerActions, button, counted, describe, downloadWork, earlierSelf, element */
-/* global inherited, nameAs, page, setText, sittingBegan, student, unclaimed */
-/* exported OwnerForm */
+import { button, counted, element, setText } from "../kit/browser/dom.js";
+import { NOT_SAVING, page, sittingBegan } from "../kit/keeping/storage.js";
+import { student } from "./answers.js";
+import { OwnerActions } from "./owner_actions.js";
+import { describe, earlierSelf, inherited, nameAs, unclaimed } from "./owners.js";
+import { downloadWork } from "./work_file.js";
+/** @import { Store } from "../kit/keeping/storage.js" */
 
 const FIELDS = /** @type {const} */ (["name", "id"]);
 const NOT_YOU = "If this is not you, press “Hand over to the next student”.";
 
-class OwnerForm {
+export class OwnerForm {
   /**
    * @param {Store} store
    * @param {AbortSignal} signal

@@ -1,7 +1,8 @@
 // @ts-check
 // Whose work is whose. A browser holds any number of people's, and shows only one person's.
-/* global VERSION, answerFault, comparable, isSettled, student */
-/* exported describe, earlierSelf, inherited, kinship, nameAs, turnTo, unclaimed */
+import { VERSION } from "../kit/keeping/storage.js";
+import { answerFault, comparable, isSettled, student } from "./answers.js";
+/** @import { Store } from "../kit/keeping/storage.js" */
 
 /** @typedef {{name: string, id: string, login?: string}} Student */
 
@@ -11,7 +12,7 @@
  * @param {Student} other
  * @returns {"same" | "other" | "unknown"}
  */
-function kinship(here, other) {
+export function kinship(here, other) {
   const [name, id] = /** @type {const} */ (["name", "id"]).map((field) => {
     const [one, another] = [comparable(here[field]), comparable(other[field])];
     return one && another ? one === another : null;
@@ -23,7 +24,7 @@ function kinship(here, other) {
 }
 
 /** @param {Student} who */
-function describe({ name, id }) {
+export function describe({ name, id }) {
   return name.trim() && id.trim() ? `${name.trim()} (${id.trim()})` : name.trim() || id.trim();
 }
 
@@ -31,7 +32,7 @@ function describe({ name, id }) {
  * This person's answers and settings.
  * @param {Store} store
  */
-function recordsOf(store) {
+export function recordsOf(store) {
   return store.list().filter(({ kind }) => ["answer", "panel"].includes(kind)).map((it) => ({ ...it, record: store.read(it.item) }));
 }
 
@@ -44,7 +45,7 @@ function isBegun({ record }) {
  * How many questions this person has begun, and when they last changed anything; "" if never.
  * @param {Store} store
  */
-function extentOf(store) {
+export function extentOf(store) {
   const records = recordsOf(store);
   return { answers: records.filter(isBegun).length, time: records.map(({ record }) => String(record?.time ?? "")).sort().at(-1) ?? "" };
 }
@@ -53,7 +54,7 @@ function extentOf(store) {
  * How many answers were there, with no name, before this student sat down, and are still unclaimed.
  * @param {Store} store
  */
-function inherited(store) {
+export function inherited(store) {
   const since = store.read(store.item("name", "", ""))?.since;
   return since ? recordsOf(store).filter((it) => isBegun(it) && it.record.time < since).length : 0;
 }
@@ -62,7 +63,7 @@ function inherited(store) {
  * @param {Store} store
  * @param {{name?: string, id?: string, since?: string}} details
  */
-function nameAs(store, details) {
+export function nameAs(store, details) {
   const item = store.item("name", "", "");
   const record = { version: VERSION, name: "", id: "", ...store.read(item), ...details };
   if (!record.name && !record.id) return store.remove(item);
@@ -76,7 +77,7 @@ function nameAs(store, details) {
  * @param {Store} store
  * @param {Student} who
  */
-function earlierSelf(store, who) {
+export function earlierSelf(store, who) {
   return store.others().find((other) => {
     const owner = student(other);
     return kinship(owner, who) === "same" && (!comparable(owner.id) || comparable(who.id));
@@ -87,7 +88,7 @@ function earlierSelf(store, who) {
  * The work that was put away with no name, the latest first.
  * @param {Store} store
  */
-function unclaimed(store) {
+export function unclaimed(store) {
   return store.others()
     .filter((other) => !describe(student(other)))
     .map((other) => ({ other, ...extentOf(other) }))
@@ -96,7 +97,7 @@ function unclaimed(store) {
 }
 
 /** @param {Store} store */
-function erase(store) {
+export function erase(store) {
   for (const { item } of store.list()) store.remove(item);
 }
 
@@ -107,7 +108,7 @@ function erase(store) {
  * @param {Store | undefined} other
  * @param {(next: Store) => void} [prepare]
  */
-function turnTo(store, other, prepare) {
+export function turnTo(store, other, prepare) {
   store.atOnce(() => {
     const next = other ?? store.newcomer();
     prepare?.(next);

@@ -1,4 +1,13 @@
 // One question.
+import { button, element, keepKeys, subscripted, uniqueId } from "../kit/browser/dom.js";
+import { adopt } from "../kit/keeping/migration.js";
+import { Store, UNSAVED, page } from "../kit/keeping/storage.js";
+import { KINDS, LONGEST_ANSWER, standing } from "./answers.js";
+import { change, compared, currentAnswer, isNear, isOffered, markAgain, readings, submit } from "./marking.js";
+import { rewrite, written } from "./markup.js";
+import { judgedSketch, sketchField } from "./sketch.js";
+import { beingShown, demonstrate, tickWhenMet } from "./task.js";
+import { downloadWork } from "./work_file.js";
 
 const REMIND_EVERY = 5;
 const NOT_OWN = "To finish the task, get here with a move of your own.";

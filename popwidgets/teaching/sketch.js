@@ -1,12 +1,12 @@
 // A prediction that is drawn on a chart. Until it is committed it lives in handles that lie over
 // the chart, so drawing never waits for the kernel. Sliders out of sight serve the keyboard.
-/* global element, written */
-/* exported sketchField, judgedSketch */
+import { element } from "../kit/browser/dom.js";
+import { written } from "./markup.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 const KEY_STEPS = 50;
 
-function shareOf({ low, high, log }, value) {
+export function shareOf({ low, high, log }, value) {
   return log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
 }
 
@@ -35,7 +35,7 @@ function startingValues({ axis, outcome }, values) {
   return areSound ? [...values] : outcome.map(() => valueAt(axis, 0.5));
 }
 
-function judgedSketch(now, values) {
+export function judgedSketch(now, values) {
   const { axis, places, outcome, tolerance } = now;
   const sides = places.length ? ["low", "high"] : ["far left", "far right"];
   const misses = startingValues(now, values).flatMap((value, index) => {
@@ -49,7 +49,7 @@ function judgedSketch(now, values) {
   return { outcome: happened, matched: !misses.length, reply };
 }
 
-function sketchField(model, onInput, onEnter, signal) {
+export function sketchField(model, onInput, onEnter, signal) {
   const question = model.get("_question");
   const sliders = element("div", { class: "pw-unseen" });
   const prompt = element("p", { class: "pw-prompt" }, ...written(question, question.prompt));

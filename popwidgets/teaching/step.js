@@ -1,7 +1,12 @@
 // The opening of a step, and its explanation. The step's data-stage is predict, try or explain,
 // and follows from the stored answers alone.
-/* global Store, built, button, change, compared, currentAnswer, element, isSettled, keepKeys */
-/* global lectureButton, ownSeed, rewrite, setText, written */
+import { button, element, keepKeys, setText } from "../kit/browser/dom.js";
+import { lectureButton } from "../kit/browser/lecture.js";
+import { Store } from "../kit/keeping/storage.js";
+import { isSettled } from "./answers.js";
+import { change, compared, currentAnswer } from "./marking.js";
+import { built, rewrite, written } from "./markup.js";
+import { ownSeed } from "./own_sample.js";
 
 function stageOf(store, { predict, task }) {
   const record = task && currentAnswer(store, task);

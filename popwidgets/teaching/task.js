@@ -1,6 +1,5 @@
 // A task is ticked when the student's own move takes its panel there, or is done by Show me.
-/* global change, currentAnswer, submit */
-/* exported tickWhenMet, demonstrate */
+import { change, currentAnswer, submit } from "./marking.js";
 
 // A task must stay met for this long, so that dragging a slider past the answer does not count.
 const SETTLE_MS = 600;
@@ -11,10 +10,10 @@ const KERNEL_WAIT_MS = 4000;
 const NO_RESULT = "The explanation";
 
 const delay = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-const beingShown = new Set();
+export const beingShown = new Set();
 
 // This needs no view, so a task counts while JupyterLab has its cell off the screen.
-function tickWhenMet(model, store, signal) {
+export function tickWhenMet(model, store, signal) {
   const question = model.get("_question");
   let timer;
   const tick = () => {
@@ -50,7 +49,7 @@ async function heard(model, event) {
   return inTime;
 }
 
-async function demonstrate(model, store) {
+export async function demonstrate(model, store) {
   const question = model.get("_question");
   if (beingShown.has(question.key)) return;
   beingShown.add(question.key);

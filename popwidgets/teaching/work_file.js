@@ -1,5 +1,9 @@
 // The two files that a student downloads: saved work (JSON), and the answer sheet (HTML), which
 // carries the same JSON for `popwidgets collect`. teaching/sheets.py reads them in Python.
+import { element, save, subscripted } from "../kit/browser/dom.js";
+import { VERSION, isObject, page, parsed } from "../kit/keeping/storage.js";
+import { KINDS, answerFault, standing, student } from "./answers.js";
+import { currentAnswer } from "./marking.js";
 
 const FORMAT = "popwidgets-work";
 const LARGEST_FILE = 20e6;
@@ -11,7 +15,7 @@ const VERDICTS = {
   wrong: "Not right yet",
   shown: "Answer shown",
 };
-const EARLIER = "Your earlier answers";
+export const EARLIER = "Your earlier answers";
 const SHEET_STYLE = `
   body { font: 16px/1.5 system-ui, sans-serif; max-width: 44rem; margin: 2rem auto; padding: 0 1rem }
   li { list-style: disc; margin: 1.2rem 0; break-inside: avoid }
@@ -47,7 +51,7 @@ function workText(work, indent) {
 }
 
 // Every lesson's answers and panel settings.
-function allWork(store) {
+export function allWork(store) {
   const records = (wanted, fault) =>
     store.list().flatMap(({ item, lesson, kind, key }) => {
       const record = store.read(item);
@@ -56,14 +60,14 @@ function allWork(store) {
   return workFile(store, records("answer", answerFault), records("panel", panelFault));
 }
 
-function download(parts, extension, text) {
+export function download(parts, extension, text) {
   const stem = parts.filter(Boolean).join("-").replace(/[^\p{L}\p{N}]+/gu, "-").slice(0, 80);
   save(`${stem}.${extension}`, text);
   return `${stem}.${extension}`;
 }
 
 // Returns what to tell the student.
-function downloadWork(store) {
+export function downloadWork(store) {
   const work = allWork(store);
   const file = download([FORMAT, work.name], "json", workText(work, 1));
   page.isAtRisk = false;
@@ -72,7 +76,7 @@ function downloadWork(store) {
 
 // This lesson's questions in order, the unanswered ones too, and then every answer that it holds to
 // a question that it no longer asks. Each answer has its question as that was asked.
-function lessonWork(store, questions) {
+export function lessonWork(store, questions) {
   const asked = questions.map((question) => {
     const record = currentAnswer(store, question);
     const prompt = record.answer ? record.prompt : question.prompt;
@@ -86,7 +90,7 @@ function lessonWork(store, questions) {
   return workFile(store, [...asked, ...earlier], []);
 }
 
-function sheetRow(record) {
+export function sheetRow(record) {
   const labels = { predict: "You predicted", task: record.shown ? "You were shown" : "You found" };
   const label = (text) => element("small", {}, `${text}: `);
   const line = (text, ...rest) => element("p", {}, label(text), ...rest);
@@ -108,7 +112,7 @@ function sheetRow(record) {
   );
 }
 
-function sheetPage(work, title, askedNow) {
+export function sheetPage(work, title, askedNow) {
   const rows = work.answers.map(sheetRow);
   const earlier = rows.splice(askedNow);
   const when = new Date(work.saved).toLocaleString("en-GB", { dateStyle: "long", timeStyle: "short" });
@@ -144,7 +148,7 @@ function panelFault(record) {
 }
 
 // The work in a file of either kind. Throws an Error that says what is wrong with it.
-async function readWork(file) {
+export async function readWork(file) {
   if (file.size > LARGEST_FILE) throw new Error("it is too large to be saved work");
   if (!file.size) throw new Error("it is empty");
   const bytes = new Uint8Array(await file.arrayBuffer());

@@ -13,32 +13,8 @@ from voila.static_file_handler import MultiStaticFileHandler
 
 from .bundles import Bundle, BundleFile, extension_bundle, voila_bundle
 
-_PACKAGE, _STATIC = Path(__file__).parents[2], Path(__file__).parent / "template" / "static"
-_KIT = _PACKAGE / "kit" / "browser"
-_EXTENSION = _STATIC / "extension.js"
-_WIDGETS_OWN = {
-    "kit/browser": ["dom"],
-    "kit/keeping": ["storage", "migration"],
-    "teaching": [
-        *("answers", "marking", "work_file"),
-        *("owners", "merging", "owner_actions", "owner_form"),
-    ],
-}
-PROGRESS = [
-    *(_PACKAGE / folder / f"{it}.js" for folder, names in _WIDGETS_OWN.items() for it in names),
-    _STATIC / "whose.js",
-    _STATIC / "progress.js",
-]
+_PACKAGE = Path(__file__).parents[2]
 CARD_STYLE = _PACKAGE / "teaching" / "style.css"
-_ROOM = _STATIC / "room"
-_ROOM_SCRIPTS = {
-    "share": [_ROOM / "place.js", _ROOM / "share.js"],
-    "front": [_KIT / "dom.js", _ROOM / "asking.js", _ROOM / "front.js"],
-    "lead": [
-        *(_PACKAGE / "teaching/markup.js", _KIT / "lecture.js"),
-        *(_ROOM / f"{it}.js" for it in ("place", "asking", "bars", "lead")),
-    ],
-}
 # Python takes these from the Windows registry, where a wrong one makes browsers refuse the file.
 _MEDIA_TYPES = {
     ".css": "text/css",
@@ -73,7 +49,7 @@ class PageFiles:
                 folder = posixpath.dirname(posixpath.normpath(extension["load"]))
                 self._add(f"{libraries}/{extension['name']}/{folder}", bundle)
                 extension["load"] = f"{folder}/{bundle.name}"
-        ours = Bundle([_EXTENSION])
+        ours = Bundle([_PACKAGE / "bundles/extension.js"])
         self._add(f"{libraries}/popwidgets", ours)
         extensions.append({"name": "popwidgets", "load": ours.name, "extension": "./extension"})
         self.page_config = {
@@ -81,14 +57,9 @@ class PageFiles:
             "fullStaticUrl": static,
             "federated_extensions": extensions,
         }
-        self.progress_script = self._add(f"{voila.base_url}progress", Bundle(PROGRESS))
-        self.room_scripts = {
-            name: self._add(f"{voila.base_url}scripts/{name}", Bundle(files))
-            for name, files in _ROOM_SCRIPTS.items()
-            if voila.room
-        }
-        kit = {"static_path": str(_KIT), "static_url_prefix": f"{voila.base_url}kit/"}
-        self.mend_script = web.StaticFileHandler.make_static_url(kit, "mend.js")
+        self.scripts = self._ours(voila.base_url, "theme", "browsers", "landing", "lesson")
+        of_room = ("front", "lead", "share") if voila.room else ()
+        self.room_scripts = self._ours(voila.base_url, *of_room)
         cards = {
             "static_path": str(CARD_STYLE.parent),
             "static_url_prefix": f"{voila.base_url}kit/",
@@ -98,7 +69,6 @@ class PageFiles:
         base, voilas = re.escape(voila.base_url), {"paths": voila.static_paths}
         self.routes: list[Any] = [
             *((re.escape(url), BundleFile, {"bundle": it}) for url, it in self.bundles.items()),
-            (rf"{base}kit/(mend\.js)", web.StaticFileHandler, {"path": str(_KIT)}),
             (rf"{base}kit/(style\.css)", web.StaticFileHandler, {"path": str(CARD_STYLE.parent)}),
             (f"{re.escape(static)}/(.+)", VersionedFiles, voilas),
             (f"{base}voila/static/(.+)", MultiStaticFileHandler, voilas),
@@ -114,6 +84,10 @@ class PageFiles:
         """Do now what the first visitor would wait for."""
         for bundle in self.bundles.values():
             _ = bundle.compressed
+
+    def _ours(self, base: str, *names: str) -> dict[str, str]:
+        bundles = {it: Bundle([_PACKAGE / f"bundles/{it}.js"]) for it in names}
+        return {name: self._add(f"{base}scripts/{name}", it) for name, it in bundles.items()}
 
     def _add(self, folder: str, bundle: Bundle) -> str:
         self.bundles[url := f"{folder}/{bundle.name}"] = bundle

@@ -1,15 +1,16 @@
 // The browser's half of a widget that sends a user's requests to the kernel.
+import { save, uniqueId } from "./dom.js";
 
 const LOST_REPLY_MS = 20000;
 
 // Calls `listener` on a model's event until the view goes.
-function listen(model, event, listener, signal) {
+export function listen(model, event, listener, signal) {
   model.on(event, listener);
   signal.addEventListener("abort", () => model.off(event, listener));
 }
 
 // One request is on its way at a time. Of those that wait, the latest of each `merge` wins.
-class Channel {
+export class Channel {
   constructor(model, el, signal, onReply) {
     Object.assign(this, { model, el, waiting: [], sent: null, askedAt: -Infinity });
     listen(model, "change:reply", () => {

@@ -1,7 +1,5 @@
-// What every widget's script starts with.
-
 // An attribute that is a function is a listener. Strings become text nodes, never markup.
-function element(tag, attributes = {}, ...children) {
+export function element(tag, attributes = {}, ...children) {
   const made = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") made.addEventListener(name, value);
@@ -11,37 +9,37 @@ function element(tag, attributes = {}, ...children) {
   return made;
 }
 
-function button(label, click, attributes = {}) {
+export function button(label, click, attributes = {}) {
   return element("button", { type: "button", class: "pw-button", click, ...attributes }, label);
 }
 
-function setText(target, text) {
+export function setText(target, text) {
   if (target.textContent !== text) target.textContent = text;
 }
 
-function counted(count, noun) {
+export function counted(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-function uniqueId() {
+export function uniqueId() {
   return `pw-${Math.random().toString(36).slice(2)}`;
 }
 
 // JupyterLab would otherwise take keys such as the arrows and Enter for its own shortcuts.
-function keepKeys(el) {
+export function keepKeys(el) {
   el.dataset.lmSuppressShortcuts = "true";
   // A notebook's shortcuts match whatever has the focus, before any ancestor is consulted.
   el.addEventListener("focusin", ({ target }) => (target.dataset.lmSuppressShortcuts = "true"));
 }
 
 // Text as nodes, with r_m and the like set as subscripts.
-function subscripted(text) {
+export function subscripted(text) {
   return text
     .split(/(^|[^\p{L}\d_])(\p{L})_([a-zA-Z\d]{1,3})(?!\w)/u)
     .map((part, index) => (index % 4 === 3 ? element("sub", {}, part) : part));
 }
 
-function save(name, bytes) {
+export function save(name, bytes) {
   const address = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
   element("a", { href: address, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60000);
@@ -50,7 +48,7 @@ function save(name, bytes) {
 const HOLD_IN_VIEW_MS = 15000;
 
 // The page goes on growing as panels are built, so follow the target until the user takes over.
-function bringIntoView(target) {
+export function bringIntoView(target) {
   const done = new AbortController();
   const scroll = () => target.scrollIntoView({ block: "start", behavior: "instant" });
   const timer = setInterval(scroll, 250);

@@ -1,8 +1,7 @@
 // The lecture view. A slide is a step, a question or a panel, which is laid out as for a laptop and
 // then enlarged to fill the screen. It stays where it is in the page, so its widgets are untouched.
 // The slide on show has data-lecture, and "popwidgets:lecture" is dispatched when that changes.
-/* global button, element */
-/* exported lectureButton */
+import { button, element } from "./dom.js";
 
 const SLIDE = "[data-slide]";
 // The least room that a slide is laid out in, before it is enlarged.
@@ -151,14 +150,14 @@ class Lecture {
   }
 }
 
-function present(slide) {
+export function present(slide) {
   const lecture = (globalThis[ON_SCREEN] ??= new Lecture());
   lecture.show(slide);
   return lecture;
 }
 
 // A button that shows the outermost slide that it is in, or else its panel.
-function lectureButton() {
+export function lectureButton() {
   const open = ({ currentTarget }) => {
     const inner = currentTarget.closest(`${SLIDE}, .pw-panel`);
     present(inner.parentElement.closest(SLIDE) ?? inner).fillScreen();

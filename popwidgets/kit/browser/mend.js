@@ -1,8 +1,7 @@
 // Makes up for the time limits and the needs of the widget libraries, on a slow or an old browser.
-// Every widget's module ends with this file, and a lesson's page loads it too.
-/* exported mend */
+// Every widget's bundle exports `mend` for loader.js, and a lesson's page uses the parts of it.
 
-const WIDGET_VIEW = "application/vnd.jupyter.widget-view+json";
+export const WIDGET_VIEW = "application/vnd.jupyter.widget-view+json";
 
 // anywidget needs this, and Safari has it only from 17.4.
 AbortSignal.any ??= (signals) => {
@@ -18,7 +17,7 @@ AbortSignal.any ??= (signals) => {
 // If its script takes over 2 s to start, an anywidget drops every later message from the kernel,
 // and there is no setting for that. This hands them to the model's base class instead.
 // Resolves to whether the script was late.
-function keepListening(model) {
+export function keepListening(model) {
   const nothing = { content: { data: {} } };
   const late = model._handle_comm_msg(nothing).then(() => false, () => true);
   const { _handle_comm_msg: handle } = Object.getPrototypeOf(model.constructor.prototype);
@@ -34,7 +33,7 @@ function unblock(model) {
 
 // Has this manager try a second time for any view that fails. Some versions reject such a view, and
 // some give an error box with a model of its own. `onFailure` hears of a second failure.
-function retryViews(manager, onFailure = () => {}) {
+export function retryViews(manager, onFailure = () => {}) {
   if (manager.popwidgetsRetries) return;
   manager.popwidgetsRetries = true;
   const create = manager.create_view.bind(manager);
@@ -101,7 +100,7 @@ async function redrawIfFailed(model) {
   }, 300);
 }
 
-function mend(proxy) {
+export function mend(proxy) {
   // anywidget shows a script only a few methods of its model, but `set` returns the whole.
   const model = proxy.set({});
   if (!model?.comm) return;

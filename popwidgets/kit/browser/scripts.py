@@ -17,39 +17,12 @@ import traitlets
 from .host import in_colab, vs_code_notebook
 
 KIT = Path(__file__).parents[1]
-_LOADER = (KIT / "browser/loader.js").read_text(encoding="utf-8")
-_MEND = (KIT / "browser/mend.js").read_text(encoding="utf-8")
-
-
-def joined(*files: Path | str) -> str:
-    """`dom.js` and these files as one module. A relative path starts at the kit."""
-    return "\n".join(
-        (KIT / file).read_text(encoding="utf-8") for file in ("browser/dom.js", *files)
-    )
-
-
-_STORAGE = ["keeping/storage", "keeping/migration"]
-_MARKING = [*_STORAGE, "../teaching/answers", "../teaching/marking", "../teaching/markup"]
-_OWNERS = ("work_file", "owners", "merging", "owner_actions", "owner_form", "answer_sheet")
-_FILES = {
-    "controls": ["browser/channel", "controls/controls"],
-    "status": ["browser/channel", "browser/lecture", "panels/status"],
-    "keeper": [*_STORAGE, "keeping/keeper"],
-    "prose": [*_MARKING, "browser/lecture", "../teaching/own_sample", "../teaching/step"],
-    "question": [
-        *_MARKING,
-        *(f"../teaching/{it}" for it in ("work_file", "sketch", "task", "questions")),
-    ],
-    "sheet": [*_MARKING, *(f"../teaching/{it}" for it in _OWNERS)],
-    "tabs": ["browser/channel", "../widgets/workbench/tabs"],
-    "upload": ["browser/channel", "../widgets/counts/upload"],
-    "unseen": ["../widgets/workbench/unseen"],
-}
 
 
 @cache
 def source_of(script: str) -> str:
-    return joined(*(f"{it}.js" for it in _FILES[script]))
+    """One of the bundles that `make scripts` builds. bundle.js has their names."""
+    return (KIT.parent / "bundles" / f"{script}.js").read_text(encoding="ascii")
 
 
 class _AnyWidget(anywidget.AnyWidget):
@@ -74,7 +47,7 @@ class Script(ipywidgets.Widget):
     text = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, source: str) -> None:
-        super().__init__(text=f"{source}\n{_MEND}\nexport {{ mend }};")
+        super().__init__(text=source)
 
 
 class Sheet(_AnyWidget):
@@ -113,4 +86,4 @@ class Scripted(_AnyWidget):
         shared = [_once(Script, source_of(self.script))]
         if self.rules:
             shared.append(_once(Sheet, self.rules))
-        super().__init__(_esm=_LOADER, _shared=shared, **kwargs)
+        super().__init__(_esm=source_of("loader"), _shared=shared, **kwargs)

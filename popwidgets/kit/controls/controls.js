@@ -1,4 +1,6 @@
 // Native, labelled controls for a list of settings. Each maker returns its row and a `show(value)`.
+import { Channel, listen } from "../browser/channel.js";
+import { button, element, keepKeys, setText, subscripted, uniqueId } from "../browser/dom.js";
 
 const SLIDER_POSITIONS = 200;
 const FRAME_MS = 450;

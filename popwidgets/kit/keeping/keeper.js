@@ -1,5 +1,8 @@
 // A panel's keeper. It stores each state that the kernel publishes, and hands the kernel states
 // from storage or a link, which the panel checks like any other input.
+import { bringIntoView, button, element, keepKeys } from "../browser/dom.js";
+import { adopt } from "./migration.js";
+import { Store, VERSION, page, parsed } from "./storage.js";
 
 const KERNEL_WAIT_MS = 1500;
 // Logging in to a hub nests the address in others, and proxies refuse one of over 8,000 letters.

@@ -1,7 +1,7 @@
 // @ts-check
 // Takes over the records of storage version 1, whose names had no course and no person in them.
-/* global FIRST_PERSON, storedItems */
-/* exported adopt, migrate */
+import { FIRST_PERSON, storedItems } from "./storage.js";
+/** @import { Store } from "./storage.js" */
 
 const PREFIX_1 = "popwidgets:";
 
@@ -10,7 +10,7 @@ const PREFIX_1 = "popwidgets:";
  * @param {Store} store
  * @param {string[]} lessons
  */
-function migrate(store, lessons) {
+export function migrate(store, lessons) {
   const first = store.of(FIRST_PERSON);
   const old = () => storedItems(PREFIX_1).filter(({ item, parts }) => parts[0] === store.user && store.read(item));
   const ofLessons = () => old().filter(({ parts }) => parts[1] !== "");
@@ -36,7 +36,7 @@ function migrate(store, lessons) {
  * @param {string} key
  * @param {(record: any) => boolean} isOurs
  */
-function adopt(store, kind, key, isOurs) {
+export function adopt(store, kind, key, isOurs) {
   if (!store.former) return;
   const item = PREFIX_1 + JSON.stringify([store.former.user, store.former.lesson, kind, key]);
   const [record, target] = [store.read(item), store.of(FIRST_PERSON).item(kind, key)];

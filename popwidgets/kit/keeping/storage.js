@@ -1,14 +1,15 @@
 // What is kept in the browser, for the questions, the answer sheet and the panels' keepers.
 // docs/formats.md describes the records.
+import { migrate } from "./migration.js";
 
-const VERSION = 1;
+export const VERSION = 1;
 const PREFIX = "popwidgets.2:";
-const FIRST_PERSON = "first";
-const NOT_SAVING = "This browser is not saving your work: its storage is full or switched off.";
-const UNSAVED = `${NOT_SAVING} Save it to a file, from the answer sheet at the end, before you leave the page.`;
+export const FIRST_PERSON = "first";
+export const NOT_SAVING = "This browser is not saving your work: its storage is full or switched off.";
+export const UNSAVED = `${NOT_SAVING} Save it to a file, from the answer sheet at the end, before you leave the page.`;
 
 // Each widget runs its own copy of this module, so what they share hangs on the window.
-const page = (globalThis[Symbol.for("popwidgets")] ??= {
+export const page = (globalThis[Symbol.for("popwidgets")] ??= {
   unsaved: new Map(),
   changes: new EventTarget(),
   usedLinks: new Set(),
@@ -16,11 +17,11 @@ const page = (globalThis[Symbol.for("popwidgets")] ??= {
   people: new Map(),
 });
 
-function isObject(value) {
+export function isObject(value) {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-function parsed(text) {
+export function parsed(text) {
   try {
     return JSON.parse(text);
   } catch {
@@ -38,7 +39,7 @@ function lessonInAddress() {
 }
 
 // When this tab first showed a page of ours.
-function sittingBegan() {
+export function sittingBegan() {
   page.began ??= new Date().toISOString();
   try {
     return (sessionStorage["popwidgets-began"] ??= page.began);
@@ -48,7 +49,7 @@ function sittingBegan() {
 }
 
 // Each item whose name is this prefix and a JSON list, with that list.
-function storedItems(prefix) {
+export function storedItems(prefix) {
   const items = new Set(page.unsaved.keys());
   try {
     for (const item of Object.keys(localStorage)) items.add(item);
@@ -62,7 +63,7 @@ function storedItems(prefix) {
 
 // The records of the person whose turn it is in one course. Each has an item to itself, so two tabs
 // cannot undo each other's work.
-class Store {
+export class Store {
   constructor(model) {
     const place = model.get("_place");
     const { dataset } = document.body;

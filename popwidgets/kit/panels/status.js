@@ -1,5 +1,8 @@
 // Under the figures: what they show, and the toolbar. This view also watches its whole panel, to
 // say when it comes near the screen and where its charts are clicked.
+import { Channel, listen } from "../browser/channel.js";
+import { button, element, keepKeys, setText, subscripted } from "../browser/dom.js";
+import { lectureButton } from "../browser/lecture.js";
 
 const NEAR = "700px";
 const CLICK_SLACK = 5;

@@ -1,4 +1,6 @@
 // A file chooser that also takes a drop or pasted text, and checks the size before sending.
+import { listen } from "../../kit/browser/channel.js";
+import { button, element, keepKeys, setText, uniqueId } from "../../kit/browser/dom.js";
 
 function render({ model, el }) {
   const closing = new AbortController();

@@ -1,3 +1,6 @@
+import { listen } from "../../kit/browser/channel.js";
+import { button, element, keepKeys, save, setText, uniqueId } from "../../kit/browser/dom.js";
+
 function render({ model, el }) {
   const closing = new AbortController();
   const problem = element("p", { class: "pw-problem", role: "alert" });

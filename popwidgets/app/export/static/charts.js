@@ -1,22 +1,18 @@
 // Puts a frame's charts and tables on the page. They were drawn in Python, by kit/charts/svg.py.
 // Only a student's sketch is drawn here.
-/* global element */
-/* exported listenTo, renderParts, shareOf, valueAt */
+import { element } from "../../../kit/browser/dom.js";
+import { shareOf } from "../../../teaching/sketch.js";
 
 // The same boxes and classes as bqplot's, so that one style sheet lays out both.
 const CHART = `<div class="pw-caption"></div><div class="bqplot figure"><div class="site-plot">
   <svg class="site-area"><g></g><svg><g></g><g></g><g></g></svg></svg></div></div>`;
 
-function listenTo(model, trait, draw) {
+export function listenTo(model, trait, draw) {
   model.on(`change:${trait}`, draw);
   draw();
 }
 
-function shareOf({ low, high, log }, value) {
-  return log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
-}
-
-function valueAt({ low, high, log }, share) {
+export function valueAt({ low, high, log }, share) {
   return log ? low * (high / low) ** share : low + share * (high - low);
 }
 
@@ -64,7 +60,7 @@ function drawChart(box, chart, sketch, seen) {
   setMarkup(own, drawing);
 }
 
-function renderParts(model, el) {
+export function renderParts(model, el) {
   const draw = () => {
     const parts = Object.values(model.get("parts"));
     keepSoMany(el, parts.length, () => element("div")).forEach((box, index) => {

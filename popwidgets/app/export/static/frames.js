@@ -1,12 +1,11 @@
 // Loads a panel's frames as they are needed. frames.py says how they are packed.
-/* global element */
-/* exported Frames, merged */
+import { element } from "../../../kit/browser/dom.js";
+import { isObject } from "../../../kit/keeping/storage.js";
 
 const PATIENCE_MS = 20000;
-const isDict = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
 
-function merged(base, changes) {
-  if (!isDict(base) || !isDict(changes)) return changes;
+export function merged(base, changes) {
+  if (!isObject(base) || !isObject(changes)) return changes;
   const whole = { ...base };
   for (const [key, change] of Object.entries(changes)) {
     if (change === null) delete whole[key];
@@ -18,7 +17,7 @@ function merged(base, changes) {
 function withTexts(value, texts) {
   if (typeof value === "string") return value.startsWith("#") ? texts[value.slice(1)] : value;
   if (Array.isArray(value)) return value.map((it) => withTexts(it, texts));
-  if (!isDict(value)) return value;
+  if (!isObject(value)) return value;
   return Object.fromEntries(Object.entries(value).map(([key, it]) => [key, withTexts(it, texts)]));
 }
 
@@ -33,7 +32,7 @@ function taken(src) {
   });
 }
 
-class Frames {
+export class Frames {
   constructor(place, { packets, ready }) {
     Object.assign(this, { place, firsts: packets, loading: new Map(), loaded: [ready] });
   }

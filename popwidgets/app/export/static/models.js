@@ -1,14 +1,21 @@
 // Stands in for Jupyter's widgets, so that their own scripts run unchanged. states.py is the other end.
-/* global SCRIPTS, element, listenTo, renderParts */
-/* exported Model, mount, needsPython */
+import { element } from "../../../kit/browser/dom.js";
+import controls from "../../../kit/controls/controls.js";
+import keeper from "../../../kit/keeping/keeper.js";
+import status from "../../../kit/panels/status.js";
+import sheet from "../../../teaching/answer_sheet.js";
+import question from "../../../teaching/questions.js";
+import prose from "../../../teaching/step.js";
+import { listenTo, renderParts } from "./charts.js";
 
+const SCRIPTS = { controls, keeper, prose, question, sheet, status };
 const NEEDS_PYTHON = {
   absent: "This part of the lesson needs Python, so this copy cannot show it.",
   still: "This copy shows the panel with its first settings. Its controls, and any upload, need Python.",
 };
 
 // The little of a widget's model that our scripts use. What they send goes to `answer`.
-class Model {
+export class Model {
   constructor({ state = {}, ...rest }) {
     const place = { user: "", lesson: document.body.dataset.lesson.replace(/\.ipynb$/, "") };
     Object.assign(this, rest, { listeners: [], answer() {} });
@@ -45,16 +52,14 @@ class Model {
   }
 }
 
-function needsPython(words) {
+export function needsPython(words) {
   const { live } = document.body.dataset;
   const link = live ? [" ", element("a", { href: live, target: "_blank" }, "Open the live lesson"), "."] : [];
   return element("p", { class: "site-needs-python", role: "status" }, words, ...link);
 }
 
-const modules = {};
-
 function renderScript(model, el) {
-  const exported = (modules[model.view] ??= SCRIPTS[model.view]());
+  const exported = SCRIPTS[model.view];
   if (!model.widget) {
     model.widget = typeof exported === "function" ? exported() : exported;
     model.widget.initialize?.({ model });
@@ -68,7 +73,7 @@ function renderHtml(model, el) {
 }
 
 // Draws a model at the end of `parent`, which must be in the page.
-function mount(models, name, parent) {
+export function mount(models, name, parent) {
   const model = models[name];
   const el = parent.appendChild(element("div", { class: `jupyter-widgets ${model.classes}` }));
   model.el = el;

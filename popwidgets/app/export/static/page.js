@@ -1,6 +1,8 @@
 // Draws a static lesson's outputs, the first at once and the others in turn.
 // The body's data-cells is running, and then run.
-/* global Model, Replay, element, mount */
+import { element } from "../../../kit/browser/dom.js";
+import { Model, mount } from "./models.js";
+import { Replay } from "./replay.js";
 
 const NEAR_THE_SCREEN = "700px";
 const UNDRAWN = "This part of the lesson could not be drawn. Reload the page, or try another browser.";

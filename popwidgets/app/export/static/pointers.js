@@ -1,9 +1,9 @@
 // Looks up what a click or a drag does to the controls. pointing.py found that out.
-/* global shareOf, valueAt */
-/* exported effectOf */
+import { shareOf } from "../../../teaching/sketch.js";
+import { valueAt } from "./charts.js";
 
 // `first` is the chart as it was then, since the axes may have moved. Returns a value or null for each side.
-function effectOf(runs, [across, up], first, now, [x, y]) {
+export function effectOf(runs, [across, up], first, now, [x, y]) {
   const patch = (axis, share, count) => {
     const then = shareOf(first[axis], valueAt(now[axis], share));
     return Math.min(count - 1, Math.max(0, Math.floor(then * count)));

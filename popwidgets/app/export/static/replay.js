@@ -1,7 +1,10 @@
 // Takes the kernel's place for one panel: answers its widgets with frames that recording.py made.
 // A cell is the stop at which each side of the grid stands.
-/* global Frames, effectOf, element, merged, needsPython, stopFor, toggledStop */
-/* exported Replay */
+import { element } from "../../../kit/browser/dom.js";
+import { Frames, merged } from "./frames.js";
+import { needsPython } from "./models.js";
+import { effectOf } from "./pointers.js";
+import { stopFor, toggledStop } from "./stops.js";
 
 const WHOLE_PANEL = "The whole panel has too many controls to work out in advance, so this copy does not have it.";
 // An answer from when a site had this many samples holds a large number, and had its remainder's.
@@ -9,7 +12,7 @@ const EARLIER_SAMPLES = 30;
 const LINK_WAITS = "The link’s settings will be shown once you have finished this step.";
 const ANSWERS = { controls: "onControl", status: "onStatus", prose: "onStage", question: "onShowMe", keeper: "onRestore" };
 
-class Replay {
+export class Replay {
   constructor(place, recording, models) {
     Object.assign(this, recording, { frames: new Frames(place, recording), paints: 0, queue: Promise.resolve() });
     this.models = Object.fromEntries(recording.models.map((name) => [name, models[name]]));

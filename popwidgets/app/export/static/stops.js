@@ -1,5 +1,4 @@
 // Finds the stop of a control that stands for a value, and says why if it is not that very value.
-/* exported stopFor, toggledStop */
 
 const AHEAD = "This copy was worked out in advance";
 const MOST_LISTED = 6;
@@ -18,7 +17,7 @@ function nearest(stops, value) {
 }
 
 // Returns {stop, remark}. With no stop, the control stays where it is.
-function stopFor({ kind }, stops, value) {
+export function stopFor({ kind }, stops, value) {
   const spelt = kind === "set" ? (it) => members(it).join() : kind === "text" ? loosely : (it) => it;
   const stop = stops.findIndex((it) => spelt(it) === spelt(value));
   if (stop >= 0) return { stop };
@@ -34,7 +33,7 @@ function stopFor({ kind }, stops, value) {
 }
 
 // For a click that puts a member into a set or takes it out.
-function toggledStop(side, stops, now, member) {
+export function toggledStop(side, stops, now, member) {
   const wanted = now.includes(member) ? now.filter((it) => it !== member) : [...now, member];
   const { stop } = stopFor(side, stops, wanted);
   if (stop !== undefined) return { stop };

@@ -1,6 +1,12 @@
 // A lesson's page: starts its outputs and watches the kernel.
 // The body's data-connection is starting, connected, stalled, reconnecting, lost or unsupported.
 // Its data-cells is running, or run once every cell has and stored settings have been sent.
+import { setText } from "../../../../kit/browser/dom.js";
+import { Store, page } from "../../../../kit/keeping/storage.js";
+import { downloadWork } from "../../../../teaching/work_file.js";
+import { Outputs } from "./outputs.js";
+import { followUndrawn } from "./undrawn.js";
+
 (() => {
   if (document.body.dataset.connection === "unsupported") return;
   const { baseUrl, kernelId } = JSON.parse(

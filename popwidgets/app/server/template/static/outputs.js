@@ -1,8 +1,7 @@
 // Fetches the cells' outputs, draws each widget when it comes near the screen, and draws it again
 // if that fails. kernels/gate.py is the other end.
 // An output's data-state is waiting, drawing, drawn or failed.
-/* global keepListening, retryViews, WIDGET_VIEW */
-/* exported Outputs */
+import { WIDGET_VIEW, keepListening, retryViews } from "../../../../kit/browser/mend.js";
 
 const NEAR_THE_SCREEN = "700px";
 const REDRAW_AFTER_MS = [300, 3000];
@@ -70,7 +69,7 @@ class KernelLine {
   }
 }
 
-class Outputs {
+export class Outputs {
   // `started` resolves to the widget manager. `onFailure` is told when there is nothing left to try.
   constructor(address, started, onFailure) {
     this.onFailure = onFailure;

@@ -1,6 +1,10 @@
 // How far the student has got, on a lesson's page and on the landing page's cards. It all follows
-// from the stored answers. This is the end of a bundle that starts with the widgets' own storage.
-/* global Store, answerFault, bringIntoView, element, isSettled, markAgain, student, subscripted */
+// from the stored answers.
+import { bringIntoView, element, subscripted } from "../../../../kit/browser/dom.js";
+import { Store } from "../../../../kit/keeping/storage.js";
+import { answerFault, isSettled, student } from "../../../../teaching/answers.js";
+import { markAgain } from "../../../../teaching/marking.js";
+
 (() => {
   const store = new Store({ get: () => ({ user: document.body.dataset.user }) });
   const anchor = ({ key }) => `step-${key}`;

@@ -1,7 +1,6 @@
 // Stands in for the outputs that are not drawn yet: with their words, for searching and
 // screen readers, and by fetching those that a link, stored settings or the answer sheet need.
-/* global Store */
-/* exported followUndrawn */
+import { Store } from "../../../../kit/keeping/storage.js";
 
 const OPENED_AT = location.href;
 
@@ -22,7 +21,7 @@ function showWords(place, { titles, questions, steps }) {
   place.append(words);
 }
 
-async function followUndrawn(outputs) {
+export async function followUndrawn(outputs) {
   const { line, widgets } = outputs;
   const described = await line.ask({ describe: widgets.map(({ id }) => id) });
   outputs.spares = described.spares;

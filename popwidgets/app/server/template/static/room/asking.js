@@ -1,11 +1,10 @@
 // What both of the instructor's pages need: the tally, the students at each step, and the way to join.
-/* global setText */
-/* exported atEachStep, followTally, offerAddresses */
+import { setText } from "../../../../../kit/browser/dom.js";
 
 const ASK_EVERY_MS = 300;
 
 // Asks again and again about whatever `about` gives, and passes that on with the answer.
-async function followTally(about, callback) {
+export async function followTally(about, callback) {
   const problem = document.querySelector(".room-problem");
   for (;;) {
     const query = about();
@@ -21,7 +20,7 @@ async function followTally(about, callback) {
 }
 
 // How many are at each step of a lesson, and lastly how many are past them all.
-function atEachStep(steps, places = {}) {
+export function atEachStep(steps, places = {}) {
   const counts = Array(steps.length + 1).fill(0);
   for (const [cell, count] of Object.entries(places)) {
     const begun = steps.filter((step) => step.cell <= cell).length;
@@ -31,7 +30,7 @@ function atEachStep(steps, places = {}) {
 }
 
 // A computer on several networks has several addresses, and only the class can tell which works.
-function offerAddresses() {
+export function offerAddresses() {
   const KEY = "popwidgets-join";
   const ways = [...document.querySelectorAll(".room-way")];
   const show = (chosen) => ways.forEach((way) => (way.hidden = way !== chosen));

@@ -1,6 +1,6 @@
 // A tally as bars: of a prediction's options, of first answers, or of a task done and shown.
-/* global counted, element, written */
-/* exported tallyCard */
+import { counted, element } from "../../../../../kit/browser/dom.js";
+import { written } from "../../../../../teaching/markup.js";
 
 const COMMONEST = 4;
 
@@ -36,7 +36,7 @@ function numberBars(rows) {
 }
 
 // `rows` are as share.js sends them. Which option is right shows only `withTruth`.
-function tallyCard(question, rows, withTruth) {
+export function tallyCard(question, rows, withTruth) {
   const share = (label, standing, verdict) =>
     bar([label], rows.filter(([it]) => it === standing).length, rows.length, verdict);
   const isTold = withTruth && question.shown;

@@ -1,10 +1,9 @@
 // Which of a lesson's cells holds the step or question in hand, and what it asks.
-/* exported cellInHand, whenDescribed */
 
 const cellNumber = (cell) => Number(cell.id.replace("site-cell-", ""));
 
 // From 1, or 0 in a lesson that has none. It is the last to start above the middle of the screen.
-function cellInHand() {
+export function cellInHand() {
   const lectured = document.querySelector("[data-lecture]")?.closest(".site-output");
   const slides = [...document.querySelectorAll(".site-output[data-slide]")].filter((it) => it.offsetHeight);
   const reached = slides.filter((it) => it.getBoundingClientRect().top < innerHeight / 2);
@@ -13,7 +12,7 @@ function cellInHand() {
 }
 
 // Calls back with a Map from each cell's number to its step, its prediction and its other question.
-function whenDescribed(callback) {
+export function whenDescribed(callback) {
   addEventListener("popwidgets:described", ({ detail }) => {
     const cells = new Map();
     for (const { cell, steps, questions } of detail) {

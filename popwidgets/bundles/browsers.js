@@ -1,0 +1,2 @@
+// Built by `make scripts`. Do not edit.
+"use strict";(function(){(function(){var n=window.CSS&&CSS.supports,r=n&&CSS.supports("selector(:has(a))")&&CSS.supports("container-type","inline-size");if(!(r&&window.MathMLElement)){document.body.setAttribute("data-connection","unsupported"),document.querySelector(".site-too-old").removeAttribute("hidden");var e=document.getElementById("jupyter-config-data");if(e){var t=JSON.parse(e.textContent),o=new XMLHttpRequest;o.open("POST",t.baseUrl+"voila/api/shutdown/"+t.kernelId),o.send()}}})();})();
