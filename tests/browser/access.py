@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-NODE_MODULES = Path(__file__).parent / "node_modules"
-NPM_HINT = "run: npm install --no-package-lock --prefix tests/browser"
+NODE_MODULES = Path(__file__).parents[2] / "node_modules"
+NPM_HINT = "run: npm install --no-package-lock"
 
 _AXE = """async part => {
     const options = {resultTypes: ["violations"], preload: location.protocol !== "file:"};

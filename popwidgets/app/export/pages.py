@@ -13,7 +13,7 @@ from ..course import Course, Lesson
 from ..headless.cells import markdown
 from ..outline import folds_in, shows_something
 from ..server.prose import heading_and_rest
-from .assets import assets
+from .assets import SCRIPTS, assets
 from .sources import digest
 
 HOME = "index.html"
@@ -55,7 +55,7 @@ class Pages:
             "course": course.id,
             "card_style": self._asset("cards.css"),
             "page_of": page_of,
-            "progress_script": self._asset("progress.js"),
+            "scripts": {it: self._asset(f"{it}.js") for it in SCRIPTS},
             "themes": [self._asset("static.css"), self._asset("dark.css")],
             "version": __version__,
             "asset": self._asset,

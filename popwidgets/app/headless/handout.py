@@ -9,6 +9,7 @@ from typing import Any
 
 import ipywidgets
 
+from ...kit.browser.scripts import source_of
 from ...kit.charts.still import paragraph, still_of
 from ...kit.panels.panel import Panel
 from ...teaching import AnswerSheet, Predict, Step, printing
@@ -20,7 +21,7 @@ from .process import Report, answer_with
 from .running import Output, parts_of, run
 
 _STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
-_PAGING = Path(__file__).with_name("paging.js").read_text(encoding="utf-8")
+_PAGING = source_of("paging")
 
 
 def handout(

@@ -47,7 +47,7 @@ class Page(JupyterHandler):
             "course": self.server.course.id,
             "card_style": self.server.files.card_style,
             "room_scripts": self.server.files.room_scripts,
-            "progress_script": self.server.files.progress_script,
+            "scripts": self.server.files.scripts,
             "version": __version__,
             "themes": [
                 f"{self.base_url}voila/themes/@jupyterlab/theme-{it}-extension/index.css"
