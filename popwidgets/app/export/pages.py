@@ -10,7 +10,7 @@ from ... import __version__
 from ..course import Course
 from ..lesson import Lesson
 from ..outline import shows_something
-from .assets import assets
+from .assets import SCRIPTS, assets
 from .sources import digest
 
 HOME = "index.html"
@@ -52,7 +52,7 @@ class Pages:
             "course": course.id,
             "card_style": self._asset("cards.css"),
             "page_of": page_of,
-            "progress_script": self._asset("progress.js"),
+            "scripts": {it: self._asset(f"{it}.js") for it in SCRIPTS},
             "themes": [self._asset("static.css"), self._asset("dark.css")],
             "version": __version__,
             "asset": self._asset,
