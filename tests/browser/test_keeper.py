@@ -1,12 +1,14 @@
 import json
 from base64 import urlsafe_b64encode
 from pathlib import Path
+from unittest.mock import Mock
 from urllib.parse import unquote
 
 from playwright.sync_api import expect
 
 import popwidgets as pw
 from popwidgets import teaching as ask
+from popwidgets.kit.keeping import keeper
 
 SAMPLES = Path(__file__).parents[1] / "teaching" / "samples"
 PAGE = "/voila/render/lesson.ipynb"
@@ -29,7 +31,49 @@ def copied(stage):
     return stage.page.evaluate("navigator.clipboard.readText()")
 
 
-def test_settings_come_back_unless_the_cell_has_changed(stage):
+def in_cell(stage, source, at=PAGE, **arguments):
+    panel = pw.GrowthCurve(**arguments)
+    header = {"content": {"code": source}}
+    panel.children[-1]._shell = Mock(parent_header=header)
+    stage.show(stage.keeper_of(panel), at=at)
+    return panel
+
+
+def test_settings_outlive_a_cells_wording_but_not_its_counts(stage):
+    counts = [90, 100, 110, 95]
+    move(stage, in_cell(stage, "# A curve", census=counts, key="curve"), 4)
+    assert in_cell(stage, "# Reworded", census=counts, key="curve").theta == 4
+    assert in_cell(stage, "# Reworded", census=[80, 100, 120, 95], key="curve").theta == 1
+
+
+def test_settings_of_version_0_1_outlive_a_cells_wording(stage):
+    state = {"version": 1, "panel": "GrowthCurve", "settings": {"theta": 3}, "data": {}}
+    record = json.dumps({"version": 1, "start": "0123456789ab", "state": state})
+    stage.store({'popwidgets:["","lesson","panel","curve"]': record})
+    assert in_cell(stage, "# Reworded", key="curve").theta == 3
+    # From then on they belong to the panel as it now starts.
+    assert in_cell(stage, "# Reworded", key="curve", theta=2.0).theta == 2
+
+
+def test_a_panel_without_a_key_finds_what_version_0_1_named_after_its_cell(stage, monkeypatch):
+    monkeypatch.setenv("POPWIDGETS_SERVED", "1")
+
+    def served(source, at=PAGE):
+        keeper._unnamed.clear()
+        return in_cell(stage, source, at)
+
+    # What that version called pw.GrowthCurve(), alone in its cell.
+    key = "GrowthCurve-35daab"
+    state = {"version": 1, "panel": "GrowthCurve", "settings": {"theta": 3}, "data": {}}
+    record = json.dumps({"version": 1, "start": "0123456789ab", "state": state})
+    stage.store({f'popwidgets:["","lesson","panel","{key}"]': record})
+    assert served("pw.GrowthCurve()").theta == 3
+    assert served("pw.GrowthCurve()  # reworded").theta == 3
+    linked = urlsafe_b64encode(json.dumps({**state, "settings": {"theta": 7}}).encode()).decode()
+    assert served("pw.GrowthCurve()", f"{PAGE}#pw=1&panel={key}&state={linked}").theta == 7
+
+
+def test_settings_come_back_unless_the_panel_starts_elsewhere(stage):
     panel = opened(stage)
     assert stage.storage() == {}
     move(stage, panel, 4)
@@ -46,11 +90,13 @@ def test_a_panel_without_a_key_is_not_stored_in_a_notebook(stage):
     assert opened(stage, key="", at=link).theta == 4
 
 
-def test_settings_that_cannot_be_restored_now_are_kept_for_later(stage):
+def test_settings_that_cannot_be_restored_now_are_kept_for_later(stage, monkeypatch):
     move(stage, opened(stage), 8)
     before = stage.storage()
-    panel = opened(stage, census=[90, 100, 110])
-    assert panel.error.startswith("Your saved settings could not be used. The state chooses other")
+    with monkeypatch.context() as narrower:
+        narrower.setattr(pw.GrowthCurve.theta, "most", 5)
+        panel = opened(stage)
+    assert panel.error.startswith("Your saved settings could not be used. theta must be")
     assert stage.storage() == before
     move(stage, panel, 3)
     panel = opened(stage)

@@ -69,7 +69,7 @@ def parts_of(widget: Any) -> Iterator[Any]:
 
 
 def _outputs(shell: _Shell, number: int, source: str, folder: Path) -> list[Output]:
-    # A panel knows its stored settings by its cell's code, which a kernel keeps here.
+    # Version 0.1 stored a panel's settings by its cell's code, which a kernel keeps here.
     shell.parent_header = {"content": {"code": source}}
     with capture_output() as captured:
         result = shell.run_cell(source)

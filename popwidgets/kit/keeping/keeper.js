@@ -1,7 +1,7 @@
 // A panel's keeper. It stores each state that the kernel publishes, and hands the kernel states
 // from storage or a link, which the panel checks like any other input.
 import { bringIntoView, button, element, keepKeys } from "../browser/dom.js";
-import { adopt } from "./migration.js";
+import { adopt, isOfACell, rename } from "./migration.js";
 import { Store, VERSION, page, parsed } from "./storage.js";
 
 const KERNEL_WAIT_MS = 1500;
@@ -80,7 +80,9 @@ class Keeper extends EventTarget {
       const isClearedElsewhere = isElsewhere && item === this.item("panel") && !this.store.read(item);
       const isAfresh = isClearedElsewhere || (afresh && this.item("panel").startsWith(afresh));
       if (isAfresh) this.ask("afresh");
-      if (isAfresh || items?.includes(this.item("panel"))) this.restoreStored();
+      const isLoaded = [this.identity, this.former].some(({ key }) => items?.includes(this.store.item("panel", key)));
+      if (isLoaded) rename(this.store, this.former.key, this.identity.key);
+      if (isAfresh || isLoaded) this.restoreStored();
       this.dispatchEvent(new Event("change"));
     }, signal);
     this.open();
@@ -88,6 +90,10 @@ class Keeper extends EventTarget {
 
   get identity() {
     return this.model.get("_identity");
+  }
+
+  get former() {
+    return this.identity.former ?? this.identity;
   }
 
   item(kind) {
@@ -106,7 +112,8 @@ class Keeper extends EventTarget {
   open() {
     if (!this.identity.key) return;
     this.known = JSON.stringify(this.model.get("_state"));
-    adopt(this.store, "panel", this.identity.key, ({ start }) => start === this.identity.start);
+    adopt(this.store, "panel", this.identity.key, ({ start }) => start === this.former.start);
+    rename(this.store, this.former.key, this.identity.key);
     const record = this.stored("panel");
     // A notebook's kernel outlives its page, and may still hold the last student's settings.
     const isInherited = !document.body.dataset.lesson && this.model.get("_moved") && this.store.others().length > 0;
@@ -123,14 +130,14 @@ class Keeper extends EventTarget {
 
   restoreStored(opening = false) {
     const record = this.stored("panel");
-    // A record with another start dates from before the panel's cell was changed. A step takes
+    // A record with another start dates from before the panel was changed. A step takes
     // from it what it can.
-    const stale = record?.version === VERSION && record.start && record.start !== this.identity.start;
+    const stale = record?.version === VERSION && !isOfACell(record.start) && record.start !== this.identity.start;
     if (record && (!stale || record.loaded || this.identity.in_step)) this.ask("stored", record, opening);
   }
 
   followLink() {
-    const link = takeLink(this.identity.key);
+    const link = takeLink(this.identity.key) ?? takeLink(this.former.key);
     if (!link) return;
     this.linked = true;
     this.ask("link", link);

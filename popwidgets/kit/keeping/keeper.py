@@ -11,6 +11,8 @@ from IPython.core.getipython import get_ipython
 
 from ...core.errors import PopwidgetsError
 from ..browser.host import served
+from ..controls.form import Form
+from ..literals import literal
 from .state import as_shown
 from .storage import StoringWidget
 
@@ -21,7 +23,14 @@ _ORIGINS = {
 }
 # During a drag, the browser hears of the settings no oftener than this many seconds.
 _PAUSE = 0.2
+# Sets a start apart from one of version 0.1. migration.js knows it too.
+_NOT_OF_A_CELL = "2-"
 _unnamed: Counter[str] = Counter()
+
+
+def _given(form: Form) -> dict[str, Any]:
+    """Defaults are left out, so that a setting which a new version adds changes nothing."""
+    return {name: it for name, it in form.values.items() if it != form.settings[name].default_value}
 
 
 class Keeper(StoringWidget):
@@ -45,9 +54,10 @@ class Keeper(StoringWidget):
             self._shell.events.register("post_execute", self.identify)
 
     @property
-    def key(self) -> str:
-        """What links and storage call the panel, or "" until its cell has ended."""
-        return self._identity.get("key", "")
+    def known_as(self) -> list[str]:
+        """What links and storage call the panel, now and formerly. Empty until its cell ends."""
+        names = (it.get("key") for it in (self._identity, self._identity.get("former", {})))
+        return list(dict.fromkeys(filter(None, names)))
 
     def close(self) -> None:
         """Let go of the panel. Its stored settings stay."""
@@ -69,28 +79,28 @@ class Keeper(StoringWidget):
         """Name the panel as its cell left it. Stored settings apply only to the same start."""
         request = getattr(self._shell, "parent_header", None) or {}
         self._stop_waiting_for_cell()
-        state, key = self.panel.state, self.panel.key
-        # Defaults are left out, so that a setting which a new version adds changes nothing.
-        given = {
-            name: state["settings"][name]
-            for name, value in self.panel.settings.items()
-            if value != self.panel.trait_defaults(name)
-        }
-        # The cell's code stands for the arguments that are not settings, such as a census.
-        made = [request.get("content", {}).get("code", ""), state["panel"], given]
-        # A step's cell holds its wording too, which the settings must outlive.
-        if in_step := self.panel.logic.step is not None:
-            made[0] = state["data"]
-        start = sha256(json.dumps(made, sort_keys=True).encode()).hexdigest()[:12]
+        panel, state, inner = self.panel, self.panel.state, self.panel.settings_form.inner
+        made = [state["panel"], _given(panel.settings_form)]
         # In a notebook, nothing tells an unnamed panel that is run again from a new one.
-        keep = bool(key) or served()
-        if not key:
-            key = f"{state['panel']}-{start[:6]}"
+        how = {"keep": bool(panel.key) or served(), "in_step": panel.logic.step is not None}
+        if how["in_step"]:
+            identity = self._named([state["data"], *made])
+        else:
+            # Such as its census. A panel that stores nothing is spared writing that out.
+            others = _given(inner.form) if inner else how["keep"] and literal(panel._arguments())
+            identity = self._named([others, *made], _NOT_OF_A_CELL)
+            # Version 0.1 took the cell's source in their place.
+            identity["former"] = self._named([request.get("content", {}).get("code", ""), *made])
+        with self.hold_sync():
+            self._state, self._identity = state, identity | how
+
+    def _named(self, made_from: list[Any], prefix: str = "") -> dict[str, Any]:
+        digest = sha256(json.dumps(made_from, sort_keys=True).encode()).hexdigest()[:12]
+        if not (key := self.panel.key):
+            key = f"{type(self.panel).__name__}-{digest[:6]}"
             _unnamed[key] += served()
             key += f"-{_unnamed[key]}" if _unnamed[key] > 1 else ""
-        with self.hold_sync():
-            self._state = state
-            self._identity = {"key": key, "start": start, "keep": keep, "in_step": in_step}
+        return {"key": key, "start": prefix + digest}
 
     def _on_revision(self, _change: Any) -> None:
         if self._waiting or not self._identity:

@@ -1,5 +1,6 @@
 // @ts-check
-// Takes over the records of storage version 1, whose names had no course and no person in them.
+// Takes over the records of storage version 1, whose names had no course and no person in them,
+// and the settings that version 0.1 stored by a digest of their cell's source.
 import { FIRST_PERSON, storedItems } from "./storage.js";
 /** @import { Store } from "./storage.js" */
 
@@ -43,3 +44,23 @@ export function adopt(store, kind, key, isOurs) {
   if (!record || !isOurs(record) || store.read(target)) return;
   if (store.write(target, record) && !store.fleeting) store.remove(item);
 }
+
+/**
+ * A panel with no key of its own was named after its cell. The later of two records stays.
+ * @param {Store} store
+ * @param {string} formerKey
+ * @param {string} key
+ */
+export function rename(store, formerKey, key) {
+  for (const kind of formerKey === key ? [] : ["panel", "aside"]) {
+    const [item, target] = [store.item(kind, formerKey), store.item(kind, key)];
+    const record = store.read(item);
+    if (record && (store.read(target)?.time > record.time || store.write(target, record))) store.remove(item);
+  }
+}
+
+/**
+ * Such a start cannot say whether the panel has changed, or only the words round it.
+ * @param {unknown} start
+ */
+export const isOfACell = (start) => !String(start).startsWith("2-");

@@ -15,7 +15,7 @@ from ...core.models import GrowthModel
 from ...kit import Panel, Picture
 from ...kit.controls.configurable import Controls
 from ...kit.controls.form import Inner, declared_settings
-from ...kit.panels.export import Source, call
+from ...kit.literals import Source, call
 from .data_picker import DataPicker
 
 _OF_PICKER, _STORED_AS = "census.", "picker"

@@ -20,7 +20,7 @@ from ...core.models import (
     checked_model,
 )
 from ...kit import Picture, Progress
-from ...kit.panels.export import Source, call
+from ...kit.literals import Source, call
 from ..fitting.formula_sliders import for_formula
 from . import extinction_charts as charts
 from . import extinction_words as words

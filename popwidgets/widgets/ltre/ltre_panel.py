@@ -10,7 +10,7 @@ from ...core.errors import PopwidgetsError
 from ...core.ltre import LifeHistory, Study
 from ...core.matrices import LifeCycle
 from ...kit import Choice, Number, Panel, Picture, Progress, Seed, Switch, Whole
-from ...kit.panels.export import Source, call
+from ...kit.literals import Source, call
 from . import periods, through_time, variance
 from .scene import Scene, numbers_of
 

@@ -24,7 +24,7 @@ from ...data.reader.settling import MOST_TRIED
 from ...data.reader.values.messages import Answer, ChoiceNeeded
 from ...data.reader.values.options import Options
 from ...kit import DATA, WARNING, Chart, Choice, Markup, Panel, Picture, Progress, Text
-from ...kit.panels.export import Source, call, literal
+from ...kit.literals import Source, call, literal
 from ..counts.census_charts import counts_chart
 from ..counts.upload import Upload, Uploaded
 from . import menus

@@ -22,7 +22,8 @@ from ...data.reader.opening import Source
 from ...data.reader.values.messages import ChoiceNeeded
 from ...data.reader.values.options import Options
 from ...kit import Choice, Download, Markup, Panel, Picture, Progress, Table, Text, action
-from ...kit.panels.export import call, csv_bytes, literal
+from ...kit.literals import call, literal
+from ...kit.panels.export import csv_bytes
 from ..counts.upload import Upload, Uploaded
 from .asking import MENUS, marks_in, question_html
 

@@ -19,7 +19,7 @@ from ...core.fitting.formula_surface import FormulaSurface, formula_surface
 from ...core.formula import Formula, names_in
 from ...core.models import ALLEE_MODELS, MODELS
 from ...kit import FIT, Chart, Choice, Picture, Progress, Table, Text
-from ...kit.panels.export import literal
+from ...kit.literals import literal
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel
 from ..fitting.surface_charts import formula_surface_chart
