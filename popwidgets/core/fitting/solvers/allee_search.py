@@ -10,71 +10,31 @@ import math
 import numpy as np
 
 from ...jit import Matrix, OutMatrix, OutVector, Vector, helper, kernel
+from . import brent
 
 WEAK, STRONG, LIMITING = range(3)
 # Keeps (K/g)^θ, and its square, within floating point.
 _MOST_EXPONENT = 300.0
-_GOLDEN = 0.3819660112501051
 _PRECISION = 1e-6
+# The rows of `data`, which has a column for each transition.
+_WEIGHT, _GROWTH, _Z, _SIZE, _LOG_SIZE, _FACTOR = range(6)
+# The columns of a result.
+_CHANGE, _B, _Z_K, _SHAPE, _THETA, _RSS = range(6)
 
 
 @helper
-def _bracket(state: OutVector, grid: Vector, values: Vector, i: int) -> bool:
-    """Start Brent's method at grid point `i`, if that is a local minimum of `values`."""
+def _is_dip(values: Vector, i: int) -> bool:
+    """Whether point `i` of a scan is a local minimum."""
+    left, right = max(i - 1, 0), min(i + 1, values.size - 1)
+    return left < right and (i == 0 or values[i] < values[left]) and not values[right] < values[i]
+
+
+@helper
+def _search_around(grid: Vector, values: Vector, i: int) -> brent.Search:
     left, right = max(i - 1, 0), min(i + 1, grid.size - 1)
-    if left == right or (i > 0 and not values[i] < values[left]) or values[right] < values[i]:
-        return False
-    width = grid[right] - grid[left]
-    state[0], state[1] = grid[left], grid[right]
-    state[2], state[3], state[4] = grid[i], grid[left], grid[right]
-    state[5], state[6], state[7] = values[i], values[left], values[right]
-    state[8], state[9] = width, width
-    state[10] = _PRECISION * width + 1e-14 * abs(grid[i])
-    return True
-
-
-@helper
-def _propose(state: OutVector) -> bool:
-    """Put the next point for Brent's method to try in `state[11]`, unless it is done.
-
-    The method is turned inside out so that the two nested scans can share it: numba cannot cache
-    a function that takes another.
-    """
-    low, high, x, w, v = state[0], state[1], state[2], state[3], state[4]
-    tolerance, middle = state[10], 0.5 * (low + high)
-    if not abs(x - middle) > 2 * tolerance - 0.5 * (high - low):
-        return False
-    if not low < x < high:  # at the end of the range: one small step shows whether to stay
-        state[11] = x + math.copysign(1.5 * tolerance, middle - x)
-        return True
-    near, far = (x - w) * (state[5] - state[7]), (x - v) * (state[5] - state[6])
-    step = ((x - w) * near - (x - v) * far) / (2 * (far - near))
-    if abs(step) < 0.5 * abs(state[9]) and low < x + step < high:
-        state[9] = state[8]
-        if min(x + step - low, high - x - step) < 2 * tolerance:
-            step = math.copysign(tolerance, middle - x)
-    else:
-        state[9] = (low if x >= middle else high) - x
-        step = _GOLDEN * state[9]
-    state[8] = step
-    state[11] = x + math.copysign(max(abs(step), tolerance), step)
-    return True
-
-
-@helper
-def _record(state: OutVector, u: float, value: float) -> None:
-    """Tell Brent's method the value at the point it proposed."""
-    x = state[2]
-    if value < state[5]:
-        state[0 if u >= x else 1] = x
-        state[2], state[3], state[4] = u, x, state[3]
-        state[5], state[6], state[7] = value, state[5], state[6]
-        return
-    state[0 if u < x else 1] = u
-    if value <= state[6] or state[3] == x:
-        state[3], state[4], state[6], state[7] = u, state[3], value, state[6]
-    elif value <= state[7] or state[4] == x or state[4] == state[3]:
-        state[4], state[7] = u, value
+    a, x, b = grid[left], grid[i], grid[right]
+    tol = _PRECISION * (b - a) + 1e-14 * abs(x)
+    return brent.start(a, values[left], x, values[i], b, values[right], tol, hasty=False)
 
 
 @helper
@@ -95,7 +55,7 @@ def _best_line(
     form: int, shape: float, theta: float, f: Vector, data: Matrix, rules: Vector
 ) -> tuple[float, float, float]:
     """The least change in RSS from zero growth, with its b and z(K), for one factor and θ."""
-    weight, growth, z = data[0], data[1], data[2]
+    weight, growth, z = data[_WEIGHT], data[_GROWTH], data[_Z]
     rate, log_g, low, high = rules[0], rules[1], rules[2], rules[3]
     total, centre, along = 0.0, 0.0, 0.0
     for i in range(f.size):
@@ -151,35 +111,36 @@ def _best_shape(
     factors: OutMatrix,
     data: OutMatrix,
     rules: Vector,
-    scratch: OutMatrix,
+    values: OutVector,
     best: OutVector,
 ) -> float:
-    """The least change in RSS at this θ. Keeps the best fit yet seen in `best`."""
-    size, log_size, trial = data[3], data[4], data[5]
-    values, state = scratch[0], scratch[1]
+    """The least change in RSS at this θ. Keeps the best fit yet seen in `best`.
+
+    `values` is working space, with a place for each of `shapes`.
+    """
+    size, log_size, trial = data[_SIZE], data[_LOG_SIZE], data[_FACTOR]
     for i in range(size.size):
-        data[2, i] = _z(log_size[i], theta)
+        data[_Z, i] = _z(log_size[i], theta)
     least, shape = math.inf, shapes[0]
     for j in range(shapes.size):
         values[j] = _best_line(form, shapes[j], theta, factors[j], data, rules)[0]
         if values[j] < least:
             least, shape = values[j], shapes[j]
     for j in range(shapes.size):
-        if _bracket(state, shapes, values, j):
-            while _propose(state):
-                u = state[11]
-                _fill_factor(form, u, size, log_size, trial)
-                _record(state, u, _best_line(form, u, theta, trial, data, rules)[0])
-            if state[5] < least:
-                least, shape = state[5], state[2]
-    if least < best[0]:
+        if _is_dip(values, j):
+            dip = _search_around(shapes, values, j)
+            while not dip.done:
+                _fill_factor(form, dip.u, size, log_size, trial)
+                dip = brent.advance(dip, _best_line(form, dip.u, theta, trial, data, rules)[0])
+            if dip.fx < least:
+                least, shape = dip.fx, dip.x
+    if least < best[_CHANGE]:
         _fill_factor(form, shape, size, log_size, trial)
-        best[0], best[1], best[2] = _best_line(form, shape, theta, trial, data, rules)
-        best[3], best[4] = shape, theta
-        best[5] = 0.0
+        best[_CHANGE], best[_B], best[_Z_K] = _best_line(form, shape, theta, trial, data, rules)
+        best[_SHAPE], best[_THETA], best[_RSS] = shape, theta, 0.0
         for i in range(size.size):
-            residual = data[1, i] - best[1] * trial[i] * (best[2] - data[2, i])
-            best[5] += data[0, i] * residual * residual
+            residual = data[_GROWTH, i] - best[_B] * trial[i] * (best[_Z_K] - data[_Z, i])
+            best[_RSS] += data[_WEIGHT, i] * residual * residual
     return least
 
 
@@ -202,24 +163,23 @@ def search(
     """
     data = np.empty((6, size.size))
     factors = np.empty((shapes.size, size.size))
-    scratch = np.empty((4, max(shapes.size, log_thetas.size, 12)))
-    values, state = scratch[2], scratch[3]
+    by_shape, by_theta = np.empty(shapes.size), np.empty(log_thetas.size)
     for i in range(size.size):
-        data[1, i], data[3, i], data[4, i] = growth[i], size[i], math.log(size[i])
+        data[_GROWTH, i], data[_SIZE, i], data[_LOG_SIZE, i] = growth[i], size[i], math.log(size[i])
     for j in range(shapes.size):
-        _fill_factor(form, shapes[j], data[3], data[4], factors[j])
+        _fill_factor(form, shapes[j], data[_SIZE], data[_LOG_SIZE], factors[j])
     for row in range(weights.shape[0]):
         best = out[row]
         for i in range(size.size):
-            data[0, i] = weights[row, i]
-        best[0] = math.inf
+            data[_WEIGHT, i] = weights[row, i]
+        best[_CHANGE] = math.inf
         for j in range(log_thetas.size):
             theta = theta_sign * math.exp(log_thetas[j])
-            values[j] = _best_shape(form, theta, shapes, factors, data, rules, scratch, best)
+            by_theta[j] = _best_shape(form, theta, shapes, factors, data, rules, by_shape, best)
         for j in range(log_thetas.size):
-            if _bracket(state, log_thetas, values, j):
-                while _propose(state):
-                    u = state[11]
-                    theta = theta_sign * math.exp(u)
-                    value = _best_shape(form, theta, shapes, factors, data, rules, scratch, best)
-                    _record(state, u, value)
+            if _is_dip(by_theta, j):
+                dip = _search_around(log_thetas, by_theta, j)
+                while not dip.done:
+                    theta = theta_sign * math.exp(dip.u)
+                    value = _best_shape(form, theta, shapes, factors, data, rules, by_shape, best)
+                    dip = brent.advance(dip, value)

@@ -3,6 +3,7 @@
 import math
 
 from ...jit import OutVector, Vector, helper
+from . import brent
 from .theta_line import R_M, RETURN_RATE, K, explained, fill_powers, line_fit
 
 THETA_RANGE = (0.001, 100.0)
@@ -11,7 +12,6 @@ _PER_DOUBLING = 3
 SCAN_POINTS = math.ceil(_PER_DOUBLING * math.log2(_HIGH / _LOW)) + 1
 _LOG_LOW, _LOG_HIGH, _LOG_STEP = math.log(_LOW), math.log(_HIGH), math.log(2) / _PER_DOUBLING
 _TOLERANCE = 2e-7
-_GOLDEN = (3 - math.sqrt(5)) / 2
 
 # What stays the same through one search: u, r, least u, greatest u, mean r, held, nothing held.
 Problem = tuple[Vector, Vector, float, float, float, Vector, bool]
@@ -55,11 +55,12 @@ def best_theta(
             here = _cost(problem, x, e)
             if not here < scan[k]:
                 continue
-        x, here = _descend(
-            problem, e, _position(before), scan[before], x, here, _position(after), scan[after]
-        )
-        if here < least:
-            best, least = math.exp(x), here
+        a, b = _position(before), _position(after)
+        search = brent.start(a, scan[before], x, here, b, scan[after], _TOLERANCE, hasty=True)
+        while not search.done:
+            search = brent.advance(search, _cost(problem, search.u, e))
+        if search.fx < least:
+            best, least = math.exp(search.x), search.fx
     return best
 
 
@@ -76,45 +77,3 @@ def _cost(problem: Problem, log_theta: float, e: OutVector) -> float:
         fill_powers(u, high, math.exp(log_theta), e)
         return -explained(e, r, mean_r, False)
     return line_fit(u, r, low, high, math.exp(log_theta), held, e)[0]
-
-
-@helper
-def _descend(
-    problem: Problem,
-    e: OutVector,
-    left: float,
-    at_left: float,
-    x: float,
-    at_x: float,
-    right: float,
-    at_right: float,
-) -> tuple[float, float]:
-    """Brent's (1973) minimiser, from a bracket whose three costs are known."""
-    second, at_second, third, at_third = left, at_left, right, at_right
-    step = earlier_step = right - left
-    for _ in range(100):
-        middle = (left + right) / 2
-        if max(x - left, right - x) <= 2 * _TOLERANCE:
-            break
-        p, q = (x - second) * (at_x - at_third), (x - third) * (at_x - at_second)
-        to_vertex = ((x - third) * q - (x - second) * p) / (2 * (p - q))
-        if abs(to_vertex) < abs(earlier_step) / 2 and left < x + to_vertex < right:
-            if abs(to_vertex) < _TOLERANCE and max(abs(second - x), abs(third - x)) < 1e-2:
-                break
-            earlier_step, step = step, to_vertex
-        else:
-            earlier_step = (right if x < middle else left) - x
-            step = _GOLDEN * earlier_step
-        trial = x + (step if abs(step) >= _TOLERANCE else math.copysign(_TOLERANCE, middle - x))
-        at_trial = _cost(problem, trial, e)
-        if at_trial <= at_x:
-            left, right = (left, x) if trial < x else (x, right)
-            third, at_third, second, at_second = second, at_second, x, at_x
-            x, at_x = trial, at_trial
-        else:
-            left, right = (trial, right) if trial < x else (left, trial)
-            if at_trial <= at_second:
-                third, at_third, second, at_second = second, at_second, trial, at_trial
-            else:
-                third, at_third = trial, at_trial
-    return x, at_x
