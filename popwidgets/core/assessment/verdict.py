@@ -141,7 +141,7 @@ def assess_counts(census: Any, seed: checks.Seed = None) -> CountsAssessment:
         verdict = [_doubted(finding, why) for finding in verdict]
     return CountsAssessment(
         census,
-        " ".join(filter(None, [story, ahead, _settled(verdict)])),
+        " ".join(filter(None, [story, ahead, _what_else_is_known(verdict)])),
         check_counts(census, curve or best),
         tuple(verdict),
         *(best, recovered, trend, risk),
@@ -180,7 +180,7 @@ def _doubted(finding: Finding, why: str) -> Finding:
     return replace(finding, grade="caution", reason=f"{finding.reason} {why}")
 
 
-def _settled(verdict: list[Finding]) -> str:
+def _what_else_is_known(verdict: list[Finding]) -> str:
     """What else the counts show, for the headline."""
     for grade, verb in (("good", "tell you about"), ("caution", "give a rough idea of")):
         found = zip(_TOPICS, verdict, strict=False)

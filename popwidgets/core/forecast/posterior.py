@@ -133,7 +133,7 @@ class _Sampler:
 
     def adapt(self) -> float:
         """Move the proposal on to the posterior. Returns a rough `log_evidence`."""
-        settled = 0
+        untempered = 0
         for _ in range(_MOST_ROUNDS):
             found = self.sample(_PILOT)
             logs, power = found.log_weights - found.log_weights.max(), 1.0
@@ -150,6 +150,6 @@ class _Sampler:
             guess = (np.diag(seen.diagonal()) + self.root @ self.root.T) / 2
             trust = effective / (effective + 30)
             self.root = np.linalg.cholesky(1.2 * (trust * seen + (1 - trust) * guess))
-            if (settled := settled + (power == 1)) == 2:
+            if (untempered := untempered + (power == 1)) == 2:
                 break
         return found.log_evidence

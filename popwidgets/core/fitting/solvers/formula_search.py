@@ -41,7 +41,7 @@ def _squares(problem: tuple, t: Vector, point: OutVector, values: OutMatrix) -> 
 
 
 @helper
-def _linearise(
+def _normal_equations(
     problem: tuple, t: Vector, values: Matrix, slopes: OutMatrix, out: OutMatrix
 ) -> None:
     """JᵀJ, with Jᵀ·residuals as a last column. A parameter that presses on a bound is left out."""
@@ -70,7 +70,7 @@ def _linearise(
 
 
 @helper
-def _solve(system: Matrix, damping: float, work: OutMatrix) -> None:
+def _damped_step(system: Matrix, damping: float, work: OutMatrix) -> None:
     """Leave the damped step in the last column of `work`, by elimination."""
     p = system.shape[0]
     for k in range(p):
@@ -88,8 +88,14 @@ def _solve(system: Matrix, damping: float, work: OutMatrix) -> None:
 
 
 @helper
-def _descend(problem: tuple, t: OutVector, tolerance: float, most: int, room: tuple) -> float:
-    """Move `t` downhill until a step gains under `tolerance` of the rss. Returns the rss."""
+def _levenberg_marquardt(
+    problem: tuple, t: OutVector, tolerance: float, most: int, room: tuple
+) -> float:
+    """Move `t` downhill until a step gains under `tolerance` of the rss. Returns the rss.
+
+    The damping follows the ratio of the gain to the `predicted` one, after Nielsen (1999), Damping
+    parameter in Marquardt's method.
+    """
     space, free = problem[1], problem[2]
     point, trial, values, slopes, system, work = room
     p, rss = free.size, _squares(problem, t, point, values)
@@ -97,24 +103,24 @@ def _descend(problem: tuple, t: OutVector, tolerance: float, most: int, room: tu
     for _ in range(most):
         if not 0 < rss < math.inf:
             break
-        _linearise(problem, t, values, slopes, system)
-        growth = 2.0
+        _normal_equations(problem, t, values, slopes, system)
+        nu = 2.0
         while True:
-            _solve(system, damping, work)
-            hoped = 0.0
+            _damped_step(system, damping, work)
+            predicted = 0.0
             for k in range(p):
                 j = free[k]
                 trial[k] = min(max(t[k] + work[k, p], space[j, LOW_T]), space[j, HIGH_T])
-                hoped += work[k, p] * (system[k, p] + damping * work[k, p])
-            if not hoped > 1e-14 * rss:
+                predicted += work[k, p] * (system[k, p] + damping * work[k, p])
+            if not predicted > 1e-14 * rss:
                 return rss
             gain = rss - _squares(problem, trial, point, values)
             if gain > 0:
                 break
-            damping, growth = max(damping, 1e-6 * rss) * growth, growth * 3
+            damping, nu = max(damping, 1e-6 * rss) * nu, nu * 3
         _copy(trial, t)
         rss -= gain
-        damping *= max(0.1, 1 - (2 * gain / hoped - 1) ** 3)
+        damping *= max(0.1, 1 - (2 * gain / predicted - 1) ** 3)
         small_gains = small_gains + 1 if gain < tolerance * rss else 0
         if small_gains == 2:
             break
@@ -128,18 +134,20 @@ def _copy(source: Vector, out: OutVector) -> None:
 
 
 @helper
-def _try(problem: tuple, t: OutVector, best: OutVector, least: float, room: tuple) -> float:
+def _descend_from(
+    problem: tuple, t: OutVector, best: OutVector, least: float, room: tuple
+) -> float:
     """Go downhill from `t`, and keep the end in `best` if it beats the `least` rss so far."""
-    rss = _descend(problem, t, _ROUGH, 25, room)
+    rss = _levenberg_marquardt(problem, t, _ROUGH, 25, room)
     if rss < least * 1.01:
-        rss = _descend(problem, t, 1e-6, 60, room)
+        rss = _levenberg_marquardt(problem, t, 1e-6, 60, room)
     if rss < least:
         _copy(t, best)
     return min(rss, least)
 
 
 @helper
-def _search(problem: tuple, best: OutVector, effort: int, room: tuple) -> None:
+def _multistart(problem: tuple, best: OutVector, effort: int, room: tuple) -> None:
     space, free = problem[1], problem[2]
     point, values, p = room[0], room[2], free.size
     count = effort * 12 * p
@@ -158,7 +166,7 @@ def _search(problem: tuple, best: OutVector, effort: int, room: tuple) -> None:
         for other in range(count):
             c = other if scores[other] < scores[c] else c
         scores[c] = math.inf
-        least = _try(problem, places[c], best, least, room)
+        least = _descend_from(problem, places[c], best, least, room)
     largest = 0.0
     for N in problem[3]:
         largest = max(largest, N)
@@ -167,7 +175,7 @@ def _search(problem: tuple, best: OutVector, effort: int, room: tuple) -> None:
         for end in (LOW_T, HIGH_T):
             _copy(best, t)
             t[k] = space[j, end]
-            least = _try(problem, t, best, least, room)
+            least = _descend_from(problem, t, best, least, room)
         if not space[j, LOW] < largest < space[j, HIGH]:
             continue
         for other in range(p):
@@ -175,8 +183,8 @@ def _search(problem: tuple, best: OutVector, effort: int, room: tuple) -> None:
                 low, high = space[free[m], LOW_T], space[free[m], HIGH_T]
                 t[m] = (low + 3 * high) / 4 if other == k else high if m == other else best[m]
             t[k] = math.asinh(largest / (2 * space[j, A])) if space[j, B] else math.log(largest)
-            least = _try(problem, t, best, least, room)
-    _descend(problem, best, _FINE, 500, room)
+            least = _descend_from(problem, t, best, least, room)
+    _levenberg_marquardt(problem, best, _FINE, 500, room)
 
 
 @kernel
@@ -209,7 +217,7 @@ def search(
         for j in range(point.size):
             point[j] = out[row, j]
         if p:
-            _search(problem, best, effort, room)
+            _multistart(problem, best, effort, room)
         out[row, point.size] = _squares(problem, best, point, room[2])
         for j in range(point.size):
             out[row, j] = point[j]

@@ -12,6 +12,9 @@ from ...jit import OutMatrix, OutVector, Vector, helper
 
 MOST_STEPS = 800
 _TOLERANCE = 1e-4
+# Shares of the way from the centroid to the worst vertex, and in a shrink from the best to each.
+_REFLECTION, _EXPANSION, _OUTSIDE_CONTRACTION, _INSIDE_CONTRACTION = -1.0, -2.0, -0.5, 0.5
+_SHRINK = 0.5
 
 
 @helper
@@ -46,7 +49,7 @@ def nelder_mead(u: Vector, r: Vector, point: OutVector, held: Vector, path: OutM
     """
     # Rows 0 to `worst` are the vertices, best first; the last three are working space.
     rows, costs = np.empty((8, 4)), np.empty(5)
-    centre, reflected, other = rows[5], rows[6], rows[7]
+    centroid, reflected, other = rows[5], rows[6], rows[7]
     for k in range(5):
         _move(point, point, 0.0, rows[k])
     worst = 0
@@ -69,27 +72,28 @@ def nelder_mead(u: Vector, r: Vector, point: OutVector, held: Vector, path: OutM
         steps += 1
         spread = costs[worst] - costs[0]
         for j in range(4):
-            centre[j] = rows[0, j]
+            centroid[j] = rows[0, j]
             for k in range(1, worst + 1):
                 spread = max(spread, abs(rows[k, j] - rows[0, j]))
                 if k < worst:
-                    centre[j] += (rows[k, j] - rows[0, j]) / worst
+                    centroid[j] += (rows[k, j] - rows[0, j]) / worst
         if spread <= _TOLERANCE or evaluations >= 200 * worst:
             break
 
-        _move(centre, rows[worst], -1.0, reflected)
+        _move(centroid, rows[worst], _REFLECTION, reflected)
         chosen, cost = reflected, _cost(u, r, reflected)
         evaluations += 1
         if not costs[0] <= cost < costs[worst - 1]:
-            share = -2.0 if cost < costs[0] else -0.5 if cost < costs[worst] else 0.5
-            _move(centre, rows[worst], share, other)
+            contraction = _OUTSIDE_CONTRACTION if cost < costs[worst] else _INSIDE_CONTRACTION
+            share = _EXPANSION if cost < costs[0] else contraction
+            _move(centroid, rows[worst], share, other)
             other_cost = _cost(u, r, other)
             evaluations += 1
             if other_cost < min(cost, costs[worst]):
                 chosen, cost = other, other_cost
-            elif share != -2.0:
+            elif share != _EXPANSION:
                 for k in range(1, worst + 1):
-                    _move(rows[0], rows[k], 0.5, rows[k])
+                    _move(rows[0], rows[k], _SHRINK, rows[k])
                     costs[k] = _cost(u, r, rows[k])
                 evaluations += worst
                 continue

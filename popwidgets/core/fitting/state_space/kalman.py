@@ -12,7 +12,7 @@ import numpy as np
 
 from ...jit import Matrix, OutMatrix, OutVector, Vector, helper, kernel
 from .noise import misfit, variances
-from .simplex import descent_of
+from .simplex import nelder_mead_of
 
 # The places in `setup`. The first four are NaN unless held.
 C, LEVEL, SIGMA, ERROR, SPREAD, LEAST_C, STATIONARY, RESTRICTED = range(8)
@@ -79,7 +79,7 @@ def _at(point: OutVector, problem: Any) -> tuple[float, float, float, float, flo
     return value, c, level, math.sqrt(scale * process), math.sqrt(scale * error)
 
 
-_descend = descent_of(_at)
+_nelder_mead = nelder_mead_of(_at)
 
 
 @kernel
@@ -91,7 +91,7 @@ def climb(
     for i in range(len(points)):
         point = points[i]
         if sizes[0] or sizes[1]:
-            _descend(point, sizes, tolerance, problem)
+            _nelder_mead(point, sizes, tolerance, problem)
         out[i, 0], out[i, 1], out[i, 2], out[i, 3], out[i, 4] = _at(point, problem)
 
 

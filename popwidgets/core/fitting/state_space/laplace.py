@@ -17,7 +17,7 @@ import numpy as np
 from ...jit import Matrix, OutMatrix, OutVector, Vector, helper, kernel
 from ..solvers.theta_search import THETA_RANGE
 from .noise import misfit, variances
-from .simplex import descent_of
+from .simplex import nelder_mead_of
 
 # The places in `setup`. All before SPREAD are NaN unless held.
 THETA, R_M, LOG_K, RETURN_RATE, SLOPE, SIGMA, ERROR, SPREAD, TOP = range(9)
@@ -135,7 +135,7 @@ def _at(point: OutVector, problem: Any) -> tuple[float, float, float, float, flo
     return value, a, b, theta, math.sqrt(scale * process), math.sqrt(scale * error)
 
 
-_descend = descent_of(_at)
+_nelder_mead = nelder_mead_of(_at)
 
 
 @kernel
@@ -145,7 +145,7 @@ def climb(
     """Climb from each of `points`. `out` gets the values of `_at`."""
     problem = nodes, setup, np.empty((6, nodes.shape[1])), min(max(tolerance / 4, 1e-9), 0.02)
     for i in range(len(points)):
-        _descend(points[i], sizes, tolerance, problem)
+        _nelder_mead(points[i], sizes, tolerance, problem)
         for j, value in enumerate(_at(points[i], problem)):
             out[i, j] = value
 

@@ -111,8 +111,8 @@ class Surface:
             return scale.low, scale.high
         ends = []
         for side in (-1, 1):
-            walk = _Walk(self, name, held, floor, side, scale)
-            end = walk.out_from(
+            profile = _Profile(self, name, held, floor, side, scale)
+            end = profile.end_from(
                 max(starts, key=lambda it: side * it.values[name]), starts, thorough
             )
             ends.append(end)
@@ -120,7 +120,7 @@ class Surface:
 
 
 @dataclass(frozen=True)
-class _Walk:
+class _Profile:
     """One side of a profile likelihood. Distances along it are on the parameter's own scale."""
 
     surface: Surface
@@ -130,7 +130,7 @@ class _Walk:
     side: int
     scale: Scale
 
-    def out_from(self, inside: Peak, others: Sequence[Peak], thorough: bool) -> float:
+    def end_from(self, inside: Peak, others: Sequence[Peak], thorough: bool) -> float:
         limit, step = self.scale.high if self.side > 0 else self.scale.low, self.scale.step
         # The likelihood may rise again towards a limit, so that is tried first.
         can_be_held = math.isfinite(limit) and (limit or not self.scale.log)
@@ -149,7 +149,7 @@ class _Walk:
                     return limit
             else:
                 return limit
-            end = self._crossing(inside, trial, 1e-5 if thorough else 1e-2)
+            end = self._regula_falsi(inside, trial, 1e-5 if thorough else 1e-2)
             step = self.scale.step
             beyond = self._moved(end, 0.03 * step)
             if self.side * (beyond - limit) >= 0:
@@ -163,7 +163,7 @@ class _Walk:
             inside, end = rival, beyond
         return end
 
-    def _crossing(self, inside: Peak, outside: Peak, tolerance: float) -> float:
+    def _regula_falsi(self, inside: Peak, outside: Peak, tolerance: float) -> float:
         """Where the profile falls through the floor, by the Illinois method."""
         near, far = (self._place(it.values[self.name]) for it in (inside, outside))
         above, below = (it.log_likelihood - self.floor for it in (inside, outside))
