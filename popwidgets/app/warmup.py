@@ -41,8 +41,10 @@ def adopt_shared_cache(package: Path) -> None:
     numba ignores a cache that it cannot write to, so on a hub each student would compile afresh.
     An entry names its source, numba version and processor, so one that does not fit goes unused.
     """
+    from ..core.jit_cache import private_cache
+
     for index in package.rglob("__pycache__/*.nbi"):
-        if os.access(index.parent, os.W_OK) or not (folder := _own_cache(index.parent)):
+        if os.access(index.parent, os.W_OK) or not (folder := private_cache(index.parent)):
             continue
         copy = folder / index.name
         with suppress(OSError):  # then numba compiles, which is only slower
@@ -50,19 +52,6 @@ def adopt_shared_cache(package: Path) -> None:
                 folder.mkdir(parents=True, exist_ok=True)
                 for file in [*index.parent.glob(f"{index.stem}.*.nbc"), index]:
                     shutil.copyfile(file, folder / file.name)
-
-
-def _own_cache(beside_source: Path) -> Path | None:
-    """None if numba has changed these names, which it does not promise to keep."""
-    with suppress(ImportError, AttributeError, LookupError, TypeError):
-        from numba.core import caching
-
-        # Before numba 0.62 its name was private.
-        locator = vars(caching).get("InTreeCacheLocator") or vars(caching)["_InTreeCacheLocator"]
-        usual = caching.AppDirs("numba", appauthor=False).user_cache_dir
-        own = os.environ.get("NUMBA_CACHE_DIR") or usual
-        return Path(own, locator.get_suitable_cache_subpath(str(beside_source)))
-    return None
 
 
 def fill_caches() -> int:

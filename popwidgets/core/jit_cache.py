@@ -1,10 +1,16 @@
-"""numba's cache of compiled code, made safe from a full disk, a power cut or a killed process."""
+"""numba's cache of compiled code, made safe from a full disk, a power cut or a killed process.
 
+Only this module uses names that numba does not promise to keep. If one goes, numba's own cache is
+used as it is.
+"""
+
+import os
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -19,13 +25,26 @@ def load_or_compile(function: Callable[..., Any], signature: Any, **options: Any
     return numba.njit([signature], **options)(function)
 
 
+def private_cache(beside_source: Path) -> Path | None:
+    """The folder that numba uses when it cannot write to this `__pycache__`, if that is known."""
+    with suppress(ImportError, AttributeError, LookupError, TypeError):
+        from numba.core import caching
+
+        # Before numba 0.62 its name was private.
+        locator = vars(caching).get("InTreeCacheLocator") or vars(caching)["_InTreeCacheLocator"]
+        usual = caching.AppDirs("numba", appauthor=False).user_cache_dir
+        own = os.environ.get("NUMBA_CACHE_DIR") or usual
+        return Path(own, locator.get_suitable_cache_subpath(str(beside_source)))
+    return None
+
+
 def _through_cache(
     function: Callable[..., Any], signature: Any, options: dict[str, Any], start_afresh: bool
 ) -> Any:
     compiled: Any = numba.njit(cache=True, **options)(function)
     if compiled is function:  # NUMBA_DISABLE_JIT
         return compiled
-    with suppress(Exception):  # numba promises none of these names, and its own cache will do
+    with suppress(Exception):
         compiled._cache = _checked_cache()(function)
     if start_afresh:
         compiled.recompile()  # with no signature yet, this only empties the cache's index
@@ -49,7 +68,7 @@ def _checked_cache() -> Any:
 
     class Entries(caching.CompileResultCacheImpl):
         def get_filename_base(self, fullname: str, abiflags: str) -> str:
-            # Apart from plain entries, which an earlier release would look for here.
+            # Apart from plain entries, which numba's own cache would look for here.
             return f"{super().get_filename_base(fullname, abiflags)}c"
 
         def reduce(self, result: Any) -> tuple[bytes, bytes]:

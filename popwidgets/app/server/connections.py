@@ -40,6 +40,7 @@ class _QueueingServer(HTTPServer):
     def initialize(self, *arguments: Any, **options: Any) -> None:
         super().initialize(*arguments, **options)
         self._waiting: deque[tuple[Any, Any]] = deque()
+        self._admitted = 0
 
     def handle_stream(self, stream: Any, address: Any) -> None:
         self._waiting.append((stream, address))
@@ -47,11 +48,13 @@ class _QueueingServer(HTTPServer):
 
     def on_close(self, server_conn: Any) -> None:
         super().on_close(server_conn)
+        self._admitted -= 1
         self._admit()
 
     def _admit(self) -> None:
-        is_crowded = len(self._connections) + len(self._waiting) > _MOST_CONNECTIONS
+        is_crowded = self._admitted + len(self._waiting) > _MOST_CONNECTIONS
         idle = _IDLE_SECONDS_IN_A_CROWD if is_crowded else _IDLE_SECONDS_WHEN_FEW
         self.conn_params.header_timeout = idle
-        while self._waiting and len(self._connections) < _MOST_CONNECTIONS:
+        while self._waiting and self._admitted < _MOST_CONNECTIONS:
             super().handle_stream(*self._waiting.popleft())
+            self._admitted += 1

@@ -62,6 +62,8 @@ def serve(
     # It warns of a ping setting of Jupyter's that it does not use.
     logging.getLogger("tornado.general").setLevel(logging.ERROR)
     _allow_open_files()
+    if sys.platform == "win32":  # its usual loop cannot watch sockets, as tornado and zmq need
+        asyncio.set_event_loop_policy(asyncio.WindowsSelectorEventLoopPolicy())
     with Sweeper() as sweeper:
         server = LessonServer(course, base_url, sweeper)
         server.open_browser = open_browser and not address.socket_file
@@ -89,7 +91,6 @@ class LessonServer(Voila):
         self.room: Room | None = None
         self.address, self.url = Address(), ""
         self.is_ready = False
-        self._init_asyncio_patch()
         self.voila_configuration = VoilaConfiguration(parent=self)
         self.voila_configuration.extension_allowlist = self._widget_extensions()
         self.setup_template_dirs()

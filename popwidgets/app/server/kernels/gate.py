@@ -7,6 +7,7 @@ widget is sent after those that it refers to, so the page never has to wait for 
 
 import threading
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
 from typing import Any
 
 import comm
@@ -14,9 +15,8 @@ import ipywidgets
 from ipykernel.comm.comm import BaseComm
 from ipykernel.kernelbase import Kernel
 from IPython.core.getipython import get_ipython
-from ipywidgets.widgets.widget import _remove_buffers
 
-from .protocol import NOT_FOR_THE_PAGE, WIDGET_VIEW
+from .protocol import NOT_FOR_THE_PAGE, WIDGET_VIEW, without_buffers
 
 _ID_LENGTH = 32
 # Libraries whose widgets do nothing until they are drawn. Those of any other are sent at once.
@@ -38,7 +38,7 @@ class WidgetComm(BaseComm):
 
     def open(self, data: Any = None, metadata: Any = None, buffers: Any = None) -> None:
         with self.gate.lock:
-            self._metadata, self._closed = metadata, False
+            self._metadata = metadata
             self.gate.comms[self.comm_id] = self
             if self.gate.page_is_here and not self.can_wait:
                 self.introduce(data, buffers)
@@ -63,7 +63,6 @@ class WidgetComm(BaseComm):
         self.gate.comms.pop(self.comm_id, None)
         if self.is_sent or self._runner_listens:
             super().close(*arguments, **options)
-        self._closed = True
 
 
 class Gate:
@@ -80,19 +79,11 @@ class Gate:
         return self._running_a_cell == threading.get_ident()
 
     def install(self) -> None:
-        create_usual = comm.create_comm
-
-        def create_comm(*arguments: Any, **options: Any) -> Any:
-            if options.get("target_name") == "jupyter.widget" and "state" in options.get(
-                "data", ()
-            ):
-                return WidgetComm(self, **options)
-            return create_usual(*arguments, **options)
-
-        comm.create_comm = create_comm
+        is_holding = self._take_over_comms()
         manager = comm.get_comm_manager()
         manager.register_target("popwidgets.page", self._greet)
-        manager.register_target("jupyter.widget.control", self._serve_states)
+        if is_holding:  # or else widgets are sent as they are made, and ipywidgets has their states
+            manager.register_target("jupyter.widget.control", self._serve_states)
         shell: Any = get_ipython()
         shell.display_pub.register_hook(self._before_display)
         shell.events.register("pre_run_cell", self._before_cell)
@@ -104,7 +95,7 @@ class Gate:
             for id_ in ids:
                 line = self.comms.get(id_)
                 if line and not line.is_sent and (widget := _widget(id_)):
-                    state, paths, buffers = _remove_buffers(widget.get_state())
+                    state, paths, buffers = without_buffers(widget.get_state())
                     line.introduce({"state": state, "buffer_paths": paths}, buffers)
 
     def named_in(self, value: Any) -> Iterator[str]:
@@ -115,6 +106,20 @@ class Gate:
         elif isinstance(value, Mapping | list | tuple):
             for part in value.values() if isinstance(value, Mapping) else value:
                 yield from self.named_in(part)
+
+    def _take_over_comms(self) -> bool:
+        """Replace `comm.create_comm`, which is meant for kernels. Says whether widgets heed it."""
+        create_usual = comm.create_comm
+
+        def create_comm(*arguments: Any, **options: Any) -> Any:
+            is_widget = options.get("target_name") == "jupyter.widget"
+            if is_widget and "state" in options.get("data", ()):
+                return WidgetComm(self, **options)
+            return create_usual(*arguments, **options)
+
+        comm.create_comm = create_comm
+        with closing(ipywidgets.Layout()) as trial:
+            return isinstance(trial.comm, WidgetComm)
 
     def _within(self, id_: str, found: dict[str, Any]) -> dict[str, Any]:
         """Add to `found` the state of a widget and of all that it refers to."""
@@ -190,7 +195,7 @@ class Gate:
                     }
                     for widget in filter(None, sent)
                 }
-                states, paths, buffers = _remove_buffers(states)
+                states, paths, buffers = without_buffers(states)
                 news = {"method": "update_states", "states": states, "buffer_paths": paths}
                 control.send(news, buffers=buffers)
 

@@ -14,10 +14,10 @@ from typing import Any
 
 import traitlets
 import zmq
-from ipykernel.kernelspec import RESOURCES
+from ipykernel.kernelspec import RESOURCES, get_kernel_dict
 from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.channels import AsyncZMQSocketChannel
-from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from jupyter_server.utils import ApiPath
 
@@ -54,8 +54,8 @@ class ThisPython(KernelSpecManager):
     def find_kernel_specs(self) -> dict[str, str]:
         return {"python3": RESOURCES}
 
-    def get_kernel_spec(self, kernel_name: str) -> Any:
-        return self._get_kernel_spec_by_name("python3", RESOURCES)
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        return KernelSpec(resource_dir=RESOURCES, **get_kernel_dict())
 
 
 def kernel_environment(temporary_folder: str) -> dict[str, str]:
@@ -201,7 +201,7 @@ class LessonKernels(AsyncMappingKernelManager):
     def start_watching_activity(self, kernel_id: str) -> None:
         """Jupyter would decode every message a second time for this. The page's line tells us."""
         kernel = self.get_kernel(kernel_id)
-        kernel.execution_state, kernel.reason, kernel._activity_stream = "idle", "", None
+        kernel.execution_state, kernel.reason = "idle", ""
         self.restart_clock(kernel_id)
 
     def notify_disconnect(self, kernel_id: str) -> None:
@@ -212,7 +212,7 @@ class LessonKernels(AsyncMappingKernelManager):
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
         if kernel_id not in self._taken:
             return
-        connected = self._kernel_connections.get(kernel_id, 0) > 0
+        connected = self.kernel_model(kernel_id)["connections"] > 0
         kernel = self.get_kernel(kernel_id)
         run = self.runs.get(kernel_id)
         if not connected and run and not (run.has_finished or run.is_paused):
