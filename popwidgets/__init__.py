@@ -13,7 +13,7 @@ from typing import Any
 
 from .core.display import Plotted
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     alias.name: statement.module or ""
