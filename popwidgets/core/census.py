@@ -1,7 +1,7 @@
 """A series of counts, and the transitions in it from which growth rates come."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,9 +59,9 @@ class Census(Summarised, Plotted):
     unit: str
     time_unit: str
     source: str
-    left_out: tuple[float, ...] = field(default=())
-    given_notes: tuple[str, ...] = field(default=())
-    standard_errors: Floats | None = None
+    left_out: tuple[float, ...]
+    given_notes: tuple[str, ...]
+    standard_errors: Floats | None
 
     def __init__(
         self,

@@ -38,8 +38,6 @@ IntMatrix = Annotated[NDArray[np.int64], types.Array(types.int64, 2, "C", readon
 OutVector = Annotated[NDArray[np.float64], types.Array(types.float64, 1, "C")]
 OutMatrix = Annotated[NDArray[np.float64], types.Array(types.float64, 2, "C")]
 OutCube = Annotated[NDArray[np.float64], types.Array(types.float64, 3, "C")]
-OutIntVector = Annotated[NDArray[np.int64], types.Array(types.int64, 1, "C")]
-OutIntMatrix = Annotated[NDArray[np.int64], types.Array(types.int64, 2, "C")]
 
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}

@@ -55,8 +55,8 @@ class Survey(Summarised):
     fits: pd.DataFrame
     funnel: pd.Series
     _counts: tuple[Floats, ...]
-    notes: tuple[str, ...] = ()
-    _wholes: tuple[Census, ...] = ()
+    notes: tuple[str, ...]
+    _wholes: tuple[Census, ...]
 
     @property
     def concave(self) -> float:

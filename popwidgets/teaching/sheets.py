@@ -132,11 +132,6 @@ def parse_sheet(content: bytes, file: str, sender: Sender | None = None) -> Shee
     )
 
 
-def read_sheet(path: Path) -> pd.DataFrame:
-    """A row for each question in an answer sheet, or in a file of saved work."""
-    return load_sheet(path).table()
-
-
 def encodable(text: str) -> str:
     """Text without the halves of emoji that a browser can store but UTF-8 cannot."""
     return text.encode("utf-8", "replace").decode()

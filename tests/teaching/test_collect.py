@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from popwidgets import PopwidgetsError
 from popwidgets.app.cli import main
-from popwidgets.teaching.sheets import read_sheet
+from popwidgets.teaching.sheets import load_sheet
 
 SAMPLES = Path(__file__).parent / "samples"
 SHEET = (SAMPLES / "sheet-v1.html").read_text("utf-8")
@@ -98,7 +98,7 @@ def test_nothing_to_collect(folder, capsys, name, cause):
 def test_a_sheet_that_an_editor_saved_again_gives_the_same_answers(tmp_path, encoding):
     path = tmp_path / "sheet.htm"
     path.write_bytes(SHEET.replace("\n", "\r\n").encode(encoding, "replace"))
-    assert list(read_sheet(path).answer) == [*ANSWERS, ""]
+    assert list(load_sheet(path).table().answer) == [*ANSWERS, ""]
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def test_a_sheet_that_an_editor_saved_again_gives_the_same_answers(tmp_path, enc
 def test_a_damaged_file_is_refused_with_its_cause(tmp_path, content, cause):
     (path := tmp_path / "sheet").write_bytes(content)
     with pytest.raises(PopwidgetsError, match=cause):
-        read_sheet(path)
+        load_sheet(path)
 
 
 @given(
@@ -132,6 +132,6 @@ def test_any_value_in_a_record_is_read_or_refused(tmp_path, field, value):
     answers = [WORK["answers"][0] | {field: value}]
     (path := tmp_path / "work.json").write_text(json.dumps(WORK | {"answers": answers}))
     try:
-        assert read_sheet(path).to_csv().encode().startswith(b",name,lesson")
+        assert load_sheet(path).table().to_csv().encode().startswith(b",name,lesson")
     except PopwidgetsError as error:
         assert field in str(error)

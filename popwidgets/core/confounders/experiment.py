@@ -11,6 +11,7 @@ import pandas as pd
 from .. import checks
 from ..checks import Floats
 from ..display import Summarised, counted, percent, show
+from ..experiments.ensembles import share_of
 from ..fitting import fit_many
 
 # Grid values such as 0.7 are not exact in binary, and must still count as equal to a true θ.
@@ -52,12 +53,12 @@ class Experiment(Summarised):
     def share_below(self, theta: float | None = None) -> float:
         """The share of estimates below `theta`: by default the true θ; 1 gives the concave ones."""
         limit = self.theta if theta is None else theta
-        return _share(self.estimates < limit - _SLACK)
+        return share_of(self.estimates < limit - _SLACK)[0]
 
     @property
     def coverage(self) -> float:
         """The share of 95% intervals that include the true θ."""
-        return _share(self.covers_truth[self._fitted])
+        return share_of(self.covers_truth[self._fitted])[0]
 
     def curve(self, row: int, N: Any) -> Floats:
         """The growth rate at `N` on the curve fitted to one series, even if that has no K."""
@@ -135,7 +136,3 @@ def fitted(title: str, theta: float, counts: Floats, driver: Floats) -> Experime
     """The experiment that these simulated counts make."""
     counts.flags.writeable = driver.flags.writeable = False
     return Experiment(title, theta, counts, driver, fit_many(counts, method="sibly"))
-
-
-def _share(hits: np.ndarray) -> float:
-    return float(hits.mean()) if hits.size else math.nan

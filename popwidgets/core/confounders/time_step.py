@@ -10,11 +10,10 @@ from .. import checks
 from ..checks import Floats
 from ..errors import PopwidgetsError
 from ..fitting import fit_many
+from ..fitting.solvers.theta_line import GOMPERTZ_THETA
 from ..jit import OutVector, kernel
 from ..models import Gompertz, GrowthModel, Ricker, ThetaLogistic, checked_model
 
-# So small a θ is the Gompertz limit to the last digit.
-_NEARLY_ZERO = 1e-100
 _LONG_RUN = 400
 
 
@@ -111,7 +110,7 @@ def _curve(model: Any) -> tuple[float, float, float]:
     elif isinstance(model, Ricker):
         return_rate, theta = model.r_m, 1.0
     elif isinstance(model, Gompertz):
-        return_rate, theta = model.return_rate, _NEARLY_ZERO
+        return_rate, theta = model.return_rate, GOMPERTZ_THETA
     else:
         raise PopwidgetsError(
             f"model must be a ThetaLogistic, Ricker or Gompertz, but is {checks.brief(model)}."

@@ -5,7 +5,7 @@ shares with their magpie geese only r_m, K, the 20 years and the feedback on eve
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -50,7 +50,7 @@ class Viability(Summarised):
     minima: pd.DataFrame
     tally: Tally
     # The first few replicates with the true θ, year by year.
-    runs: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    runs: Floats
 
     def risk(self, threshold: Any) -> Any:
         """Each forecast's chance of ever falling below `threshold`.

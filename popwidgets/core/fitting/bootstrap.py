@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,7 @@ class Bootstrap(Summarised, Plotted):
 
     samples: pd.DataFrame
     draws: NDArray[np.uint8]
-    estimates: Mapping[str, float] = field(default_factory=dict)
+    estimates: Mapping[str, float]
 
     @classmethod
     def of_simulations(

@@ -222,7 +222,16 @@ class Fit(Summarised, Plotted):
         ]
 
     def _slope(self, model: GrowthModel, name: str) -> Floats:
-        return _slope(model, name, self.pairs.N)
+        N = self.pairs.N
+        if isinstance(model, Formula):
+            return slopes_of(model, [name], N)[:, 0]
+        value = model.params[name]
+        # A threshold or an exponent of N can be 0, where a step in proportion to it would be lost.
+        scale = {"a": float(N.mean()), "gamma": 1.0}.get(name, 0.0)
+        step = 1e-6 * (max(abs(value), scale) or 1.0)
+        above, below = (model.with_values(**{name: value + d}).growth(N) for d in (step, -step))
+        with np.errstate(invalid="ignore", over="ignore"):
+            return (above - below) / (2 * step)
 
     @property
     def has_r_m(self) -> bool:
@@ -259,15 +268,3 @@ class Fit(Summarised, Plotted):
         if self.census is not None and self.census.name:
             title += f" of {self.census.name}"
         return title, rows, self.warnings
-
-
-def _slope(model: GrowthModel, name: str, N: Floats) -> Floats:
-    if isinstance(model, Formula):
-        return slopes_of(model, [name], N)[:, 0]
-    value = model.params[name]
-    # A threshold or an exponent of N can be 0, where a step in proportion to it would be lost.
-    scale = {"a": float(N.mean()), "gamma": 1.0}.get(name, 0.0)
-    step = 1e-6 * (max(abs(value), scale) or 1.0)
-    above, below = (model.with_values(**{name: value + d}).growth(N) for d in (step, -step))
-    with np.errstate(invalid="ignore", over="ignore"):
-        return (above - below) / (2 * step)

@@ -183,7 +183,7 @@ class PeriodsLTRE(_Decomposition):
     elasticities: pd.DataFrame
     mean_growth: tuple[float, float]
     start_effect: float
-    method: str = "integrated"
+    method: str
 
     def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         rows = []

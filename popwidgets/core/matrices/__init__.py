@@ -2,6 +2,6 @@
 
 from .asymptotics import Asymptotics
 from .life_cycle import LifeCycle
-from .projection import Projection, StochasticGrowth
+from .projection import Projection
 
-__all__ = ["Asymptotics", "LifeCycle", "Projection", "StochasticGrowth"]
+__all__ = ["Asymptotics", "LifeCycle", "Projection"]

@@ -14,7 +14,7 @@ from ..display import Summarised, counted, show
 from ..errors import PopwidgetsError
 from ..fitting import Fit, fit
 from ..fitting.diagnosis import unused_errors
-from ..fitting.likelihood import allowed_loss, rss_ratio
+from ..fitting.likelihood import aicc, allowed_loss, rss_ratio
 from ..fitting.solvers.theta_batch import RSS, fit_rows, holding
 
 # The search lets K change by up to this factor over the covariate's range.
@@ -51,10 +51,7 @@ class VaryingK(Summarised):
     @property
     def aicc(self) -> float:
         """Akaike's criterion for small samples, counting the effect and σ."""
-        n, k = self._profile.r.size, len(self.adjusted.params) + 2
-        if n <= k + 1:
-            return math.inf
-        return -2 * self.adjusted.log_likelihood + 2 * k * n / (n - k - 1)
+        return aicc(self.adjusted.log_likelihood, len(self.adjusted.params) + 2, self.adjusted.n)
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """The profile-likelihood interval of the effect; infinite where the data set no bound."""

@@ -81,7 +81,7 @@ def _about(roster: Roster, row: Sequence[str]) -> dict[str, str]:
 
 def _column(roster: Roster, heading: str | None) -> int | None:
     """The one that is asked for, or else ours. None if it must be added."""
-    columns, wanted = roster.mark_columns(), (heading or _OURS).strip().casefold()
+    columns, wanted = roster.layout.marks, (heading or _OURS).strip().casefold()
     titles = {it: roster.headings[it].strip().casefold() for it in columns}
     named = [it for it in columns if wanted in titles[it]]
     if roster.layout.kind == WORKSHEET:
@@ -161,8 +161,8 @@ def _new_maximum(roster: Roster, book: Markbook, by: str) -> float:
 
 def _how_to_import(roster: Roster, heading: str, points: float) -> str:
     added = f"Added the column {heading!r}."
-    if roster.mark_columns():
-        added += f" --column would fill one of {_listed(roster, roster.mark_columns())}."
+    if roster.layout.marks:
+        added += f" --column would fill one of {_listed(roster, roster.layout.marks)}."
     if roster.layout.kind == CANVAS:
         return f"{added} Let Canvas make a new assignment of it, worth {points:g}."
     if points == _NEW_IN_MOODLE:

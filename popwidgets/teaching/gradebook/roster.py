@@ -52,10 +52,6 @@ class Roster:
             re.fullmatch(r"\d+,\d{1,2}", row[it]) for row in self.rows for it in numeric
         )
 
-    def mark_columns(self) -> list[int]:
-        """The columns that take a mark: not those about the student, nor totals."""
-        return self.layout.marks
-
     def points(self, column: int) -> float | None:
         """What a column's marks are out of, which Moodle's gradebook does not say."""
         if self.layout.maximum is not None:

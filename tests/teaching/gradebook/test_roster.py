@@ -203,4 +203,4 @@ def test_a_damaged_roster_is_read_or_refused(tmp_path, sample, start, length, no
         assert "cut.csv" in str(error)
     else:
         assert {len(row) for row in roster.rows} == {len(roster.headings)}
-        assert set(roster.mark_columns()) <= set(range(len(roster.headings)))
+        assert set(roster.layout.marks) <= set(range(len(roster.headings)))
