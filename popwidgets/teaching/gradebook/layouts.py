@@ -42,7 +42,7 @@ class Layout:
     maximum: int | None = None
 
 
-def layout_of(rows: Rows) -> Layout:
+def layout_of(rows: Rows, file: str) -> Layout:
     """Any other list of students is treated as Moodle's gradebook is."""
     plain = list(map(plain_heading, rows[0]))
     ids = [n for n, it in enumerate(plain) if it in _ID_HEADINGS or _holds_emails(rows, n)]
@@ -54,7 +54,7 @@ def layout_of(rows: Rows) -> Layout:
         return _translated_worksheet(rows, [it for it in ids if 0 < it < grade], grade)
     if any(cell.strip() == "Points Possible" for row in rows[1:4] for cell in row):
         raise PopwidgetsError(
-            "The roster looks like Canvas's gradebook, but does not start with the columns from "
+            f"{file} looks like Canvas's gradebook, but does not start with the columns from "
             "Student to Section, which Canvas needs. Export it again, and give that file unchanged."
         )
     return _moodle(rows, plain, ids)

@@ -34,7 +34,7 @@ class Roster:
         self.file = path.name
         self.rows, self._delimiter, self._encoding, self.notes = _read(path)
         self.headings = self.rows[0]
-        self.layout = layout_of(self.rows)
+        self.layout = layout_of(self.rows, self.file)
         if not self.layout.names and not self.layout.ids:
             raise PopwidgetsError(
                 f"{self.file} has no column of names, IDs or e-mail addresses. Export the "
