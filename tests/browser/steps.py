@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from popwidgets.teaching.sheets import read_sheet
+from popwidgets.teaching.sheets import load_sheet
 from tests.browser import driving
 
 _TOGETHER = """step => {
@@ -70,7 +70,7 @@ def download_sheet(page, path):
     with page.expect_download() as download:
         page.get_by_role("button", name="Download answer sheet").click()
     download.value.save_as(path)
-    return read_sheet(path).set_index("question")
+    return load_sheet(path).table().set_index("question")
 
 
 def stored(page, key):

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import popwidgets as pw
 from popwidgets import teaching as ask
-from popwidgets.teaching.sheets import read_sheet
+from popwidgets.teaching.sheets import load_sheet
 from tests.browser import steps
 
 SAMPLES = Path(__file__).parents[1] / "teaching" / "samples"
@@ -129,7 +129,9 @@ def test_without_storage_the_student_is_told_and_can_save_a_file(stage, fault, t
     stage.show(text(), ask.AnswerSheet())
     stage.page.get_by_label("Why?").fill("Only in memory")
     expect(stage.card("t")).to_contain_text("not saving your work")
-    assert list(read_sheet(stage.download("Save to a file", tmp_path)).answer) == ["Only in memory"]
+    assert list(load_sheet(stage.download("Save to a file", tmp_path)).table().answer) == [
+        "Only in memory"
+    ]
 
 
 def test_the_sheet_is_readable_collectable_and_loadable(stage, tmp_path):
@@ -143,7 +145,7 @@ def test_the_sheet_is_readable_collectable_and_loadable(stage, tmp_path):
     stage.page.get_by_label("Your name").fill("Student / Ø")
     sheet = stage.download("Download answer sheet", tmp_path)
     assert sheet.name == "lesson-Student-Ø.html"
-    rows = read_sheet(sheet)[["question", "answer", "status", "attempts", "first_answer"]]
+    rows = load_sheet(sheet).table()[["question", "answer", "status", "attempts", "first_answer"]]
     assert rows.to_numpy().tolist() == [
         ["c", "Falls", "right", 2, "Rises"],
         ["t", ODD_TEXT, "answered", 0, ""],
@@ -218,7 +220,7 @@ def test_markdown_and_maths_are_set_and_a_students_own_are_not(stage, tmp_path):
     card.get_by_role("textbox").fill(typed := "**Yes** $x$ <i>very</i>")
     stage.page.get_by_label("Your name").fill("A")
     sheet = stage.download("Download answer sheet", tmp_path)
-    assert list(read_sheet(sheet).prompt) == ["Is this N/K <i>small</i>?"]
+    assert list(load_sheet(sheet).table().prompt) == ["Is this N/K <i>small</i>?"]
     stage.page.goto(sheet.as_uri())
     assert stage.page.locator(".answer").inner_html() == typed.replace("<", "&lt;").replace(
         ">", "&gt;"
@@ -264,7 +266,7 @@ def test_an_answer_stays_under_its_question_when_the_lesson_is_reworded(stage, t
     stage.show(ask.Text("t", "Why not?"), ask.AnswerSheet())
     stage.page.get_by_label("Why not?").fill("Second")
     stage.page.get_by_label("Your name").fill("A")
-    rows = read_sheet(stage.download("Download answer sheet", tmp_path))
+    rows = load_sheet(stage.download("Download answer sheet", tmp_path)).table()
     assert dict(zip(rows.prompt, rows.answer, strict=True)) == {
         "Why not?": "Second",
         "Why?": "First",
