@@ -34,7 +34,7 @@ class Roster:
         self.file = path.name
         self.rows, self._delimiter, self._encoding, self.notes = _read(path)
         self.headings = self.rows[0]
-        self.layout = layout_of(self.rows)
+        self.layout = layout_of(self.rows, self.file)
         if not self.layout.names and not self.layout.ids:
             raise PopwidgetsError(
                 f"{self.file} has no column of names, IDs or e-mail addresses. Export the "
@@ -51,10 +51,6 @@ class Roster:
         self.has_decimal_commas = any(
             re.fullmatch(r"\d+,\d{1,2}", row[it]) for row in self.rows for it in numeric
         )
-
-    def mark_columns(self) -> list[int]:
-        """The columns that take a mark: not those about the student, nor totals."""
-        return self.layout.marks
 
     def points(self, column: int) -> float | None:
         """What a column's marks are out of, which Moodle's gradebook does not say."""
