@@ -44,7 +44,7 @@ def _plot(result: Any, ax: Any) -> Any:
     return import_module(f"{__name__}.widgets.plots").plot(result, ax)
 
 
-Plotted._painter = _plot
+Plotted.painter = _plot
 
 
 def load_ipython_extension(shell: Any) -> None:

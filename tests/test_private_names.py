@@ -25,7 +25,7 @@ def is_self(node):
 
 def members(kind):
     """The private names that a class declares, or assigns to its instances."""
-    names = {it.name for it in kind.body if isinstance(it, ast.FunctionDef)}
+    names = {it.name for it in kind.body if hasattr(it, "name")}
     fields = (it for it in kind.body if isinstance(it, ast.Assign | ast.AnnAssign))
     for node in (part for it in fields for part in ast.walk(it)):
         if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):

@@ -239,7 +239,7 @@ class Census(Summarised, Plotted):
         without = call(".without", self.left_out, {}) if self.left_out else ""
         return call("pw.Census", [self.counts], given) + without
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         known = self.counts[~np.isnan(self.counts)]
         rows = [
             ("times", f"{self.times[0]:.10g} to {self.times[-1]:.10g}"),

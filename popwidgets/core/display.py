@@ -81,27 +81,27 @@ def html_table(rows: Iterable[Sequence[str]], header: Sequence[str] = (), captio
 class Plotted:
     """Gives a result its `plot`. Drawing belongs to a higher layer, so the package supplies it."""
 
-    _painter: ClassVar[Callable[[Any, Any], Any]]
+    painter: ClassVar[Callable[[Any, Any], Any]]
 
     def plot(self, ax: Any = None) -> Any:
         """Draw this on the matplotlib axes `ax`, or on new ones, and return the axes."""
-        return Plotted._painter(self, ax)
+        return Plotted.painter(self, ax)
 
 
 class Summarised:
     """Gives a result its text and HTML forms. Declare it ``@dataclass(repr=False)``."""
 
-    def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
+    def summarised(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         """A title, (label, value) rows, and remarks in whole sentences."""
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        title, rows, remarks = self._summary()
+        title, rows, remarks = self.summarised()
         width = max((len(label) for label, _ in rows), default=0)
         lines = [f"  {label:<{width}}  {value}" for label, value in rows]
         return "\n".join([title, *lines, *(f"  * {remark}" for remark in remarks)])
 
     def _repr_html_(self) -> str:
-        title, rows, remarks = self._summary()
+        title, rows, remarks = self.summarised()
         items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
         return html_table(rows, caption=title) + (f"<ul>{items}</ul>" if items else "")

@@ -118,7 +118,7 @@ class Survey(Summarised):
             )
         return self._counts[self.fits.index.get_loc(id)]
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [(str(rule), f"{left:,}") for rule, left in self.funnel.items()]
         rows += [
             ("concave", percent(self.concave)),

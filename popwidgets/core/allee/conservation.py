@@ -76,7 +76,7 @@ class Scheme(Summarised):
         counts = self.fit.census.counts
         return max(self.peak.size - float(counts[~np.isnan(counts)][-1]), 0.0)
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         spread = " to ".join(map(show, central_interval(self.return_rates, 0.9)))
         rows = [
             ("γ", show(self.model.gamma)),

@@ -42,7 +42,7 @@ class Bifurcation(Summarised):
             periods[np.abs(self.sizes[:, -1 - period] - last) < 1e-5 * last] = period
         return np.where(self.exponents > CHAOTIC, 0, periods)
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         name, chaotic = symbol(self.parameter), self.values[self.exponents > CHAOTIC]
         rows = [
             (name, f"{show(self.values.min())} to {show(self.values.max())}"),
@@ -63,7 +63,7 @@ class CriticalGammas(Summarised):
     doubling: float
     chaos: float
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [("first period doubling", show(self.doubling)), ("first chaos", show(self.chaos))]
         return "Critical values of γ", rows, []
 

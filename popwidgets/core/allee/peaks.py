@@ -33,7 +33,7 @@ class Peak(Summarised):
         reach = NormalDist().inv_cdf((1 + checks.confidence(level)) / 2) * self.standard_error
         return max(self.size - reach, 0.0), self.size + reach
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [
             ("x*", show(self.size, 4)),
             ("standard error", show(self.standard_error)),
@@ -60,7 +60,7 @@ class PeakTest(Summarised):
         """Two-sided, from the standard normal distribution."""
         return math.erfc(abs(self.statistic) / math.sqrt(2))
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         peaks = {"first": self.first, "second": self.second}
         rows = [
             (f"{name} x*", f"{show(each.size)} ± {show(each.standard_error)}")

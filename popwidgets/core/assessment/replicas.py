@@ -61,7 +61,7 @@ class Recovery(Summarised):
         """Whether the fitted θ is so near a limit of the search that estimates pile up on it."""
         return not 2 * THETA_RANGE[0] < self.table.at["fitted", "theta"] < THETA_RANGE[1] / 2
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [
             (
                 f"θ = {show(row.theta)} ({row.Index})",

@@ -87,7 +87,7 @@ class CountsAssessment(Summarised):
         """Every finding but the checks, as they are shown."""
         return [*self.findings[:1], *filter(None, [self.outlook]), *self.verdict]
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [(it.question, f"{it.answer} ({it.grade})") for it in self.in_order()]
         doubts = [it for it in self.checks if it.grade != "good"]
         return self.headline, rows, [f"{it.question}: {it.answer}. {it.reason}" for it in doubts]

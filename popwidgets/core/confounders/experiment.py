@@ -119,7 +119,7 @@ class Experiment(Summarised):
             r = np.diff(np.log(self.counts[row]))
         return self.counts[row, :-1][np.isfinite(r)], r[np.isfinite(r)]
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = [
             ("true θ", show(self.theta)),
             ("median estimate", show(self.median)),

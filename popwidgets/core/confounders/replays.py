@@ -112,7 +112,7 @@ class Replay(Summarised):
     def _too_low(self) -> np.ndarray:
         return self.runs.min(axis=1) < self.counts[self.counts > 0].min() / RUNAWAY
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = [(f"late swing of the {name}", f"{show(x)}-fold") for name, x in self.swing.items()]
         return f"Replay of {self.times.size:,} steps", rows, self.notes
 

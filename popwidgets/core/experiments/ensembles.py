@@ -109,7 +109,7 @@ class Ensemble(Summarised):
         row = checks.whole("replicate", replicate, 0, len(self.counts) - 1)
         return Census(self.counts[row], name=f"Simulated series {row}")
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [("concave", f"{percent(self.concave, 1)} ± {percent(self.error, 1)}")]
         labels = {"theta": "θ", "return_rate": "r_m·θ", "K": "K", "sigma": "σ"}
         rows += [(f"median {text}", show(self.fits[key].median())) for key, text in labels.items()]

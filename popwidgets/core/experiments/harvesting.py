@@ -33,7 +33,7 @@ class SustainableYield(Summarised):
     abundance: float
     share: float
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [
             ("catch a step", show(self.catch)),
             ("abundance left", show(self.abundance)),
@@ -59,7 +59,7 @@ class Harvest(Summarised):
         """The mean catch a step in the second half, when the first windfall is over."""
         return float(self.catches[:, self.catches.shape[1] // 2 :].mean())
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [
             ("lasting catch a step", show(self.lasting_catch)),
             ("collapsed", percent(self.collapsed)),

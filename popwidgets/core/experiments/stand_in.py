@@ -66,7 +66,7 @@ class Viability(Summarised):
         }
         return pd.DataFrame(chances, index=levels) if levels.ndim else pd.Series(chances)
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [
             (f"{row.Index} {show(row.theta)}", f"{show(row.expected_minimum)} ({change})")
             for row in self.forecasts.itertuples()

@@ -46,7 +46,7 @@ class Paths(Summarised):
         """The share of paths that are extinct at each of `times`."""
         return (self.sizes == 0).mean(axis=0)
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         extinct = (f"extinct by time {show(self.times[-1])}", percent(self.extinct_by()[-1]))
         return "Simulated paths", [("paths", f"{len(self.sizes):,}"), extinct], []
 

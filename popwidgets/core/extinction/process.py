@@ -209,7 +209,7 @@ class Diffusion(Summarised):
             )
         return x, mesh
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [(symbol(name), show(value)) for name, value in self.model.params.items()]
         rows += [
             ("demographic variance", show(self.demographic)),

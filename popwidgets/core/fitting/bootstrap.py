@@ -65,7 +65,7 @@ class Bootstrap(Summarised, Plotted):
         checks.one_of("name", name, self.samples.columns.drop("status"))
         return central_interval(self.samples[name].to_numpy(), checks.confidence(level))
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         rows = [
             (symbol(name), " to ".join(map(show, self.interval(name))))
             for name in self.samples.columns.drop("status")

@@ -52,7 +52,7 @@ class FormulaSurface(Summarised, Plotted):
     peak: float
     fit: Fit
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = [spanned(*it) for it in zip(self.over, (self.across, self.up), strict=True)]
         return "Likelihood surface", [*rows, ("peak", show(self.peak, 7))], self.fit.warnings
 

@@ -87,7 +87,7 @@ class LikelihoodSurface(Summarised, Plotted):
         low, high = (np.where(inside, self._parabolas.edge(rss, side), np.nan) for side in (-1, 1))
         return pd.DataFrame({"theta": self.theta, "low": low, "high": high})
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = [spanned("theta", self.theta), spanned("r_m", self.r_m)]
         return "Likelihood surface", [*rows, ("peak", show(self.peak, 7))], self.fit.warnings
 

@@ -216,7 +216,7 @@ class LogisticFit(Fit):
         K = f" and K = {show(self.params['K'])}" * self.has_K
         return f"{rate} (a doubling time of {doubling}){K}"
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         assert self.census is not None
         rows = self._estimate_rows()
         rows += [

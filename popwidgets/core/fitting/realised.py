@@ -59,7 +59,7 @@ class Change(Summarised):
     def in_words(self) -> str:
         return rate_in_words(self.census, self.rate, (self.low, self.high))
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:
         title = f"From {self.first:.10g} to {self.last:.10g}: {self.category}, {self.in_words()}"
         return title, [], []
 

@@ -254,7 +254,7 @@ class Fit(Summarised, Plotted):
     def _variance_divisor(self) -> int:
         return self.n - len(self._free) if self.error_model == "demographic" else self.n
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = self._estimate_rows()
         rows += [
             ("σ", show(self.sigma, 5)),

@@ -96,7 +96,7 @@ class Trend(Summarised):
     def in_words(self) -> str:
         return rate_in_words(self.census, self.rate, self.interval())
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = [
             (f"change in ln N {self.census._per_time}", show(self.rate)),
             ("95% interval", " to ".join(map(show, self.interval()))),

@@ -117,7 +117,7 @@ class Risk(Summarised, Plotted):
             f"{self.census.span_in_words(self.horizon)} is {self.figure_in_words()}."
         )
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         rows = [("of a count that low", chance(self.counted))]
         rows += [
             (f"if {TITLES[str(name)]}", f"{chance(it.probability)}; weight {percent(it.weight)}")

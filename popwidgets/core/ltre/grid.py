@@ -43,7 +43,7 @@ class LifeHistoryGrid(Summarised):
         """The two stages' shares together."""
         return self.transient["juvenile"] + self.transient["adult"]
 
-    def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
+    def summarised(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         share = self.structure_share
         rows = [("structure's share", f"{percent(share.min())} to {percent(share.max())}")]
         rows += [(f"mean log error, {n}", show(e, 2)) for n, e in self.errors.mean().items()]

@@ -116,7 +116,7 @@ class VarianceLTRE(_Decomposition):
         """The contributions as fractions of their sum."""
         return self.contributions / (self.explained if self.explained > 0 else np.nan)
 
-    def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
+    def summarised(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         rows = []
         for i, (name, value) in enumerate(self.contributions.items()):
             spread = self._range(self.samples["contributions"][:, i])
@@ -146,7 +146,7 @@ class SequentialLTRE(_Decomposition):
     residual: pd.Series
     growth: pd.Series
 
-    def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
+    def summarised(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         sizes = [*self.contributions.abs().mean().items()]
         sizes += [(n, getattr(self, n).abs().mean()) for n in ("explained", "observed", "residual")]
         title = f"Mean size of contributions to changes in the {self.growth.name} growth rate"
@@ -185,7 +185,7 @@ class PeriodsLTRE(_Decomposition):
     start_effect: float
     method: str
 
-    def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
+    def summarised(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         rows = []
         for i, (name, effects) in enumerate(self.contributions.iterrows()):
             spread = self._range(self.samples["contributions"][:, i].sum(axis=-1))

@@ -132,7 +132,7 @@ class Study(Summarised):
         given = {"rates": self._record.rates, "abundances": self._record.counts}
         return {name: table.frame() for name, table in given.items() if table is not None}
 
-    def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
+    def summarised(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         rows = [
             (f"{kind} growth rate", f"{show(values.min())} to {show(values.max())}")
             for kind, values in self.growth.items()

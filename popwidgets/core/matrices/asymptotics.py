@@ -52,7 +52,7 @@ class Asymptotics(Summarised):
     reducible: bool
     notes: tuple[str, ...]
 
-    def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
+    def summarised(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         rows = [("λ₁", show(self.growth_rate, 5)), ("damping ratio", show(self.damping_ratio))]
         for stage, share in self.stable_structure.items():
             value = show(self.reproductive_value[stage])

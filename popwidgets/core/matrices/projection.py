@@ -47,7 +47,7 @@ class Projection(Summarised):
         """λ_g, the geometric mean of the realised growth rates."""
         return float(np.exp(np.log(self.realised).mean()))
 
-    def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
+    def summarised(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         rows = [
             ("N", f"from {show(self.total.iloc[0])} to {show(self.total.iloc[-1])}"),
             ("realised λ", f"{show(self.realised.min())} to {show(self.realised.max())}"),
@@ -69,7 +69,7 @@ class StochasticGrowth(Summarised):
         """λ_s."""
         return math.exp(self.log_growth_rate)
 
-    def _summary(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
+    def summarised(self) -> tuple[str, Sequence[tuple[str, str]], Sequence[str]]:
         log = f"{show(self.log_growth_rate)} ± {show(self.standard_error, 2)}"
         return "Stochastic growth rate", [("λ_s", show(self.growth_rate, 4)), ("ln λ_s", log)], ()
 

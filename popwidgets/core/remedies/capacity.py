@@ -59,7 +59,7 @@ class VaryingK(Summarised):
         most = self.adjusted.rss * rss_ratio(allowed_loss(checks.confidence(level)), profile.r.size)
         return profile.edge(self.effect, most, -1), profile.edge(self.effect, most, 1)
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         low, high = self.interval()
         rows = [
             ("effect on ln K", f"{show(self.effect)} (95% interval {show(low)} to {show(high)})"),

@@ -84,7 +84,7 @@ class Posterior(Summarised):
             return math.exp(np.interp(share, below, logs))
         return float(10 ** np.interp(share, self._cumulative(), np.log10(self.theta)))
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
         low, high = self.interval()
         rows = [
             ("θ", f"{show(self.median)} (95% credible interval {show(low)} to {show(high)})"),

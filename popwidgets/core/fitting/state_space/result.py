@@ -239,8 +239,8 @@ class StateSpaceFit(Fit):
     def n(self) -> int:
         return self._surface.series.intervals[0].size
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
-        _, rows, warnings = super()._summary()
+    def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
+        _, rows, warnings = super().summarised()
         known = "" if self._surface.is_free(ERROR, {}) else " (given)"
         rows.insert(len(self.params) + 1, (symbol(ERROR), show(self.measurement_error, 5) + known))
         assert self.census is not None
