@@ -62,9 +62,8 @@ class Stages:
             self.sample.stop()
         if isinstance(self.predict, Drawing):
             self._surveyor.stop()
-        if self.logic is not None:
-            if self.logic.left and self.panel.comm is not None:
-                self.logic.open_out(False)
+        if self.logic is not None and self.panel.comm is not None:
+            self.logic.open_out(False)
             self.logic.join(None)
 
     def withhold(self, is_withholding: bool, sketched: Any = None) -> None:

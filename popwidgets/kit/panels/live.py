@@ -103,7 +103,7 @@ class LiveView(Listener):
             elif logic.error and logic.failure is None:
                 # Until it is built the panel must stay waiting, or the browser would never ask.
                 status.status = {"state": "waiting", "error": logic.error}
-            if logic.picture is None:
+            if logic.picture is None and logic.shown is not None:  # an error has cleared it
                 status.code = ""
             elif self._is_showing_code and logic.draws != self._panel.draws:
                 status.code = self._code()
