@@ -67,7 +67,7 @@ def life_history_grid(
     gamma, variability = number("gamma", gamma, 0.001, 1), number("variability", variability, 0.01)
     steps, replicates = whole("steps", steps, 3, 10**4), whole("replicates", replicates, 1, 10**4)
     rng = generator(seed)
-    results = np.empty((replicates, len(_INDEX), 9))
+    results = np.zeros((replicates, len(_INDEX), 9))
     for result in results:
         _both_ltres(*draw_rates(gamma, variability, buffered, steps, rng), gamma, result)
     transient, asymptotic = results[..., _TRANSIENT], results[..., _ASYMPTOTIC]
@@ -129,8 +129,6 @@ def _both_ltres(Sj: Matrix, Sa: Matrix, rho: Matrix, gamma: float, out: OutMatri
         root_by_Sj = ((1 - gamma) * (root - mean_Sa) + gamma * mean_rho) / gap
         root_by_Sa = (root - mean_Sj * (1 - gamma)) / gap
         root_by_rho = mean_Sj * gamma / gap
-        for i in range(9):
-            out[h, i] = 0.0
         for t in range(steps):
             d_Sj, d_Sa, d_rho = Sj[h, t] - mean_Sj, Sa[h, t] - mean_Sa, rho[h, t] - mean_rho
             d_adult = adults[t] - mean_adult

@@ -92,8 +92,8 @@ def _matching(rates: Table, counts: Table) -> Table:
             )
         return counts
     rows = counts.times.get_indexer(rates.times)
-    if (rows < 0).any():
-        absent = rates.times[first_true(rows < 0)[0]]
+    if at := first_true(rows < 0):
+        absent = rates.times[at[0]]
         raise PopwidgetsError(
             f"The abundances have no row for {rates.times.name} {absent}, which the rates have. "
             "Each step needs the abundances at its start."

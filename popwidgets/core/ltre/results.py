@@ -22,10 +22,6 @@ EFFECTS = (
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class _Decomposition(Summarised, Plotted):
-    contributions: Any
-    observed: Any
-    explained: Any
-    residual: Any
     notes: tuple[str, ...]
     samples: dict[str, Floats] = field(repr=False)
 

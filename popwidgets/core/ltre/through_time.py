@@ -106,10 +106,9 @@ def _asymptotic(cycle: LifeCycle, rates: Any, least: int, purpose: str) -> _Grow
 
     def sensitivities(at: Floats, place: Place) -> Floats:
         right, left = dominant_vectors(formulas.matrices(at, place))
-        undefined = np.isnan(right[..., 0])
-        if undefined.any():
+        if undefined := first_true(np.isnan(right[..., 0])):
             raise PopwidgetsError(
-                f"λ₁ is a repeated eigenvalue {place(first_true(undefined))}, so it has no "
+                f"λ₁ is a repeated eigenvalue {place(undefined)}, so it has no "
                 "sensitivities and there is no asymptotic LTRE. The transient LTRE still works."
             )
         return formulas.slopes(at, left, right, place)

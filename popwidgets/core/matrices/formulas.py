@@ -20,8 +20,10 @@ _ROUNDING = 1e-12
 _LARGEST, _SMALLEST = 1e50, 1e-50
 
 
-def first_true(flags: NDArray[np.bool_]) -> tuple[int, ...]:
-    """The index of the first true flag."""
+def first_true(flags: NDArray[np.bool_]) -> tuple[int, ...] | None:
+    """The index of the first true flag, or None. In an array with no axes, that index is ()."""
+    if not flags.any():
+        return None
     return tuple(int(i) for i in np.unravel_index(np.argmax(flags), np.shape(flags)))
 
 
@@ -44,8 +46,7 @@ class Formulas:
         for row, column, formula in self.cells:
             entry = np.broadcast_to(formula.evaluate(named)[0], leading)
             bad = ~((entry >= -_ROUNDING) & (entry <= _LARGEST))
-            if bad.any():
-                at = first_true(bad)
+            if (at := first_true(bad)) is not None:
                 raise PopwidgetsError(
                     f"{self._describe(row, column, formula)} is {show(entry[at])} {place(at)}"
                     f"{self._inputs(formula, values[at])}. Every entry of a projection matrix "
@@ -62,8 +63,7 @@ class Formulas:
             weight = left[..., row] * right[..., column]
             for name, slope in formula.evaluate(named)[1].items():
                 bad = np.broadcast_to(~(np.abs(slope) <= _LARGEST**2), values.shape[:-1])
-                if bad.any():
-                    at = first_true(bad)
+                if (at := first_true(bad)) is not None:
                     raise PopwidgetsError(
                         f"{self._describe(row, column, formula)} has no finite slope in {name} "
                         f"{place(at)}{self._inputs(formula, values[at])}, so the sensitivity "

@@ -18,7 +18,7 @@ from .formulas import Formulas, first_true
 from .parameters import entries_in
 from .projection import Projection, StochasticGrowth, project, stochastic_growth
 from .reading import read_rates
-from .table import TIME_NAMES
+from .table import TIME_NAMES, Table
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -129,9 +129,8 @@ class LifeCycle:
         stages: Sequence[str] | None,
     ) -> tuple["LifeCycle", pd.DataFrame]:
         """`values` has a row for each matrix, and a column for each of the sorted `places`."""
-        bad = ~(np.isfinite(values) & (values >= 0))
-        if bad.any():
-            t, n = first_true(bad)
+        if at := first_true(~(np.isfinite(values) & (values >= 0))):
+            t, n = at
             i, j = places[n]
             raise PopwidgetsError(
                 f"Row {i + 1}, column {j + 1} of matrix {t + 1 if times is None else times[t]} is "
@@ -157,7 +156,7 @@ class LifeCycle:
         `start` is the abundance of each stage; the default is the stable structure of the first
         step, with a total of 1. Give `steps` to hold one set of rates for that long.
         """
-        table = read_rates(self._given(rates), self.rates)
+        table = self._table(rates)
         if steps is not None and whole("steps", steps, 1, 10**6) != table.steps:
             if table.steps > 1:
                 raise PopwidgetsError(
@@ -172,17 +171,17 @@ class LifeCycle:
         self, rates: Any, steps: int = 100_000, seed: Seed = None
     ) -> StochasticGrowth:
         """The long-run growth rate when each step's rates are a random row of this table."""
-        table = read_rates(self._given(rates), self.rates)
+        table = self._table(rates)
         if table.draws is not None:
             raise PopwidgetsError("The stochastic growth rate takes one table: pick one draw.")
         matrices = self._formulas.matrices(table.values, table.place)[0]
         return stochastic_growth(matrices, whole("steps", steps, 100, 10**8), generator(seed))
 
-    def _given(self, rates: Any) -> Any:
-        return np.empty(0) if rates is None and not self.rates else rates
+    def _table(self, rates: Any) -> Table:
+        return read_rates(np.empty(0) if rates is None and not self.rates else rates, self.rates)
 
     def _mean(self, rates: Any) -> Floats:
-        return read_rates(self._given(rates), self.rates).values.mean(axis=(0, 1))
+        return self._table(rates).values.mean(axis=(0, 1))
 
     def __repr__(self) -> str:
         return f"LifeCycle({[list(row) for row in self.entries]}, stages={list(self.stages)})"

@@ -203,7 +203,9 @@ def constants_for(wanted: Sequence[str], summary: pd.DataFrame) -> dict[str, flo
     return {name: known[it] for name, it in _sources(wanted, list(known), False)[0].items()}
 
 
-def has_stages(names: list[str], stages: Sequence[str]) -> bool:
+def has_abundances(frame: pd.DataFrame, stages: Sequence[str]) -> bool:
+    """Whether a table of rates has any of the stages too."""
+    names = [str(name) for name in frame.columns[frame.notna().any()]]
     through_time = {place.series for place in Layout(names, len(stages)).places.values()}
     return any(_sources(stages, list(it), True)[0] for it in (names, through_time))
 

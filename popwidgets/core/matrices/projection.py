@@ -123,12 +123,10 @@ def follow(rates: Table, matrices: Floats, start: Floats) -> tuple[Floats, Float
             f"A population cannot be projected across a gap: {gap}. Give rates for every step."
         )
     structure, growth = advance(matrices, start)
-    stopped = ~(np.isfinite(growth) & (growth > 0))
-    if stopped.any():
-        draw, step = first_true(stopped)
-        fate = "dies out" if growth[draw, step] == 0 else "overflows"
+    if at := first_true(~(np.isfinite(growth) & (growth > 0))):
+        fate = "dies out" if growth[at] == 0 else "overflows"
         raise PopwidgetsError(
-            f"The projected population {fate} {rates.place((draw, step))}, and has no growth "
+            f"The projected population {fate} {rates.place(at)}, and has no growth "
             "rate after that. Check those rates and the starting abundances."
         )
     return structure, growth

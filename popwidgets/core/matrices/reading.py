@@ -39,12 +39,6 @@ def _without_last_census(table: Table) -> Table:
     return table.rows(slice(steps)).noting(f"Left out, {why}: the last {rows} of {table.what}.")
 
 
-def has_abundances(frame: pd.DataFrame, stages: Sequence[str]) -> bool:
-    """Whether a table of rates has any of the stages too."""
-    names = frame.columns[frame.notna().any()]
-    return parameters.has_stages(list(map(str, names)), stages)
-
-
 def read_abundances(
     data: Any, stages: Sequence[str], what: str = "the abundances", known: Sequence[str] = ()
 ) -> Table:
@@ -142,9 +136,8 @@ def _from_frame(frame: pd.DataFrame, columns: tuple[str, ...], what: str, kind: 
     if times is None:
         times = _unnamed_times(levels, spare, plain=draws is None)
     for labels in (draws, times):
-        if labels is not None and labels.hasnans:
-            row = first_true(labels.isna())[0] + 1
-            raise PopwidgetsError(f"The {labels.name} is missing in row {row} of {what}.")
+        if labels is not None and (at := first_true(labels.isna())):
+            raise PopwidgetsError(f"The {labels.name} is missing in row {at[0] + 1} of {what}.")
     values = _numbers(frame, columns, what, times)
     table = _arranged(values, columns, what, times, draws)
     table = replace(table, notes=(*notes, *table.notes))
@@ -204,8 +197,8 @@ def _numbers(
             text = cells.astype(str).str.strip()
             numbers = pd.to_numeric(text.str.replace("−", "-"), errors="coerce")
             wrong = (numbers.isna() & cells.notna() & ~text.isin(["", "NA"])).to_numpy()
-            if wrong.any():
-                (row,) = first_true(wrong)
+            if at := first_true(wrong):
+                (row,) = at
                 where = f"in row {row + 1}" if times is None else f"at {times.name} {times[row]}"
                 raise PopwidgetsError(
                     f"The value in column {name!r} {where} of {what} is "
@@ -238,15 +231,14 @@ def _arranged(
     table = Table(what, columns, cube, labels, times is not None, draw_labels)
     seen = np.zeros(cube.shape[:2], dtype=int)
     np.add.at(seen, (draw, step), 1)
-    if (seen > 1).any():
+    if at := first_true(seen > 1):
         raise PopwidgetsError(
-            f"There is more than one row {table.place(first_true(seen > 1))}. Keep one row a "
+            f"There is more than one row {table.place(at)}. Keep one row a "
             "step, or number posterior draws in a column named 'draw'."
         )
-    if (seen == 0).any():
+    if at := first_true(seen == 0):
         raise PopwidgetsError(
-            f"There is nothing {table.place(first_true(seen == 0))}. "
-            "Every draw needs the same steps."
+            f"There is nothing {table.place(at)}. Every draw needs the same steps."
         )
     if draws is None and (np.diff(step) < 0).any():
         return table.noting(f"The rows of {what} were put in order of {labels.name}.")

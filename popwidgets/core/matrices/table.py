@@ -68,10 +68,10 @@ class Table:
         if self.steps < 3 or not pd.api.types.is_numeric_dtype(self.times):
             return ""
         jumps = np.diff(self.times.to_numpy(dtype=float))
-        wide = jumps > 1.5 * np.median(np.append(jumps, jumps.min()))
-        if not wide.any():
+        wide = first_true(jumps > 1.5 * np.median(np.append(jumps, jumps.min())))
+        if wide is None:
             return ""
-        (i,) = first_true(wide)
+        (i,) = wide
         return f"{self.times.name} jumps from {self.times[i]} to {self.times[i + 1]} in {self.what}"
 
     def require_steps(self, least: int, purpose: str) -> None:
@@ -83,9 +83,7 @@ class Table:
 
     def complete(self) -> "Table":
         """This table, once every cell is known to hold a finite number."""
-        bad = ~np.isfinite(self.values)
-        if bad.any():
-            at = first_true(bad)
+        if at := first_true(~np.isfinite(self.values)):
             state = "missing" if np.isnan(self.values[at]) else "infinite"
             raise PopwidgetsError(
                 f"The value in column {self.columns[at[2]]!r} is {state} {self.place(at[:2])}. "
@@ -97,16 +95,15 @@ class Table:
 def shares(table: Table) -> Floats:
     """Abundances as each stage's share of its row."""
     values = table.complete().values
-    if (values < 0).any():
-        at = first_true(values < 0)
+    if at := first_true(values < 0):
         raise PopwidgetsError(
             f"The value in column {table.columns[at[2]]!r} is {show(values[at])} "
             f"{table.place(at[:2])}, but an abundance cannot be negative."
         )
     largest = values.max(axis=2, keepdims=True)
-    if (largest == 0).any():
+    if at := first_true(largest == 0):
         raise PopwidgetsError(
-            f"Every stage is zero {table.place(first_true(largest == 0)[:2])}, and an empty "
+            f"Every stage is zero {table.place(at[:2])}, and an empty "
             "population has no structure or growth rate. Start after that step, or end before it."
         )
     scaled = values / largest

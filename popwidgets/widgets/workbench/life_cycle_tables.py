@@ -13,8 +13,7 @@ from ...core import ltre
 from ...core.display import counted, percent, show
 from ...core.errors import PopwidgetsError
 from ...core.matrices import LifeCycle
-from ...core.matrices.parameters import constants_for, entries_in
-from ...core.matrices.reading import has_abundances
+from ...core.matrices.parameters import constants_for, entries_in, has_abundances
 from ...data.reader.files.sources import has_sheets
 from ...data.reader.frames import frame_in
 from ...data.reader.layout.matrices import typed_matrices
@@ -32,7 +31,6 @@ _MATRIX = "Sj*(1-gamma), rho\nSj*gamma, Sa"
 _FIRST_YEAR, _YEARS = 2001, 20
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 4, 12
 _MOST_WRITTEN = 20_000
-_Options = tuple[tuple[str, Any], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,7 +227,7 @@ class LifeCycleTables(Panel):
         is_as_read = table is not None and "notes" in table.attrs and table.size > _MOST_WRITTEN
         if not (is_as_read and file and file.name):
             return literal(table)
-        return call("pw.read_table", [file.name], dict(_options(what, self.settings)))
+        return call("pw.read_table", [file.name], _options(what, self.settings))
 
 
 class _Asked(PopwidgetsError):
@@ -241,15 +239,16 @@ class _Asked(PopwidgetsError):
         self.what, self.question = what, question
 
 
-def _options(what: str, settings: dict[str, Any]) -> _Options:
-    options = {name: settings[name] for name in ("decimal", "dates", "separator")}
-    options |= {name: (*marks_in(settings[name]),) for name in ("missing", "read_as")}
-    return (*(it for it in {"sheet": settings[f"{what}_sheet"], **options}.items() if it[1]),)
+def _options(what: str, settings: dict[str, Any]) -> dict[str, Any]:
+    options = {"sheet": settings[f"{what}_sheet"]}
+    options |= {name: settings[name] for name in ("decimal", "dates", "separator")}
+    options |= {name: marks_in(settings[name]) for name in ("missing", "read_as")}
+    return {name: value for name, value in options.items() if value}
 
 
-def _read(what: str, file: Uploaded, options: _Options) -> pd.DataFrame:
+def _read(what: str, file: Uploaded, options: dict[str, Any]) -> pd.DataFrame:
     try:
-        return frame_in(Source(file.name, file.content), Options(**dict(options)), what == "rates")
+        return frame_in(Source(file.name, file.content), Options(**options), what == "rates")
     except ChoiceNeeded as question:
         raise _Asked(what, question) from None
     except PopwidgetsError as error:
