@@ -1,6 +1,6 @@
 """What every view of the LTRE panel draws on: a study, its calendar, and its charts over time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ from ...core.checks import Floats
 from ...core.display import show
 from ...core.errors import PopwidgetsError
 from ...core.ltre import PeriodsLTRE, Study
-from ...kit import COMPARISON, DATA, FIT, GUIDE, YOURS, Axis, Chart, Pointer
+from ...kit import COMPARISON, DATA, FIT, GUIDE, YOURS, Axis, Chart, Pointer, Table
 from .demography import cause_name, stage_style
 from .life_cycle_graph import life_cycle_graph
 
@@ -40,6 +40,12 @@ def moved(before: float, after: float) -> str:
     digits = next((d for d in range(3, 10) if show(before, d) != show(after, d)), 10)
     way = "rose" if after > before else "fell"
     return f"{way} from {show(before, digits)} to {show(after, digits)}"
+
+
+def balance_table(of: str, rows: Sequence[Sequence[str]], ltres: Collection[str]) -> Table:
+    """What was observed and explained in the chart `of`, with a column for each of the `ltres`."""
+    growth = ("Growth rate", "realised, λ_t", "λ₁")[: 1 + len(ltres)]
+    return Table([growth, *rows], ["", *ltres], "Does it add up?", wide=False, name=f"{of}_balance")
 
 
 @dataclass(frozen=True)
@@ -115,12 +121,13 @@ class Scene:
         values = np.vstack([values[own], np.nansum(values[~own], axis=0)])
         return pd.DataFrame(values, [*names, "all others"], table.columns)
 
-    def attempt(self, analysis: str) -> tuple[Any, list[str]]:
-        """An asymptotic LTRE, or None and the reason why there is none."""
+    def ltres(self, analysis: str) -> tuple[dict[str, Any], list[str]]:
+        """The "Transient" LTRE of this name, and the "Asymptotic" one or a note on its absence."""
+        found = {"Transient": getattr(self.study, analysis)}
         try:
-            return getattr(self.study, analysis), []
+            return found | {"Asymptotic": getattr(self.study, f"asymptotic_{analysis}")}, []
         except PopwidgetsError as error:
-            return None, [str(error)]
+            return found, [str(error)]
 
     def mark_step(self, chart: Chart) -> None:
         """Tint the chosen change, and let a click choose another."""
@@ -140,13 +147,8 @@ class Scene:
     def abundance_chart(self) -> Chart:
         total = self.study.total.to_numpy()
         title = "Abundance, relative to the start" if np.isclose(total[0], 1) else "Abundance"
-        chart = Chart(
-            title,
-            self.time_axis,
-            Axis("Total N, log scale", log=True),
-            height=180,
-            name="abundance",
-        )
+        up = Axis("Total N, log scale", log=True)
+        chart = Chart(title, self.time_axis, up, height=180, name="abundance")
         chart.line(np.append(self.x, self.x[-1] + self.gap)[: len(total)], total, DATA, width=2)
         return chart
 

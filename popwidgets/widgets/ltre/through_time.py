@@ -6,7 +6,7 @@ import pandas as pd
 from ...core.display import counted, percent, show
 from ...kit import COMPARISON, FIT, GUIDE, YOURS, Axis, Chart, Picture, Table
 from .demography import RATE_STYLES, STRUCTURE, bar_chart, bars, stack_changes, whiskers
-from .scene import Scene, moved, signed
+from .scene import Scene, balance_table, moved, signed
 
 
 def growth_picture(scene: Scene) -> Picture:
@@ -45,39 +45,35 @@ def growth_numbers(scene: Scene) -> pd.DataFrame:
 def steps_picture(scene: Scene) -> Picture:
     """The LTRE of each change, and both LTREs of the chosen one."""
     result, row = scene.study.sequential, scene.step - 1
-    classical, notes = scene.attempt("asymptotic_sequential")
-    both = pd.DataFrame({"Transient": result.contributions.iloc[row]})
-    if classical is not None:
-        both["Asymptotic"] = classical.contributions.iloc[row]
+    ltres, notes = scene.ltres("sequential")
+    columns = {kind: it.contributions.iloc[row] for kind, it in ltres.items()}
+    both = pd.DataFrame(columns, result.contributions.columns)
     kept = scene.leading(result.contributions.abs().max())
-    shown, results = scene.rows(both, kept), [result, classical][: both.shape[1]]
+    shown, results = scene.rows(both, kept), ltres.values()
 
     title = f"From {scene.when(row)} to {scene.when(row + 1)}"
     chart = bar_chart(title, Axis("Contribution to the change"), [*shown.index, "residual"])
     chart.name = "step"
-    for i, (kind, it) in enumerate(zip(both, results, strict=True)):
+    for i, (kind, it) in enumerate(ltres.items()):
         values = np.append(shown[kind], it.residual.iloc[row])
         bars(chart, values, (FIT, COMPARISON)[i], f"{kind.lower()} LTRE", lane=(i, len(results)))
     if result.draws > 1:
         padding = [np.nan] * (len(shown) + 1 - len(kept))
         low, high = ([*end[kept].iloc[row], *padding] for end in result.interval())
         whiskers(chart, low, high, (0, len(results)))
-    balance = [("Growth rate", "realised, λ_t", "λ₁")[: 1 + len(results)]] + [
-        (label, *(signed(getattr(it, name).iloc[row], 3) for it in results))
-        for label, name in (
-            ("Observed change", "observed"),
-            ("Explained", "explained"),
-            ("Residual", "residual"),
-        )
+    balance = [
+        ("Observed change", *(signed(it.observed.iloc[row], 3) for it in results)),
+        ("Explained", *(signed(it.explained.iloc[row], 3) for it in results)),
+        ("Residual", *(signed(it.residual.iloc[row], 3) for it in results)),
     ]
-    table = Table(balance, ["", *both], "Does it add up?", wide=False, name="step_balance")
+    table = balance_table("step", balance, ltres)
     return Picture(_steps_sentence(scene), [_stacked_chart(scene), chart, table], notes)
 
 
 def steps_numbers(scene: Scene) -> pd.DataFrame:
     result = scene.study.sequential
     parts = [result.contributions, result.explained, result.observed, result.residual]
-    if (classical := scene.attempt("asymptotic_sequential")[0]) is not None:
+    if classical := scene.ltres("sequential")[0].get("Asymptotic"):
         others = [classical.contributions, classical.observed, classical.residual]
         parts.append(pd.concat(others, axis=1).add_prefix("asymptotic "))
     return pd.concat(parts, axis=1)

@@ -7,7 +7,7 @@ from ...core.display import percent, show
 from ...core.ltre import LifeHistory, VarianceLTRE
 from ...kit import COMPARISON, DATA, FIT, Axis, Chart, Picture, Table
 from .demography import bar_chart, bars, whiskers
-from .scene import Scene
+from .scene import Scene, balance_table
 
 _STEADY = "The realised growth rate never changes, so there is no variance to explain."
 _BALANCE = ("observed", "explained", "residual")
@@ -16,12 +16,11 @@ _BALANCE = ("observed", "explained", "residual")
 def variance_picture(scene: Scene) -> Picture:
     """The transient LTRE beside the asymptotic one."""
     result = scene.study.variance
-    classical, notes = scene.attempt("asymptotic_variance")
-    both = pd.DataFrame({"Transient": result.contributions})
-    if classical is not None:
-        both["Asymptotic"] = classical.contributions
+    ltres, notes = scene.ltres("variance")
+    columns = {kind: it.contributions for kind, it in ltres.items()}
+    both = pd.DataFrame(columns, result.contributions.index)
     kept = scene.leading(both.abs().max(axis=1))
-    shown, results = scene.rows(both, kept), [result, classical][: both.shape[1]]
+    shown, results = scene.rows(both, kept), ltres.values()
     if scene.study.cycle == LifeHistory.cycle and result.draws == 1:
         # Two shares that add up to 1 are a single cause.
         stages = list(LifeHistory.cycle.stages)
@@ -31,7 +30,7 @@ def variance_picture(scene: Scene) -> Picture:
     across = Axis("Contribution to the variance")
     chart = bar_chart("What made the growth rate vary", across, [*shown.index, "residual"])
     chart.name = "variance"
-    for i, (kind, it) in enumerate(zip(both, results, strict=True)):
+    for i, (kind, it) in enumerate(ltres.items()):
         values, lane = np.append(shown[kind], it.residual), (i, len(results))
         bars(chart, values, (FIT, COMPARISON)[i], f"{kind.lower()} LTRE", lane=lane)
         if it.draws > 1:
@@ -40,7 +39,6 @@ def variance_picture(scene: Scene) -> Picture:
             low, high = ([*end.reindex(kept), *others, residual] for end, residual in ends)
             whiskers(chart, low, high, lane)
     rows = [
-        ("Growth rate", *("realised, λ_t", "λ₁")[: len(results)]),
         ("Its variance", *(show(it.observed) for it in results)),
         ("Explained", *(show(it.explained) for it in results)),
         ("Residual", *map(_residual, results)),
@@ -48,19 +46,14 @@ def variance_picture(scene: Scene) -> Picture:
     if result.observed > 0:
         shares = (percent(it.explained / result.observed) for it in results)
         rows.append(("Explained ÷ variance of λ_t", *shares))
-    parts = [
-        chart,
-        Table(rows, ["", *both], "Does it add up?", wide=False, name="variance_balance"),
-    ]
+    parts = [chart, balance_table("variance", rows, ltres)]
     if scene.shows("covariances") and result.explained > 0:
         parts.append(_covariance_table(scene, kept))
-    return Picture(_variance_sentence(scene, result, classical), parts, notes)
+    return Picture(_variance_sentence(scene, result, ltres.get("Asymptotic")), parts, notes)
 
 
 def variance_numbers(scene: Scene) -> pd.DataFrame:
-    results = {"transient": scene.study.variance}
-    if (classical := scene.attempt("asymptotic_variance")[0]) is not None:
-        results["asymptotic"] = classical
+    results = {kind.lower(): it for kind, it in scene.ltres("variance")[0].items()}
     causes = results["transient"].contributions.index
     columns = {}
     for kind, it in results.items():
@@ -104,14 +97,10 @@ def prospective_picture(scene: Scene) -> Picture:
     )
     if elasticities.notna().any() and scene.shows("elasticities", "rates"):
         top = elasticities.abs().idxmax()
-        sentences.append(
-            f"λ₁ is most elastic to {scene.name(top)} ({show(elasticities[top], 2)})"
-            + (
-                f", whose part of the variance is {percent(result.shares[top])}."
-                if with_shares
-                else "."
-            )
-        )
+        most = f"λ₁ is most elastic to {scene.name(top)} ({show(elasticities[top], 2)})"
+        if with_shares:
+            most += f", whose part of the variance is {percent(result.shares[top])}"
+        sentences.append(f"{most}.")
     if with_shares:
         sentences.append(f"The largest part belongs to {_leader(scene, result)}.")
         sentences.append(
