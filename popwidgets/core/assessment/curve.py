@@ -91,19 +91,17 @@ class Curve:
                 "The best curve does not fall through zero growth within the range of the counts."
             )
             return Finding(CAPACITY, "poor", "Unknown", reason)
-        regulated = self.regulated
-        low, high, reason = self._interval("K", widen=regulated)
+        low, high, reason = self._interval("K", widen=self.regulated)
+        reason += "."
         if not (low > 0 and high < 10 * low):
-            return Finding(
-                CAPACITY, "poor", "Unknown", f"The best fit has K = {show(K)}. {reason}."
-            )
-        if regulated and high < 2 * low:
-            return Finding(CAPACITY, "good", f"Near {show(K)}", f"{reason}.", (low, high))
-        if not regulated:
+            return Finding(CAPACITY, "poor", "Unknown", f"The best fit has K = {show(K)}. {reason}")
+        if not self.regulated:
             reason += (
-                ". That also assumes that it does level off, which these counts have not shown"
+                " That also assumes that it does level off, which these counts have not shown."
             )
-        return Finding(CAPACITY, "caution", f"Perhaps {show(K)}", f"{reason}.", (low, high))
+        elif high < 2 * low:
+            return Finding(CAPACITY, "good", f"Near {show(K)}", reason, (low, high))
+        return Finding(CAPACITY, "caution", f"Perhaps {show(K)}", reason, (low, high))
 
     def shape(self) -> Finding:
         best, recovered = self.best, self.recovered
@@ -111,26 +109,20 @@ class Curve:
             reason = "No curve that levels off fits these counts, so there is no shape to estimate."
             return Finding(SHAPE, "poor", "Cannot tell", reason)
         low, high = self._first_interval("theta")
+        reason = self._shape_reason(low, high)
         side = "concave" if high < 1 else "convex" if low > 1 else ""
         if not side and not (low > CONCAVE and high < CONVEX and recovered.tells_shape):
-            return Finding(SHAPE, "poor", "Cannot tell", self._shape_reason(low, high))
+            return Finding(SHAPE, "poor", "Cannot tell", reason)
         if side and self.allee.answer == "Possibly":
-            reason = "Growth seems to rise with numbers at first, and no θ describes such a curve."
-            return Finding(
-                SHAPE, "poor", "Perhaps humped", f"{self._shape_reason(low, high)} {reason}"
-            )
+            doubt = "Growth seems to rise with numbers at first, and no θ describes such a curve."
+            return Finding(SHAPE, "poor", "Perhaps humped", f"{reason} {doubt}")
         if side and (time := _deciding_time(best)) is not None:
-            reason = f"Without the one growth rate from {time:.10g}, a straight line fits as well."
-            return Finding(
-                SHAPE,
-                "poor",
-                f"One point makes it {side}",
-                f"{self._shape_reason(low, high)} {reason}",
-            )
+            doubt = f"Without the one growth rate from {time:.10g}, a straight line fits as well."
+            return Finding(SHAPE, "poor", f"One point makes it {side}", f"{reason} {doubt}")
         if side and not self._bends(0.95):
-            reason = "Once errors in counting are allowed for, a straight line fits as well."
+            doubt = "Once errors in counting are allowed for, a straight line fits as well."
             answer = f"{side.capitalize()} only if the counts are exact"
-            return Finding(SHAPE, "poor", answer, f"{self._shape_reason(low, high)} {reason}")
+            return Finding(SHAPE, "poor", answer, f"{reason} {doubt}")
         low, high = self._widened("theta")
         reason = self._shape_reason(low, high, widened=True)
         if low <= 1 <= high:

@@ -1,7 +1,6 @@
 """Simulated series like a user's own: as long, with the same gaps, from the same first counts."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,13 +9,12 @@ import pandas as pd
 
 from .. import checks
 from ..census import Census, as_census
-from ..checks import Floats
 from ..display import Summarised, percent, show
 from ..errors import PopwidgetsError
 from ..fitting import exact_fit, fit_many
 from ..fitting.result import Fit
 from ..fitting.solvers.theta_search import THETA_RANGE
-from ..models import GrowthModel
+from ..models import checked_model
 from ..simulation import simulate
 
 CONCAVE, CONVEX = 0.3, 3.0
@@ -92,12 +90,14 @@ def recovery(census: Any, replicates: int = 500, seed: checks.Seed = None) -> Re
     }
     truths["fitted"] = best
     runs, sigma = _runs(census), _unbiased_sigma(best)
-    estimates = pd.DataFrame(
-        {
-            name: fit_many(_replicas(truth.model, sigma, runs, replicates, rng))["theta"]
-            for name, truth in truths.items()
-        }
-    )
+
+    def estimates_of(truth: Fit) -> pd.Series:
+        model, gap = checked_model(truth.model), np.full((replicates, 1), np.nan)
+        pieces = [simulate(model, steps + 1, sigma, replicates, rng, start=N) for N, steps in runs]
+        replicas = np.hstack([part for piece in pieces for part in (gap, piece)][1:])
+        return fit_many(replicas)["theta"]
+
+    estimates = pd.DataFrame({name: estimates_of(truth) for name, truth in truths.items()})
     theta = pd.Series({name: truth.params["theta"] for name, truth in truths.items()})
     table = estimates.quantile([0.05, 0.5, 0.95]).T.set_axis(["low", "median", "high"], axis=1)
     table.insert(0, "theta", theta)
@@ -132,16 +132,3 @@ def _runs(census: Census) -> list[tuple[float, int]]:
     time, N, _ = (values[:MOST_TRANSITIONS] for values in census.pairs)
     firsts = np.flatnonzero(np.diff(np.searchsorted(census.times, time), prepend=-2) > 1)
     return list(zip(N[firsts].tolist(), np.diff(firsts, append=N.size).tolist(), strict=True))
-
-
-def _replicas(
-    model: GrowthModel | None,
-    sigma: float,
-    runs: Sequence[tuple[float, int]],
-    replicates: int,
-    rng: np.random.Generator,
-) -> Floats:
-    assert model is not None
-    gap = np.full((replicates, 1), np.nan)
-    pieces = [simulate(model, steps + 1, sigma, replicates, rng, start=N) for N, steps in runs]
-    return np.hstack([part for piece in pieces for part in (gap, piece)][1:])
