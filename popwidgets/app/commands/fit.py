@@ -10,6 +10,7 @@ import math
 import sys
 import textwrap
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...core import checks
@@ -207,8 +208,6 @@ def _change(change: "Change") -> dict[str, Any]:
 
 
 def _read(args: argparse.Namespace) -> "Census":
-    from pathlib import Path
-
     from ...data.reader import read_census
     from ...data.reader.values.messages import ChoiceNeeded
 
@@ -238,14 +237,9 @@ def _text(found: dict[str, Any], sentences: list[str], result: "Fit") -> str:
     for name, value in found["params"].items():
         ranges = [" to ".join(map(show, intervals[name])) for intervals in spans.values()]
         rows.append([symbol(name), show(value, 6) + result.unit_of(name), *ranges])
-    error = [("τ", "measurement_error")] * bool(found["measurement_error"])
-    for label, key in (
-        ("σ", "sigma"),
-        *error,
-        ("log-likelihood", "log_likelihood"),
-        ("AICc", "aicc"),
-    ):
-        rows.append([label, show(found[key], 6), *[""] * len(spans)])
+    error = {"τ": "measurement_error"} if found["measurement_error"] else {}
+    others = {"σ": "sigma", **error, "log-likelihood": "log_likelihood", "AICc": "aicc"}
+    rows += [[label, show(found[key], 6), *[""] * len(spans)] for label, key in others.items()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     terms = "counts" if found["model"] == "logistic" else "transitions"
     read, *notes = found["notes"]

@@ -1,8 +1,7 @@
 """The first step of the workbench: a file, how it was read, and the menus that correct that."""
 
-from collections.abc import Generator, Mapping
+from collections.abc import Generator
 from contextlib import suppress
-from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
@@ -19,16 +18,15 @@ from ...data.reader.files.decoding import ENCODINGS
 from ...data.reader.opening import Source as File
 from ...data.reader.series import census_in
 from ...data.reader.series.choice import EVERY, terms_of
-from ...data.reader.series.reading import Reading
 from ...data.reader.settling import MOST_TRIED
-from ...data.reader.values.messages import Answer, ChoiceNeeded
+from ...data.reader.values.messages import ChoiceNeeded
 from ...data.reader.values.options import Options
 from ...kit import DATA, WARNING, Chart, Choice, Markup, Panel, Picture, Progress, Text
 from ...kit.literals import Source, call, literal
 from ..counts.census_charts import counts_chart
 from ..counts.upload import Upload, Uploaded
-from . import menus
 from .asking import BOXES, MENUS, SEVERAL, marks_in, question_html
+from .menus import Outcome, looks, set_of_series
 from .practice import practice_file
 from .preview import preview_of
 
@@ -51,29 +49,6 @@ class _Step(Text):
             return text and f"{checks.positive('step', float(text.replace(',', '.'))):.12g}"
         except ValueError:
             raise PopwidgetsError("step must be a number above zero, such as 7.") from None
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """As much as was made of a file.
-
-    Attributes
-    ----------
-    census
-        The counts; None while there is a question about the file.
-    problem
-        That question, as an error.
-    reading, sheets
-        How the table was understood, and the names of a workbook's sheets.
-    examples
-        The counts that some of the answers to the question would give.
-    """
-
-    census: Census | None = None
-    problem: PopwidgetsError | None = None
-    reading: Reading | None = None
-    sheets: tuple[str, ...] = ()
-    examples: Mapping[Answer, Census] = field(default_factory=dict)
 
 
 class CountsFile(Panel):
@@ -212,7 +187,7 @@ class CountsFile(Panel):
 
     def _read(self, file: Uploaded, options: dict[str, Any]) -> Generator[Progress, None, Outcome]:
         yield Progress(0.1)
-        source, given = self._remember(_opened, file), Options(**options)
+        source, given = self._remember(File, file.name, file.content), Options(**options)
         names: tuple[str, ...] = ()
         with suppress(PopwidgetsError):
             names = tuple(sheet.name for sheet in source.sheets(given))
@@ -230,7 +205,7 @@ class CountsFile(Panel):
         file = self._files.get(_OWN) if self.source == _OWN else None
         self._upload.in_use = (file.name or "pasted text") if file else ""
         preview = [preview_of(result.reading, self.search)] if result.reading else []
-        sets = result.reading and menus.set_of_series(result.reading, self.search)
+        sets = result.reading and set_of_series(result.reading, self.search)
         boxes = [Markup(sets, name=BOXES)] if sets and self._offers("repeats") else []
         if (census := result.census) is None:
             problem = f'<p class="pw-problem" role="alert">{escape(self._asking(result))}</p>'
@@ -261,11 +236,8 @@ class CountsFile(Panel):
 
     def _offer(self, result: Outcome) -> None:
         """Fill the menus from the table, and hide those that have nothing to settle."""
-        looks = menus.looks(
-            result.census, result.reading, result.problem, result.sheets, self.settings
-        )
         with self.settings_form.together():
-            for name, look in looks.items():
+            for name, look in looks(result, self.settings).items():
                 self.configure(name, **look)
 
     def _numbers(self, result: Outcome) -> pd.DataFrame:
@@ -291,10 +263,6 @@ class CountsFile(Panel):
             return super()._code()
         lines = [f"census = {self._census_source}", "panel = pw.Workbench(census)", "panel", ""]
         return "\n".join(["import popwidgets as pw", "", *lines])
-
-
-def _opened(file: Uploaded) -> File:
-    return File(file.name, file.content)
 
 
 def _chart(census: Census) -> Chart:

@@ -1,7 +1,8 @@
-"""What the menus under an uploaded file offer, and which of them have anything to settle."""
+"""What was made of a file: what its menus offer, and which of them have anything to settle."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...data.reader.series import choice
 from ...data.reader.series.catalogue import Catalogue
 from ...data.reader.series.reading import Reading
 from ...data.reader.values.cells import Kind, is_value
-from ...data.reader.values.messages import ChoiceNeeded, clipped
+from ...data.reader.values.messages import Answer, ChoiceNeeded, clipped
 from ...data.reader.values.names import loose
 from ...data.reader.values.options import NONE
 from ...data.reader.values.table import BLANK
@@ -26,15 +27,33 @@ _LONGEST_LABEL, _LONGEST_VALUE = 140, 300
 Look = dict[str, Any]
 
 
-def looks(
-    census: Census | None,
-    reading: Reading | None,
-    problem: PopwidgetsError | None,
-    sheets: Sequence[str],
-    settings: Mapping[str, Any],
-) -> dict[str, Look]:
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """As much as was made of a file.
+
+    Attributes
+    ----------
+    census
+        The counts; None while there is a question about the file.
+    problem
+        That question, as an error.
+    reading, sheets
+        How the table was understood, and the names of a workbook's sheets.
+    examples
+        The counts that some of the answers to the question would give.
+    """
+
+    census: Census | None = None
+    problem: PopwidgetsError | None = None
+    reading: Reading | None = None
+    sheets: tuple[str, ...] = ()
+    examples: Mapping[Answer, Census] = field(default_factory=dict)
+
+
+def looks(outcome: Outcome, settings: Mapping[str, Any]) -> dict[str, Look]:
     """For each control but the source, what to `configure` it with."""
-    question = problem if isinstance(problem, ChoiceNeeded) else None
+    census, reading, sheets = outcome.census, outcome.reading, outcome.sheets
+    question = outcome.problem if isinstance(outcome.problem, ChoiceNeeded) else None
     asked = {it.option: it.choices for it in reversed(question.ways if question else ())}
     asked = {name: it for name, it in asked.items() if it != (choice.EVERY,)}
     table = reading.table if reading else None

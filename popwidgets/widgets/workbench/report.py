@@ -71,20 +71,14 @@ def of_counts(
     listing = _listing(assessment.census, reader.result.reading)
     counts = Section("The counts", _picture(read) + listing, "counts")
     if not assessment.verdict:
-        return [
-            Section("Data checks", _picture(picture_of(assessment, "verdict")), "checks"),
-            counts,
-        ]
-    curve = (
-        []
-        if assessment.fit is None
-        else [
-            Section("The fit", _estimates(assessment.fit), "fit"),
-            part("Could a series like this recover θ?", "recovery"),
-        ]
-    )
+        findings = _picture(picture_of(assessment, "verdict"))
+        return [Section("Data checks", findings, "checks"), counts]
+    curve = []
     if assessment.culture is not None:
-        curve.insert(0, Section("The logistic curve", _estimates(assessment.culture), "logistic"))
+        curve.append(Section("The logistic curve", _estimates(assessment.culture), "logistic"))
+    if assessment.fit is not None:
+        curve.append(Section("The fit", _estimates(assessment.fit), "fit"))
+        curve.append(part("Could a series like this recover θ?", "recovery"))
     return [
         Section("In brief", _first_page(assessment)),
         part("The verdict, with its reasons", "verdict"),
@@ -117,9 +111,8 @@ def _first_page(assessment: CountsAssessment) -> str:
 def of_life_cycle(tables: Panel, ltre: Panel | None) -> list[Section]:
     heading = "The life cycle and its tables"
     if ltre is None:
-        return [
-            Section(heading, _paragraph(tables.error) if tables.error else _picture(tables.picture))
-        ]
+        html = _paragraph(tables.error) if tables.error else _picture(tables.picture)
+        return [Section(heading, html)]
     sections, settings = [Section(heading, _picture(tables.picture), "ltre")], ltre.settings
     try:
         for view, heading in _LTRE_HEADINGS.items():

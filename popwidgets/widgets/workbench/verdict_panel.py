@@ -65,15 +65,12 @@ class VerdictPanel(CensusPanel):
         return census.replaced(counts=census.counts * factors)
 
     def _compute(self) -> Generator[Progress, None, CountsAssessment]:
-        typed, kept = self._typed, slice(self.early, max(len(self.census) - self.late, 0))
-        if len(typed.counts[kept]) < 3:
+        kept = self.census.times[self.early : max(len(self.census) - self.late, 0)]
+        if len(kept) < 3:
             raise PopwidgetsError("That leaves fewer than 3 counts. Drop fewer.")
-        errors = None if typed.standard_errors is None else typed.standard_errors[kept]
-        census = typed.replaced(
-            counts=typed.counts[kept], times=typed.times[kept], standard_errors=errors, left_out=()
-        )
+        census = self._typed.between(kept[0], kept[-1])
         starts = census.pairs.time
-        census = census.without(*(it for it in (*typed.left_out, *self.left_out) if it in starts))
+        census = census.without(*(it for it in self.left_out if it in starts))
         yield Progress(0.3)
         return assess_counts(census, SEED)
 
