@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..kit import Panel, Picture, Progress, Table
+from ..kit import Picture, Progress, Table
 from ..papers import table
-from .counts.gpdd_offer import GpddOffer
+from .counts.gpdd_offer import OffersGpdd
 
 _HEADER = ("Quantity", "Paper", "Ours", "Verdict")
 _SIGNS = {
@@ -18,7 +18,7 @@ _SIGNS = {
 }
 
 
-class PaperTable(Panel):
+class PaperTable(OffersGpdd):
     """The rows of `popwidgets reproduce` for one paper.
 
     `result` is a table with a row for each published value: the paper's figure and ours, with their
@@ -40,7 +40,6 @@ class PaperTable(Panel):
     def __init__(self, paper: str = "clark", topic: str | None = None, **settings: Any) -> None:
         self._claims = table.claims(paper, topic)
         self._paper, self._topic = paper, topic
-        self._offer: GpddOffer | None = None
         super().__init__(**settings)
 
     @property
@@ -72,7 +71,6 @@ class PaperTable(Panel):
         if any("±" in published + ours for _, published, ours, _ in lines):
             notes.append(table.RULE.replace("The errors", "The figures after ±", 1))
         if any(row.ours is None for row in rows):
-            self._offer = self._offer or self._own(GpddOffer(self._changed))
             parts.append(self._offer)
         return Picture(table.tally(rows), parts, notes)
 

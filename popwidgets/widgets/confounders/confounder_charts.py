@@ -1,6 +1,8 @@
 """What the panels that fit many simulated series by Sibly's method have in common."""
 
+from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from ...core.confounders import Experiment
 from ...core.display import percent, show
 from ...core.fitting.solvers.theta_batch import SIBLY_GRID
 from ...core.models import GrowthModel
-from ...kit import COMPARISON, DATA, FIT, GUIDE, INK, TRUTH, Axis, Chart
+from ...kit import COMPARISON, DATA, FIT, GUIDE, INK, TRUTH, Axis, Chart, Panel, Progress, Table
 from ..counts.census_charts import point_size
 
 # With more counts than this in all, an experiment is too slow to run between two slider events.
@@ -35,11 +37,46 @@ class Controlled:
     experiment: Experiment
     control: Experiment | None
 
-    def numbers(self) -> pd.DataFrame:
-        """Every fit of both."""
-        fits = {name: run.fits for name, run in vars(self).items() if run is not None}
+
+class ControlledPanel(Panel):
+    """Runs an experiment beside its control. A subclass declares these four settings."""
+
+    series: Any
+    steps: Any
+    replicates: Any
+    seed: Any
+
+    def _scenarios(self) -> tuple[partial[Experiment], partial[Experiment]]:
+        """The experiment and its control, with all their arguments but the size and the seed."""
+        raise NotImplementedError
+
+    def _follow(self, before: dict[str, Any]) -> dict[str, int]:
+        return {"series": min(self.series, self.replicates)}
+
+    def _changed(self) -> None:
+        self.configure("series", high=max(self.replicates, 2))
+        super()._changed()
+
+    def _compute(self) -> Generator[Progress, None, Controlled]:
+        shared = {"steps": self.steps, "replicates": self.replicates, "seed": self.seed}
+        run, plain = ((it.func, it.args, it.keywords | shared) for it in self._scenarios())
+        if self.steps * self.replicates > QUICK_COUNTS and not self._knows(_experiment, *run):
+            yield Progress(0.1)
+        control = self._remember(_control, *plain) if self._shows("histogram", "table") else None
+        return Controlled(self._remember(_experiment, *run), control)
+
+    def _numbers(self, result: Controlled) -> pd.DataFrame:
+        fits = {name: run.fits for name, run in vars(result).items() if run is not None}
         numbered = {name: it.set_axis(it.index + 1) for name, it in fits.items()}
         return pd.concat(numbered, names=["run", "series"])
+
+
+def _experiment(scenario: Callable[..., Experiment], arguments: Any, options: Any) -> Experiment:
+    return scenario(*arguments, **options)
+
+
+# A panel remembers one result for each function.
+_control = partial(_experiment)
 
 
 @dataclass(frozen=True)
@@ -130,16 +167,14 @@ def fit_chart(
     return chart
 
 
-def figures(experiment: Experiment | None) -> list[str]:
-    """The median, the share below the true θ, and the coverage, for a row of a table."""
-    assert experiment is not None
-    shares = experiment.share_below(), experiment.coverage
-    return [show(experiment.median, 2), *(percent(share, 1) for share in shares)]
-
-
-def figures_header(theta: float) -> list[str]:
-    """What `figures` are."""
-    return ["", "Median θ", f"Below {show(theta)}", f"Interval holds {show(theta)}"]
+def figures_table(theta: float, runs: Mapping[str, Any], *published: list[str]) -> Table:
+    """Each run's median, its share below the true θ and its coverage, over any published rows."""
+    rows = [
+        [name, show(run.median, 2), percent(run.share_below(), 1), percent(run.coverage, 1)]
+        for name, run in runs.items()
+    ]
+    header = ["", "Median θ", f"Below {show(theta)}", f"Interval holds {show(theta)}"]
+    return Table([*rows, *published], header)
 
 
 def clauses(experiment: Experiment, setting: str) -> dict[str, str]:
@@ -155,9 +190,9 @@ def clauses(experiment: Experiment, setting: str) -> dict[str, str]:
     }
 
 
-def labelled_notes(name: str, experiment: Experiment | None) -> list[str]:
-    """An experiment's notes, each saying which experiment it is of."""
-    return [f"{name}: {note}" for note in experiment.notes] if experiment else []
+def labelled_notes(runs: Mapping[str, Experiment | None]) -> list[str]:
+    """The experiments' notes, each saying which experiment it is of."""
+    return [f"{name}: {note}" for name, run in runs.items() if run for note in run.notes]
 
 
 def _rounded_up(value: float) -> float:

@@ -1,11 +1,8 @@
 """Predators, or runs of good and bad years, fitted as if they were density dependence."""
 
-from collections.abc import Generator
-from functools import cache
-from typing import Any
+from functools import cache, partial
 
 import numpy as np
-import pandas as pd
 
 from ...core.confounders import Experiment, autocorrelated, predator_prey
 from ...core.confounders.scenarios import PREY
@@ -21,23 +18,20 @@ from ...kit import (
     Chart,
     Choice,
     Number,
-    Panel,
     Picture,
-    Progress,
     Seed,
-    Table,
     Whole,
 )
 from ...papers import getz
-from ..counts.gpdd_offer import GpddOffer
+from ..counts.gpdd_offer import OffersGpdd
 from . import confounder_charts as charts
-from .confounder_charts import Controlled
+from .confounder_charts import Controlled, ControlledPanel
 
 _SPECIES = {"Hare": getz.HARE, "Lynx": getz.LYNX}
 _SCALE = charts.ThetaScale(-6, 8, width=0.4, tick=2)
 
 
-class HiddenDriverPanel(Panel):
+class HiddenDriverPanel(ControlledPanel, OffersGpdd):
     """Simulate a population with predators or a slow environment, and fit it as if it had neither.
 
     The θ published for real lynx and hares are drawn on the same scale.
@@ -106,23 +100,12 @@ class HiddenDriverPanel(Panel):
     r_m = Number(PREY.r_m, 0.1, 2.5, "True r_m", step=0.05, least=0.01, most=5, group="More")
     replicates = Whole(1000, 100, 5000, "Number of series", log=True, least=1, group="More")
 
-    _offer: GpddOffer | None = None
-
-    def _follow(self, before: dict[str, Any]) -> dict[str, int]:
-        return {"series": min(self.series, self.replicates)}
-
-    def _changed(self) -> None:
-        self.configure("series", high=max(self.replicates, 2))
-        super()._changed()
-
-    def _compute(self) -> Generator[Progress, None, Controlled]:
-        shared = self._truth(), self.sigma, self.steps, self.replicates, self.seed
-        hidden = self.driver, self.attack if self.driver == "predators" else self.autocorrelation
-        slow = self.steps * self.replicates > charts.QUICK_COUNTS
-        if slow and not self._knows(_experiment, hidden, shared):
-            yield Progress(0.1)
-        control = self._remember(_control, shared) if self._shows("histogram", "table") else None
-        return Controlled(self._remember(_experiment, hidden, shared), control)
+    def _scenarios(self) -> tuple[partial[Experiment], partial[Experiment]]:
+        truth = self._truth()
+        control = partial(autocorrelated, 0, truth, sigma=self.sigma)
+        if self.driver == "predators":
+            return partial(predator_prey, self.attack, truth, sigma=self.sigma), control
+        return partial(autocorrelated, self.autocorrelation, truth, sigma=self.sigma), control
 
     def _truth(self) -> ThetaLogistic:
         return ThetaLogistic(self.r_m, self.theta, PREY.K)
@@ -132,6 +115,7 @@ class HiddenDriverPanel(Panel):
         row = min(self.series, len(run.counts)) - 1
         hunted = self.driver == "predators"
         names = ("With predators", "Alone") if hunted else ("Runs of weather", "Independent years")
+        runs = {names[0]: run, names[1]: control}
         setting = f"With an autocorrelation of {show(self.autocorrelation)} in the weather"
         if hunted:
             setting = f"With predators that attack at the rate {show(self.attack)}"
@@ -141,36 +125,16 @@ class HiddenDriverPanel(Panel):
             fit=lambda: charts.fit_chart(run, row, self._truth(), "true curve", joined=True),
             histogram=lambda: _SCALE.histogram(run, names[0].lower(), control, names[1].lower()),
             real=_pelts_chart if offline else _published_chart,
-            table=lambda: Table(
-                [[names[0], *charts.figures(run)], [names[1], *charts.figures(control)]],
-                charts.figures_header(self.theta),
-            ),
+            table=lambda: charts.figures_table(self.theta, runs),
         )
-        notes = [*charts.labelled_notes(names[0], run), *charts.labelled_notes(names[1], control)]
+        notes = charts.labelled_notes(runs)
         if offline:
-            self._offer = self._offer or self._own(GpddOffer(self._changed))
             parts.append(self._offer)
             notes.append(
                 "The θ published for lynx and hares are in the GPDD. Until it is downloaded, our "
                 "fits to two built-in series of pelts stand in. They are too short to pin θ down."
             )
         return Picture(self._says(charts.clauses(run, setting)), parts, notes)
-
-    def _numbers(self, result: Controlled) -> pd.DataFrame:
-        return result.numbers()
-
-
-Shared = tuple[ThetaLogistic, float, int, int, int]
-
-
-def _experiment(hidden: tuple[str, float], shared: Shared) -> Experiment:
-    model, sigma, steps, replicates, seed = shared
-    scenario = predator_prey if hidden[0] == "predators" else autocorrelated
-    return scenario(hidden[1], model, sigma=sigma, steps=steps, replicates=replicates, seed=seed)
-
-
-def _control(shared: Shared) -> Experiment:
-    return _experiment(("weather", 0), shared)
 
 
 def _counts_chart(run: Experiment, row: int, hunted: bool) -> Chart:

@@ -24,7 +24,6 @@ from ...kit import (
     Chart,
     Choice,
     Number,
-    Panel,
     Picture,
     Pointer,
     Progress,
@@ -35,7 +34,7 @@ from ...kit import (
 from ...papers import getz
 from ..counts import census_charts
 from ..counts.census_charts import draw_curve, draw_transitions
-from ..counts.gpdd_offer import GpddOffer
+from ..counts.gpdd_offer import OffersGpdd
 from . import confounder_charts as charts
 
 _K = 100.0
@@ -92,7 +91,7 @@ def _in(case: str) -> dict[str, Any]:
     return {"when": lambda panel: panel.case == case}
 
 
-class MethodBiasPanel(Panel):
+class MethodBiasPanel(OffersGpdd):
     """Give the regression populations whose θ is known, and see whether it finds that θ.
 
     Parameters
@@ -133,8 +132,6 @@ class MethodBiasPanel(Panel):
         getz.SPARROWHAWK_SIGMA, 0.02, 0.3, "Process noise σ", step=0.002, **_in("sparrowhawk")
     )
     seed = Seed(**_in("sparrowhawk"))
-
-    _offer: GpddOffer | None = None
 
     def _compute(self) -> Generator[Progress, None, ContinuousBias | SparrowhawkBias]:
         if self.case == "continuous":
@@ -190,7 +187,6 @@ class MethodBiasPanel(Panel):
         )
         notes = list(run.notes if run else ())
         if result.standing_in and self._shows("curve", "table"):
-            self._offer = self._offer or self._own(GpddOffer(self._changed))
             parts.append(self._offer)
             notes.append(
                 "The real counts are in the GPDD. Until it is downloaded, 15 simulated years with "

@@ -1,10 +1,10 @@
 """The migration experiment of Getz & Lloyd-Smith (2006), Fig. 2."""
 
-from collections.abc import Generator
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...core.confounders import Experiment, migration
 from ...core.display import percent, show
@@ -17,26 +17,24 @@ from ...kit import (
     Axis,
     Chart,
     Number,
-    Panel,
     Picture,
     Pointer,
-    Progress,
     Seed,
     Switch,
-    Table,
     Whole,
 )
 from ...papers.getz import FIGURE_2
 from . import confounder_charts as charts
-from .confounder_charts import Controlled
+from .confounder_charts import Controlled, ControlledPanel
 
 _K = 500.0
 _INTERVALS = 25
 _SCALE = charts.ThetaScale(-1, 6, width=0.1, tick=1)
 _PAPERS = {"theta": 2, "r_m": 1.75, "steps": 20}
+_PAPERS_ROWS = {True: "Paper: 50 in, 10% out", False: "Paper: no migration"}
 
 
-class MigrationPanel(Panel):
+class MigrationPanel(ControlledPanel):
     """Simulate populations that gain and lose migrants, and fit them as if they were closed.
 
     The starting settings are those of Fig. 2 of Getz & Lloyd-Smith (2006).
@@ -91,26 +89,17 @@ class MigrationPanel(Panel):
     )
     replicates = Whole(1000, 100, 5000, "Number of series", log=True, least=1, group="More")
 
-    def _follow(self, before: dict[str, object]) -> dict[str, int]:
-        return {"series": min(self.series, self.replicates)}
-
-    def _changed(self) -> None:
-        self.configure("series", high=max(self.replicates, 2))
-        super()._changed()
-
-    def _compute(self) -> Generator[Progress, None, Controlled]:
-        population = self.theta, self.r_m, self.start, float(self.floor)
-        shared = *population, self.steps, self.replicates, self.seed
-        flows = self.emigration, self.immigration
-        slow = self.steps * self.replicates > charts.QUICK_COUNTS
-        if slow and not self._knows(_experiment, flows, shared):
-            yield Progress(0.1)
-        control = self._remember(_control, shared) if self._shows("histogram", "table") else None
-        return Controlled(self._remember(_experiment, flows, shared), control)
+    def _scenarios(self) -> tuple[partial[Experiment], partial[Experiment]]:
+        rates = self.r_m * 3 / 7, self.r_m * 11 / 7
+        population = partial(
+            migration, theta=self.theta, r_m=rates, start=self.start, floor=float(self.floor)
+        )
+        return partial(population, self.emigration, self.immigration), partial(population, 0, 0)
 
     def _draw(self, result: Controlled) -> Picture:
         run, control = result.experiment, result.control
         row = min(self.series, len(run.counts)) - 1
+        runs = {"Your migration": run, "No migration": control}
         truth = ThetaLogistic(self.r_m, self.theta, _K)
         label = "true curve, in an average year"
         parts = self._parts(
@@ -118,16 +107,12 @@ class MigrationPanel(Panel):
             intervals=lambda: self._intervals_chart(run, row),
             counts=lambda: _rescued_counts(run, row),
             fit=lambda: _rescued_rates(run, row, charts.fit_chart(run, row, truth, label)),
-            table=lambda: self._table(result),
+            table=lambda: charts.figures_table(self.theta, runs, *self._published()),
         )
-        migrating = self.emigration > 0 or self.immigration > 0
-        setting = "With no migration"
-        notes = charts.labelled_notes("No migration", control)
-        if migrating:
-            setting = (
-                f"With {show(self.immigration)} arriving and {percent(self.emigration)} leaving"
-            )
-            notes = [*charts.labelled_notes("Your migration", run), *notes]
+        setting = f"With {show(self.immigration)} arriving and {percent(self.emigration)} leaving"
+        notes = charts.labelled_notes(runs)
+        if self.emigration == self.immigration == 0:
+            setting, notes = "With no migration", charts.labelled_notes({"No migration": control})
         return Picture(self._says(charts.clauses(run, setting)), parts, notes)
 
     def _intervals_chart(self, run: Experiment, row: int) -> Chart:
@@ -147,47 +132,17 @@ class MigrationPanel(Panel):
         chart.vline(float(_SCALE.clip(self.theta)), TRUTH)
         return chart
 
-    def _table(self, result: Controlled) -> Table:
-        rows = [["Your migration", *charts.figures(result.experiment)]]
-        rows += [["No migration", *charts.figures(result.control)]]
+    def _published(self) -> Iterator[list[str]]:
+        """The paper's rows of the table, if the population is the paper's."""
         if all(np.isclose(getattr(self, name), value) for name, value in _PAPERS.items()):
-            for migrating, name in (
-                (True, "Paper: 50 in, 10% out"),
-                (False, "Paper: no migration"),
-            ):
+            for migrating, name in _PAPERS_ROWS.items():
                 median, below, coverage = FIGURE_2[migrating]
-                rows.append([name, show(median), f"{below}%", f"{coverage}%"])
-        return Table(rows, charts.figures_header(self.theta))
+                yield [name, show(median), f"{below}%", f"{coverage}%"]
 
     def _pick(self, pointer: Pointer) -> None:
         first = (self.series - 1) // _INTERVALS * _INTERVALS + 1
         last = min(first + _INTERVALS - 1, self.replicates)
         self.series = min(max(round(pointer.y), first), last)
-
-    def _numbers(self, result: Controlled) -> pd.DataFrame:
-        return result.numbers()
-
-
-Shared = tuple[float, float, float, float, int, int, int]
-
-
-def _experiment(flows: tuple[float, float], shared: Shared) -> Experiment:
-    theta, r_m, start, floor, steps, replicates, seed = shared
-    rates = r_m * 3 / 7, r_m * 11 / 7
-    return migration(
-        *flows,
-        theta=theta,
-        r_m=rates,
-        start=start,
-        floor=floor,
-        steps=steps,
-        replicates=replicates,
-        seed=seed,
-    )
-
-
-def _control(shared: Shared) -> Experiment:
-    return _experiment((0, 0), shared)
 
 
 def _rescues(run: Experiment, row: int) -> Any:

@@ -3,9 +3,11 @@
 import threading
 import weakref
 from collections.abc import Callable
+from functools import cached_property
 
 from ...core.display import percent
 from ...data import gpdd
+from ...kit import Panel
 from ...kit.controls.configurable import Configurable, Controls
 from ...kit.controls.form import LOCK
 from ...kit.controls.settings import action
@@ -44,3 +46,11 @@ class GpddOffer(Configurable):
     def _tell(self, news: str, busy: bool = False) -> None:
         with LOCK:
             self.configure("_download", hint=news, disabled=busy, hidden=gpdd.available())
+
+
+class OffersGpdd(Panel):
+    """A panel that may show its `_offer`, and is drawn again once the database has come."""
+
+    @cached_property
+    def _offer(self) -> GpddOffer:
+        return self._own(GpddOffer(self._changed))
