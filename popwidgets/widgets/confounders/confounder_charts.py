@@ -14,7 +14,7 @@ from ...core.display import percent, show
 from ...core.fitting.solvers.theta_batch import SIBLY_GRID
 from ...core.models import GrowthModel
 from ...kit import COMPARISON, DATA, FIT, GUIDE, INK, TRUTH, Axis, Chart, Panel, Progress, Table
-from ..counts.census_charts import point_size
+from ..counts.census_charts import point_size, round_up
 
 # With more counts than this in all, an experiment is too slow to run between two slider events.
 QUICK_COUNTS = 40_000
@@ -150,9 +150,9 @@ def fit_chart(
 ) -> Chart:
     """One series' growth rates, with the curve fitted to them and the true one."""
     N, r = experiment.pairs(row)
-    right = _rounded_up(1.05 * max(float(N.max(initial=0)), truth.params["K"]))
-    low = _rounded_up(1.15 * float((-r).max(initial=0.2)))
-    high = _rounded_up(1.1 * float(r.max(initial=truth.params["r_m"])))
+    right = round_up(1.05 * max(float(N.max(initial=0)), truth.params["K"]))
+    low = round_up(1.15 * float((-r).max(initial=0.2)))
+    high = round_up(1.1 * float(r.max(initial=truth.params["r_m"])))
     theta = experiment.fits["theta"].iat[row]
     verdict = "no fit" if np.isnan(theta) else f"fitted θ = {show(theta, 2)}"
     x, y = Axis("Abundance N", 0, right), Axis("Growth rate r per year", -low, high)
@@ -193,11 +193,3 @@ def clauses(experiment: Experiment, setting: str) -> dict[str, str]:
 def labelled_notes(runs: Mapping[str, Experiment | None]) -> list[str]:
     """The experiments' notes, each saying which experiment it is of."""
     return [f"{name}: {note}" for name, run in runs.items() if run for note in run.notes]
-
-
-def _rounded_up(value: float) -> float:
-    """One of a few round values, so that an axis moves seldom."""
-    decade = 10.0 ** np.floor(np.log10(value))
-    return float(
-        next(lead for lead in (1, 1.5, 2, 3, 5, 7, 10, 15) if lead * decade >= value) * decade
-    )

@@ -1,5 +1,6 @@
 """The two charts of a census that many panels start from: its counts, and its growth rates."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -86,13 +87,11 @@ def draw_transitions(
     chart.points(N, r, DATA, label, size=point_size(N.size), opacity=0.9)
 
 
-def draw_curve(
-    chart: Chart, model: GrowthModel | None, style: Style, label: str = "", **look: Any
-) -> None:
+def draw_curve(chart: Chart, model: GrowthModel | None, style: Style, label: str) -> None:
     """A model's growth rate right across a chart, if there is a model."""
     if model is not None:
         N = sizes_across(chart)
-        chart.line(N, model.growth(N), style, label, **look)
+        chart.line(N, model.growth(N), style, label)
 
 
 def sizes_across(chart: Chart, count: int = 120) -> Floats:
@@ -105,6 +104,12 @@ def sizes_across(chart: Chart, count: int = 120) -> Floats:
 def point_size(count: int) -> float:
     """Smaller points for longer series."""
     return 7.0 if count <= 60 else 5.0 if count <= 400 else 3.0
+
+
+def round_up(size: float) -> float:
+    """Axes end at a few round values, so that they seldom move with a slider."""
+    decade = 10.0 ** math.floor(math.log10(size))
+    return next(lead * decade for lead in (1, 1.5, 2, 3, 5, 7, 10, 15) if lead * decade >= size)
 
 
 def shape_of(theta: float) -> str:

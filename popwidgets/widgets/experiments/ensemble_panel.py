@@ -10,10 +10,8 @@ from ...core.census import Census
 from ...core.display import counted, percent, show
 from ...core.errors import PopwidgetsError
 from ...core.experiments import Ensemble, Scenario, ensemble
-from ...core.models import theta_curves
 from ...kit import (
     COMPARISON,
-    FIT,
     TRUTH,
     Chart,
     Frame,
@@ -189,10 +187,7 @@ def _fit_chart(run: Ensemble, census: Census, picked: pd.DataFrame) -> Chart | N
     rates = charts.rates_chart(census, title, height=200)
     rates.x = replace(rates.x, high=max(rates.x.high or 0, 1.7 * run.scenario.K))
     charts.draw_curve(rates, run.scenario.model, TRUTH, "true curve")
-    N = charts.sizes_across(rates)
-    r_m, theta, K = (picked[name].to_numpy() for name in ("r_m", "theta", "K"))
-    rates.line(N, theta_curves(r_m, theta, K, N), FIT, "fitted curve")
-    charts.draw_transitions(rates, census, "data")
+    many_fits.draw_picked(rates, picked, census)
     return rates
 
 

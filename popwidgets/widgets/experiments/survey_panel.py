@@ -11,10 +11,9 @@ import pandas as pd
 from ...core.display import counted, percent, show
 from ...core.errors import PopwidgetsError
 from ...core.fitting.diagnosis import PLAUSIBLE_R_M
-from ...core.models import theta_curves
 from ...data import gpdd
 from ...data.survey import OTHER_TAXA, TAXA, Survey, survey
-from ...kit import FIT, INK, Chart, Choice, Panel, Picture, Progress, Switch, Table, Whole, action
+from ...kit import INK, Chart, Choice, Panel, Picture, Progress, Switch, Table, Whole, action
 from ..counts import census_charts as charts
 from ..counts.gpdd_offer import GpddOffer
 from ..fitting import many_fits
@@ -204,10 +203,7 @@ def _fit_chart(view: SurveyView) -> Chart:
     census, picked = view.survey.census(view.series), view.fits.loc[[view.series]]
     title = f"Its fit: θ = {show(picked['theta'].iloc[0], 2)}"
     rates = charts.rates_chart(census, title, height=200)
-    N = charts.sizes_across(rates)
-    r_m, theta, K = (picked[name].to_numpy() for name in ("r_m", "theta", "K"))
-    rates.line(N, theta_curves(r_m, theta, K, N), FIT, "fitted curve")
-    charts.draw_transitions(rates, census, "data")
+    many_fits.draw_picked(rates, picked, census)
     return rates
 
 

@@ -11,7 +11,8 @@ from ...core.checks import Floats
 from ...core.display import show
 from ...core.errors import PopwidgetsError
 from ...kit import COMPARISON, DATA, FIT, GUIDE, INK, WARNING, YOURS, Axis, Chart
-from .outlook import Outlook, round_up
+from ..counts.census_charts import round_up
+from .outlook import Outlook
 
 _DRAWN = 30
 _HEIGHT = 260

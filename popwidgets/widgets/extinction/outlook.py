@@ -17,6 +17,7 @@ from ...core.extinction.steps import in_steps
 from ...core.fitting import Fit
 from ...core.forecast.result import Risk
 from ...kit import Progress
+from ..counts.census_charts import round_up
 
 _PATHS, _PILOT = 400, 8
 # Futures in whole steps: of the best fit, and of each bootstrap fit.
@@ -165,12 +166,6 @@ def with_band(outlook: Outlook, resamples: int, seed: int) -> Generator[Progress
             yield Progress(0.1 + 0.9 * len(chances) / resamples)
     band = band_of(chances, times, 0.9) if chances else None
     return replace(outlook, band=band, lost=resamples - len(chances))
-
-
-def round_up(size: float) -> float:
-    """Axes end at a few round values, so that they seldom move with a slider."""
-    decade = 10.0 ** math.floor(math.log10(size))
-    return next(lead * decade for lead in (1, 1.5, 2, 3, 5, 7, 10, 15) if lead * decade >= size)
 
 
 def _paths_if_possible(

@@ -33,6 +33,7 @@ from ...kit import (
 )
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel
+from .piles import pile_axis
 
 _FAN = 40
 _MOST_DRAWS = 2 * 10**7
@@ -164,12 +165,8 @@ class BootstrapAnimator(CensusPanel):
     def _histogram(self, reel: _Reel, n: int, result: BootstrapFrame) -> Chart:
         thetas, outcome = np.clip(reel.theta[:n], *THETA_RANGE), reel.outcome[:n]
         heights = [np.histogram(thetas[outcome == k], _BINS)[0] for k in range(len(_OUTCOMES))]
-        tallest = max(int(np.sum(heights, axis=0).max()), 5)
-        # Doubling the axis now and then is easier to follow than stretching it at each frame.
-        top = 5.5 * 2 ** np.ceil(np.log2(tallest / 5))
-        chart = Chart(
-            "θ of each resample", _THETA_AXIS, Axis("Resamples", 0, top, whole=True), height=220
-        )
+        up = pile_axis("Resamples", np.sum(heights, axis=0), least=5)
+        chart = Chart("θ of each resample", _THETA_AXIS, up, height=220)
         low, high = np.clip(result.interval, *THETA_RANGE)
         chart.span(low, high, FIT, "central 90%")
         base = np.zeros(_BINS.size - 1)

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.census import Census
 from ...core.checks import Floats
 from ...core.display import counted, percent
 from ...core.fitting.diagnosis import PLAUSIBLE_R_M
 from ...core.fitting.solvers.theta_search import THETA_RANGE
+from ...core.models import theta_curves
 from ...kit import COMPARISON, FIT, GUIDE, WARNING, YOURS, Axis, Chart, Pointer
 from ...kit.palette import PAPER, Style
+from ..counts import census_charts as charts
 from .piles import mark_latest, pile_axis
 
 # Sibly's grid gives negative θ, which a log axis cannot show, so they get a place of their own.
@@ -83,6 +86,14 @@ def mark_picked(chart: Chart, fit: pd.DataFrame) -> None:
     """Mark one row of the fits on a `theta_cloud`."""
     chart.points(*_places(fit), PAPER, size=14)
     chart.points(*_places(fit), YOURS, "the series shown", size=10)
+
+
+def draw_picked(rates: Chart, fit: pd.DataFrame, census: Census) -> None:
+    """The curve of one row of the fits, under the transitions that it was fitted to."""
+    N = charts.sizes_across(rates)
+    r_m, theta, K = (fit[name].to_numpy() for name in ("r_m", "theta", "K"))
+    rates.line(N, theta_curves(r_m, theta, K, N), FIT, "fitted curve")
+    charts.draw_transitions(rates, census, "data")
 
 
 def negative_note(fits: pd.DataFrame) -> list[str]:

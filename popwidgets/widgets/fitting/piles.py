@@ -8,9 +8,10 @@ from ...core.checks import Floats
 from ...kit import FIT, Axis, Chart
 
 
-def pile_axis(label: str, heights: Floats) -> Axis:
+def pile_axis(label: str, heights: Floats, least: int = 4) -> Axis:
     """Doubling the axis now and then is easier to follow than stretching it at each frame."""
-    return Axis(label, 0, 4.4 * 2 ** np.ceil(np.log2(max(heights.max(), 4) / 4)), whole=True)
+    doublings = np.ceil(np.log2(max(heights.max(), least) / least))
+    return Axis(label, 0, 1.1 * least * 2**doublings, whole=True)
 
 
 def mark_latest(chart: Chart, x: Any, height: Any) -> None:
