@@ -1,8 +1,6 @@
 """The likelihood gully of any two parameters of a formula."""
 
 from collections.abc import Generator
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,11 +10,11 @@ from ...core.census import Census
 from ...core.display import show, symbol
 from ...core.errors import PopwidgetsError
 from ...core.fitting import fit
-from ...core.fitting.formula_surface import FormulaSurface, checked_pair, formula_surface
+from ...core.fitting.formula_surface import checked_pair, formula_surface
 from ...core.formula import Formula
 from ...kit import Chart, Choice, Picture, Progress, Switch, action
 from .formula_sliders import for_formula
-from .gully_panel import GullyPanel, GullyPoint
+from .gully_panel import Ground, GullyPanel, GullyPoint
 from .surface_charts import (
     formula_surface_chart,
     mark_yours,
@@ -38,18 +36,6 @@ def gully_of(panel: type[GullyPanel], formula: Formula) -> Any:
         across=Choice(x, names, "Across"),
         up=Choice(y, names, "Up"),
     )
-
-
-@dataclass(frozen=True)
-class _Ground:
-    """All that stays the same while the point moves."""
-
-    surface: FormulaSurface
-    interval: tuple[float, float]
-
-    @cached_property
-    def chart(self) -> Chart:
-        return formula_surface_chart(self.surface)
 
 
 class FormulaGully(GullyPanel):
@@ -109,8 +95,7 @@ class FormulaGully(GullyPanel):
         return GullyPanel._draw(self, point)
 
     def _surface_chart(self) -> Chart:
-        ground = self._remember(_survey, *self._wanted()).chart
-        chart = replace(ground, layers=list(ground.layers))
+        chart = self._remember(_survey, *self._wanted()).chart()
         x, y = self.across, self.up
         form = self.settings_form
         chart.on_drag = lambda at: form.update(self._near(**{x: at.x, y: at.y}), follow=False)
@@ -140,8 +125,8 @@ class FormulaGully(GullyPanel):
         return {name: known[name].nearest(float(f"{it:.4g}")) for name, it in values.items()}
 
 
-def _survey(census: Census, formula: Formula, x: str, y: str, shaded: bool) -> _Ground:
+def _survey(census: Census, formula: Formula, x: str, y: str, shaded: bool) -> Ground:
     # With no surface on show, only its floor is needed.
     over = {x: None, y: None if shaded else formula.bounds[y]}
     surface = formula_surface(census, formula, over)
-    return _Ground(surface, surface.fit.interval(x))
+    return Ground(surface, surface.fit.interval(x), formula_surface_chart)

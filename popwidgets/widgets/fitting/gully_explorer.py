@@ -1,7 +1,6 @@
 """The likelihood gully along which θ and r_m trade off."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from ...core.display import show
 from ...core.errors import PopwidgetsError
 from ...core.fitting import exact_fit
 from ...core.fitting.fits import nelder_mead_path, prototype_of
-from ...core.fitting.gully import LikelihoodSurface, likelihood_surface
+from ...core.fitting.gully import likelihood_surface
 from ...core.fitting.solvers.theta_search import THETA_RANGE
 from ...core.formula import Formula
 from ...core.models import Exponential, Ricker, ThetaLogistic
@@ -30,21 +29,12 @@ from ...kit import (
 )
 from ..counts import census_charts as charts
 from .formula_gully import gully_of
-from .gully_panel import GullyPanel, GullyPoint
+from .gully_panel import Ground, GullyPanel, GullyPoint
 from .surface_charts import mark_yours, on_surface, profile_chart, surface_chart, told_loss
 
 _THETAS = np.geomspace(*THETA_RANGE, 601)
 _THETA_AXIS = Axis("Shape θ (log scale)", *THETA_RANGE, log=True)
 _ROWS = 400
-
-
-@dataclass(frozen=True)
-class _Gully:
-    """All that stays the same while the point moves."""
-
-    surface: LikelihoodSurface
-    interval: tuple[float, float]
-    layers: Chart | None
 
 
 class GullyExplorer(GullyPanel):
@@ -109,7 +99,7 @@ class GullyExplorer(GullyPanel):
             changes["r_m"] = type(self).r_m.nearest(floor["r_m"].iloc[0])
         return changes
 
-    def _gully(self) -> _Gully:
+    def _gully(self) -> Ground:
         return self._remember(
             _survey, self._fitted_census(), _ROWS if self._shows("surface") else 2
         )
@@ -130,9 +120,7 @@ class GullyExplorer(GullyPanel):
         return super()._draw(point)
 
     def _surface_chart(self) -> Chart:
-        ground = self._gully().layers
-        assert ground is not None
-        chart = Chart(ground.title, ground.x, ground.y, height=320, layers=list(ground.layers))
+        chart = self._gully().chart()
         chart.on_drag = lambda at: self._move(float(f"{at.x:.3g}"), float(f"{at.y:.3g}"))
         if self.path:
             route = self._remember(nelder_mead_path, self._fitted_census())
@@ -175,13 +163,11 @@ class GullyExplorer(GullyPanel):
         self.settings_form.update(point, follow=False)
 
 
-def _survey(census: Census, rows: int) -> _Gully:
+def _survey(census: Census, rows: int) -> Ground:
     floor = likelihood_surface(census, _THETAS[::20], 1.0).floor["r_m"].clip(1e-6, 1e5)
     # At a large θ the floor may dive to nothing, and the picture need not follow it.
     low = 10.0 ** math.floor(math.log10(max(floor.min() / 3, floor.max() / 1e6)))
     low = max(low, min(1e-3, 10.0 ** math.floor(math.log10(floor.median() / 10))))
     high = max(10.0 ** math.ceil(math.log10(floor.max() * 1.5)), 100 * low)
     surface = likelihood_surface(census, _THETAS, np.geomspace(low, high, rows))
-    return _Gully(
-        surface, surface.fit.interval("theta"), surface_chart(surface) if rows > 2 else None
-    )
+    return Ground(surface, surface.fit.interval("theta"), surface_chart)

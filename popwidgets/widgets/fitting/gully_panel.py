@@ -1,6 +1,8 @@
 """What the θ-logistic's gully and a formula's have in common."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from ...core.census import Census
@@ -32,6 +34,23 @@ class GullyPoint:
     loss: float
     interval: tuple[float, float]
     surface: Any
+
+
+@dataclass(frozen=True)
+class Ground:
+    """All that stays the same while the point moves. `draw` makes the surface's chart."""
+
+    surface: Any
+    interval: tuple[float, float]
+    draw: Callable[[Any], Chart]
+
+    def chart(self) -> Chart:
+        """A copy to draw the point on."""
+        return replace(self._drawn, height=320, layers=list(self._drawn.layers))
+
+    @cached_property
+    def _drawn(self) -> Chart:
+        return self.draw(self.surface)
 
 
 class GullyPanel(TakesFormula):
