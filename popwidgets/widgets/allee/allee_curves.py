@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...core import allee
 from ...core.checks import Floats
-from ...core.display import show
+from ...core.display import counted, show
 from ...core.models import (
     ALLEE_MODELS,
     MODELS,
@@ -33,6 +32,7 @@ from ...kit import (
     Pointer,
     Switch,
 )
+from ..fitting.growth_sliders import used
 
 _K, _RATE, _STEPS = 60.0, 0.4, 61
 _STARTS = (2, 8, 16, 24, 32, 45, 70)
@@ -60,10 +60,6 @@ class Landmarks:
     equilibria: pd.DataFrame
     fastest: float
     orbit: Floats
-
-
-def _has(name: str) -> Any:
-    return lambda panel: name in MODELS[panel.model].parameter_names()
 
 
 class AlleeCurves(Panel):
@@ -99,9 +95,9 @@ class AlleeCurves(Panel):
         {name: MODELS[name].title for name in ("theta-logistic", *ALLEE_MODELS)},
         "Model",
     )
-    gamma = Number(0.0, -0.5, 2, "Cooperation γ", when=_has("gamma"))
-    a = Number(20.0, 0, 55, "Allee threshold a", when=_has("a"))
-    theta = Number(2.0, 0.1, 10, "Shape θ", log=True, when=_has("theta"))
+    gamma = Number(0.0, -0.5, 2, "Cooperation γ", when=used("gamma"))
+    a = Number(20.0, 0, 55, "Allee threshold a", when=used("a"))
+    theta = Number(2.0, 0.1, 10, "Shape θ", log=True, when=used("theta"))
     start = Number(5.0, 0.5, 75, "Starting size", hint="Or drag along the curve.")
     family = Switch(False, "Show a family of curves")
 
@@ -202,4 +198,4 @@ def _fate(result: Landmarks) -> str:
         return f"{lead} is still on its way to K after {_STEPS - 1} steps."
     if near[0] == 0:
         return f"{lead} stays near K."
-    return f"{lead} comes within 10% of K in {near[0]} step{'s' * int(near[0] > 1)}."
+    return f"{lead} comes within 10% of K in {counted(near[0], 'step')}."

@@ -145,10 +145,6 @@ class GrowthCurve(GrowthSettings, TakesFormula):
         self.ghosts: tuple[GrowthModel, ...] = ()
         super().__init__(census, **settings)
 
-    @property
-    def _model_name_shown(self) -> str:
-        return self.model
-
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
         if "census" not in before:
             return {} if self._formula else super()._follow(before)

@@ -12,7 +12,12 @@ from ...kit.controls.configurable import Configurable, Controls
 
 def used(*names: str) -> Any:
     """Shows a control while the widget's model has all these parameters."""
-    return lambda widget: set(names) <= set(MODELS[widget._model_name_shown].parameter_names())
+    return lambda widget: set(names) <= set(MODELS[_model_name(widget)].parameter_names())
+
+
+def _model_name(widget: Any) -> str:
+    """A panel's `model` is a name. That of `GrowthSliders` is always a θ-logistic curve."""
+    return widget.model if isinstance(widget.model, str) else ThetaLogistic.name
 
 
 class GrowthSettings(Configurable):
@@ -37,15 +42,11 @@ class GrowthSettings(Configurable):
     K = Number(100.0, 10, 300, "Carrying capacity K", least=1e-100, most=1e100, when=used("K"))
     lock = Switch(False, "Hold r_m·θ fixed", when=used("r_m", "theta"))
 
-    @property
-    def _model_name_shown(self) -> str:
-        return ThetaLogistic.name
-
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
         moved = before.keys() & {"theta", "r_m"}
         if not self.lock or "lock" in before or len(moved) != 1:
             return {}
-        if self._model_name_shown != ThetaLogistic.name:
+        if _model_name(self) != ThetaLogistic.name:
             return {}
         product = before.get("theta", self.theta) * before.get("r_m", self.r_m)
         if "theta" in moved:
