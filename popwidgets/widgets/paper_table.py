@@ -55,12 +55,10 @@ class PaperTable(OffersGpdd):
         return rows
 
     def _draw(self, rows: list[table.Row]) -> Picture:
-        lines: list[tuple[str, ...]] = [
-            (cells[0], _with_error(*cells[1:3]), _with_error(*cells[3:5]), sign + cells[5])
-            for cells, sign in zip(
-                table.noted_cells(rows), (_SIGNS[row.verdict] for row in rows), strict=True
-            )
-        ]
+        lines: list[tuple[str, ...]] = []
+        for row, cells in zip(rows, table.noted_cells(rows), strict=True):
+            published, ours = _with_error(*cells[1:3]), _with_error(*cells[3:5])
+            lines.append((cells[0], published, ours, _SIGNS[row.verdict] + cells[5]))
         # The rows still to come hold their places, so that the page does not jump.
         waiting = self._claims[len(rows) :]
         lines += [(*table.Row(claim, None).cells()[:2], "…", "") for claim in waiting]

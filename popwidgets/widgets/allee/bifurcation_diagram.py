@@ -12,6 +12,7 @@ from ...core.models import WeakAllee, return_rate_of
 
 ROWS = 300
 EDGES = ("low", "high", "bottom", "top")
+Edges = tuple[float, float, float, float]
 
 
 def column_centres(low: float, high: float, count: int) -> Floats:
@@ -35,26 +36,20 @@ def ink(diagram: Bifurcation, bottom: float, top: float, rows: int = ROWS) -> Fl
 
 
 def drawn_diagram(
-    model: WeakAllee,
-    parameter: str,
-    low: float,
-    high: float,
-    bottom: float,
-    top: float,
-    columns: int,
-    steps: int,
+    model: WeakAllee, parameter: str, edges: Edges, columns: int, steps: int
 ) -> tuple[Bifurcation, Floats]:
     """The runs of a diagram between these edges, and their raster."""
+    low, high, bottom, top = edges
     values = column_centres(low, high, columns)
     diagram = allee.bifurcation(model, parameter, values, steps=steps, burn_in=min(steps, 2000))
     return diagram, ink(diagram, bottom, top)
 
 
-def sharp_diagram(model: WeakAllee, parameter: str, *edges: float) -> tuple[Bifurcation, Floats]:
+def sharp_diagram(model: WeakAllee, parameter: str, edges: Edges) -> tuple[Bifurcation, Floats]:
     """A narrow band of sizes is seldom visited, so zooming in takes longer runs."""
-    low, high, bottom, top = edges
+    _, _, bottom, top = edges
     steps = int(np.clip(1500 * model.K / (top - bottom), 900, 4000))
-    diagram, raster = drawn_diagram(model, parameter, low, high, bottom, top, 800, steps)
+    diagram, raster = drawn_diagram(model, parameter, edges, 800, steps)
     return replace(diagram, sizes=diagram.sizes[:, -64:].copy()), raster
 
 

@@ -83,10 +83,8 @@ class BifurcationExplorer(Panel):
         if isinstance(model, GrowthModel):
             checked_model(model)
         if isinstance(model, ThetaLogistic):
-            model, settings = (
-                WeakAllee(model.r_m, 0, model.theta, model.K),
-                {"parameter": "r"} | settings,
-            )
+            model = WeakAllee(model.r_m, 0, model.theta, model.K)
+            settings.setdefault("parameter", "r")
         if isinstance(model, WeakAllee):
             settings = {**model.params, "species": "", **settings}
         elif not isinstance(model, str) or model:
@@ -134,7 +132,7 @@ class BifurcationExplorer(Panel):
         model = self._model()
         here = allee.bifurcation(model, "K", [model.K], steps=4000, burn_in=4000)
         held = replace(model, **{self.parameter: 1.0})
-        wanted = held, self.parameter, self.low, self.high, self.bottom, self.top
+        wanted = held, self.parameter, (self.low, self.high, self.bottom, self.top)
         critical = None
         if self.parameter == "gamma" and model.K != 1 and self._shows("exponents"):
             critical = self._remember(allee.critical_gammas, held)

@@ -124,11 +124,8 @@ class PeakComparison(Panel):
             return _compared(self._data)
         second = WeakAllee(0.7 / self.K**self.gamma, self.gamma, self.theta, self.K)
         truths, random = (_FIRST, second), np.random.default_rng(self.seed)
-        pairs, variance, studies = (
-            self.pairs,
-            self.demographic,
-            self.studies * self._shows("repeats"),
-        )
+        pairs, variance = self.pairs, self.demographic
+        studies = self.studies * self._shows("repeats")
         drawn = [allee.draw_pairs(it, study_sizes(it, pairs), variance, random) for it in truths]
         result, batches = replace(_compared(drawn), truths=truths), []
         for done in range(0, studies, _BATCH):

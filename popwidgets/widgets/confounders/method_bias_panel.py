@@ -32,8 +32,7 @@ from ...kit import (
     Whole,
 )
 from ...papers import getz
-from ..counts import census_charts
-from ..counts.census_charts import draw_curve, draw_transitions
+from ..counts.census_charts import draw_curve, draw_transitions, rates_chart
 from ..counts.gpdd_offer import OffersGpdd
 from . import confounder_charts as charts
 
@@ -222,7 +221,7 @@ def _hawk_curves(result: SparrowhawkBias) -> Chart:
     best, census = result.fit, result.fit.census
     assert census is not None
     theta = show(best.params["theta"])
-    rates = census_charts.rates_chart(census, census.name, height=250)
+    rates = rates_chart(census, census.name, height=250)
     draw_curve(rates, best.model, FIT, f"Sibly's method: θ = {theta}")
     draw_curve(rates, result.held.model, TRUTH, f"θ held at {_SAETHER}")
     draw_transitions(rates, census, "counts")
@@ -236,16 +235,11 @@ def _hawk_histogram(run: Experiment) -> Chart:
 
 
 def _hawk_table(result: SparrowhawkBias) -> Table:
-    theta, low, high = map(show, (result.fit.params["theta"], *result.fit.interval("theta")))
     ours = "Sibly's method, " + ("on the stand-in" if result.standing_in else "rerun here")
     rows = [
         ("Sæther et al.", show(_SAETHER), f"standard deviation {getz.SAETHER_DEVIATION}"),
-        (
-            "Sibly's method, in the paper",
-            show(_SIBLY),
-            _interval(*map(show, getz.SIBLY_INTERVAL)),
-        ),
-        (ours, theta, _interval(low, high)),
+        ("Sibly's method, in the paper", show(_SIBLY), _interval(*getz.SIBLY_INTERVAL)),
+        (ours, show(result.fit.params["theta"]), _interval(*result.fit.interval("theta"))),
     ]
     return Table(rows, ("", "θ", "Uncertainty"))
 
@@ -271,5 +265,5 @@ def _hawk_fits(stand_in_seed: int | None) -> tuple[Fit, Fit]:
     return fit(census, method="sibly"), fit(census, fixed={"theta": _SAETHER})
 
 
-def _interval(low: str, high: str) -> str:
-    return f"95% interval {low} to {high}"
+def _interval(low: float, high: float) -> str:
+    return f"95% interval {show(low)} to {show(high)}"

@@ -133,14 +133,11 @@ def _cell(row: Any) -> str:
 
 
 def _sentence(rows: pd.DataFrame) -> str:
-    calls = [
-        f"a strongly {shape} population (θ = {theta:g}) "
-        + (
-            "never gives a fit"
-            if np.isnan(share)
-            else f"is called concave {percent(share)} of the time"
-        )
-        for shape, theta in (("concave", THETAS[0]), ("convex", THETAS[-1]))
-        for share in [rows.loc[theta, "concave"]]
-    ]
-    return f"In your scenario {calls[0]}, and {calls[1]}. {Tally.of(rows)}"
+    def told(shape: str, theta: float) -> str:
+        share = rows["concave"].loc[theta]
+        called = f"is called concave {percent(share)} of the time"
+        fate = "never gives a fit" if np.isnan(share) else called
+        return f"a strongly {shape} population (θ = {theta:g}) {fate}"
+
+    concave, convex = told("concave", THETAS[0]), told("convex", THETAS[-1])
+    return f"In your scenario {concave}, and {convex}. {Tally.of(rows)}"

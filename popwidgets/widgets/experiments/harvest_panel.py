@@ -43,7 +43,6 @@ from ..counts.census_panel import CensusPanel
 _THETAS = np.geomspace(0.1, 10, 25)
 _THETA_AXIS = Axis("Believed θ (log scale)", 0.1, 10, log=True)
 _RUNS, _RUNS_DRAWN = 500, 20
-_MORE = "More"
 
 
 @dataclass(frozen=True)
@@ -109,7 +108,7 @@ class HarvestPanel(CensusPanel):
         "catch": "The catch promised and got, for each θ that might be believed.",
         "collapse": "The share of runs that collapse, for each θ that might be believed.",
     }
-    folded = (_MORE,)
+    folded = ("More",)
 
     theta = Number(1.0, 0.1, 10, "Believed θ", log=True)
     true_theta = Number(
@@ -119,8 +118,8 @@ class HarvestPanel(CensusPanel):
         "share", {"share": "A fixed share", "quota": "A fixed number"}, "Each step take"
     )
     effort = Number(1.0, 0, 1.5, "Harvest ÷ advice", most=10)
-    steps = Whole(50, 10, 100, "Steps of harvest", least=2, most=500, group=_MORE)
-    seed = Seed(button="Other weather", group=_MORE)
+    steps = Whole(50, 10, 100, "Steps of harvest", least=2, most=500, group="More")
+    seed = Seed(button="Other weather", group="More")
 
     def _compute(self) -> Generator[Progress, None, HarvestView]:
         census = self.census
@@ -133,7 +132,7 @@ class HarvestPanel(CensusPanel):
             truth, sigma = _curve(supposed), min(supposed.sigma, 5)
         options: dict[str, Any] = {"sigma": sigma, "replicates": _RUNS}
         options |= {name: getattr(self, name) for name in ("policy", "effort", "steps", "seed")}
-        wanted = census, truth, tuple(options.items())
+        wanted = census, truth, options
         along_gully = self._shows("catch", "collapse")
         if along_gully and not self._knows(_gully, *wanted):
             yield Progress(0.1)
@@ -245,5 +244,5 @@ def _best(census: Census) -> tuple[float, tuple[float, float]]:
     return best.log_likelihood, best.interval("theta")
 
 
-def _gully(census: Census, truth: GrowthModel, options: tuple[Any, ...]) -> pd.DataFrame:
-    return harvests_along_gully(census, truth, _THETAS, **dict(options))
+def _gully(census: Census, truth: GrowthModel, options: dict[str, Any]) -> pd.DataFrame:
+    return harvests_along_gully(census, truth, _THETAS, **options)

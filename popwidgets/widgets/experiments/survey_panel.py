@@ -124,7 +124,7 @@ class SurveyPanel(Panel):
 
     def _compute(self) -> Generator[Progress, None, SurveyView]:
         source = "gpdd" if gpdd.available() else "examples"
-        rules = tuple((name, getattr(self, name)) for name in _SCREENING)
+        rules = {name: getattr(self, name) for name in _SCREENING}
         taxon, wanted, everything = self.taxon, self.series, self._shows("clear_cases")
         if not self._knows(_survey, source, rules):
             yield Progress(0.05)
@@ -190,8 +190,8 @@ class SurveyPanel(Panel):
         return view.fits.join(ends).rename_axis("id")
 
 
-def _survey(source: str, rules: tuple[tuple[str, Any], ...]) -> Survey:
-    return survey(source, download=False, **dict(rules))
+def _survey(source: str, rules: dict[str, Any]) -> Survey:
+    return survey(source, download=False, **rules)
 
 
 def _bootstraps_so_far(found: Survey) -> dict[Any, pd.Series]:
@@ -208,16 +208,10 @@ def _fit_chart(view: SurveyView) -> Chart:
 
 
 def _table_1(view: SurveyView, ids: Sequence[Any], caption: str) -> Table:
-    rows = [
-        (
-            view.fits.loc[id, "label"],
-            *(
-                with_interval(row[it], row[f"{it}_low"], row[f"{it}_high"])
-                for it in ("theta", "r_m")
-            ),
-        )
-        for id, row in view.intervals.loc[list(ids)].iterrows()
-    ]
+    rows = []
+    for id, row in view.intervals.loc[list(ids)].iterrows():
+        cells = (with_interval(*row[[it, f"{it}_low", f"{it}_high"]]) for it in ("theta", "r_m"))
+        rows.append((view.fits.loc[id, "label"], *cells))
     return Table(rows, ["Series", "θ", "r_m"], f"{caption}: exact fit and 90% bootstrap interval")
 
 

@@ -10,7 +10,7 @@ from ...core.census import Census
 from ...core.checks import Floats
 from ...core.display import show
 from ...core.errors import PopwidgetsError
-from ...kit import COMPARISON, DATA, FIT, GUIDE, INK, WARNING, YOURS, Axis, Chart
+from ...kit import COMPARISON, DATA, FIT, GUIDE, INK, WARNING, YOURS, Axis, Chart, Pointer
 from ..counts.census_charts import round_up
 from .outlook import Outlook
 
@@ -95,11 +95,10 @@ def _mark_typical_times(chart: Chart, outlook: Outlook) -> None:
 
 
 def _size_chart(title: str, label: str, y: Axis, top: float, pick: Callable | None = None) -> Chart:
-    drag = (lambda at: pick(at.x)) if pick else None
-    return Chart(title, Axis(label, 0, top), y, height=_HEIGHT, on_drag=drag)
+    return Chart(title, Axis(label, 0, top), y, height=_HEIGHT, on_drag=pick)
 
 
-def start_chart(outlook: Outlook, pick: Callable[[float], None]) -> Chart:
+def start_chart(outlook: Outlook, pick: Callable[[Pointer], None]) -> Chart:
     risk, upper = outlook.risk, outlook.upper
     chance = Axis("Chance of extinction first", -0.02, 1.02, percent=True)
     title = f"Extinct before reaching {show(upper)}?"
@@ -111,7 +110,7 @@ def start_chart(outlook: Outlook, pick: Callable[[float], None]) -> Chart:
     return chart
 
 
-def growth_chart(outlook: Outlook, pick: Callable[[float], None], log: bool) -> Chart:
+def growth_chart(outlook: Outlook, pick: Callable[[Pointer], None], log: bool) -> Chart:
     model, top = outlook.risk.model, 1.04 * max(outlook.upper, outlook.counts.max(initial=0))
     rate = Axis(f"Growth rate per {outlook.time_unit}")
     chart = _size_chart("The growth curve", "Abundance N", rate, top, pick)

@@ -19,7 +19,7 @@ from ...core.models import (
     MODELS,
     checked_model,
 )
-from ...kit import Picture, Progress
+from ...kit import Picture, Pointer, Progress
 from ...kit.literals import Source, call
 from ..fitting.formula_sliders import for_formula
 from . import extinction_charts as charts
@@ -215,12 +215,8 @@ class ExtinctionPanel(ExtinctionSettings):
 
     def _arguments(self) -> Mapping[str, Any]:
         if (given := self._fit) is not None and given.census is self.census:
-            options = given.options()
-            return {
-                "fit": Source(
-                    call("pw.fit", [self._data, self._formula or given.model_name], options)
-                )
-            }
+            arguments = [self._data, self._formula or given.model_name]
+            return {"fit": Source(call("pw.fit", arguments, given.options()))}
         if self.census is None:
             return {"model": self._formula} if self._formula else {}
         return super()._arguments()
@@ -264,8 +260,8 @@ class ExtinctionPanel(ExtinctionSettings):
         return self._remember(_futures_of, self.census, self.left_out, self.seed)
 
     def _draw(self, outlook: Outlook) -> Picture:
-        def pick(size: float) -> None:
-            self.start = rounded(max(size, 1.1 * self.threshold), 3)
+        def pick(at: Pointer) -> None:
+            self.start = rounded(max(at.x, 1.1 * self.threshold), 3)
 
         density = cache(lambda: charts.density_chart(outlook))
         parts = self._parts(
@@ -290,13 +286,9 @@ class ExtinctionPanel(ExtinctionSettings):
             clauses["risk paths"] = lambda: words.broader(outlook)
         if self.view == "all" and not self.logic.focus.charts:
             del clauses["start"], clauses["sizes"]  # four would be too many to read
-        return Picture(
-            self._says(clauses),
-            parts,
-            words.cautions(
-                outlook, over_time(self), self._shows("curve", "start", "sizes", "time_spent")
-            ),
-        )
+        by_size = self._shows("curve", "start", "sizes", "time_spent")
+        notes = words.cautions(outlook, over_time(self), by_size)
+        return Picture(self._says(clauses), parts, notes)
 
     def _numbers(self, outlook: Outlook) -> pd.DataFrame:
         if self.view != "time":

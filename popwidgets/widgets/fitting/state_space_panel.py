@@ -33,16 +33,9 @@ from ...kit import (
     Whole,
 )
 from ..counts import census_charts
+from . import state_space_charts as charts
 from .estimates import with_interval
-from .state_space_charts import (
-    HEIGHT,
-    HiddenSizes,
-    on_ridge,
-    on_shape,
-    on_sizes,
-    rates_chart,
-    shape_chart,
-)
+from .state_space_charts import HEIGHT, HiddenSizes
 from .surface_charts import ridge_chart
 
 _K, _LONGEST, _MOST_COUNTS = 100.0, 120, 500
@@ -163,31 +156,26 @@ class StateSpacePanel(Panel):
     def _draw(self, result: HiddenSizes) -> Picture:
         parts = self._parts(
             sizes=lambda: self._sizes_chart(result),
-            rates=lambda: rates_chart(result),
+            rates=lambda: charts.rates_chart(result),
             ridge=lambda: self._ridge_chart(result),
-            shape=lambda: shape_chart(result),
+            shape=lambda: charts.shape_chart(result),
             estimates=lambda: self._table(result),
         )
         clauses = {
             "rates estimates": lambda: self._on_rates(result),
-            "ridge": lambda: on_ridge(result),
-            "shape": lambda: on_shape(result),
+            "ridge": lambda: charts.on_ridge(result),
+            "shape": lambda: charts.on_shape(result),
         }
         if not self._shows("rates", "estimates", "ridge", "shape"):
-            clauses = {"sizes": lambda: on_sizes(result)}
+            clauses = {"sizes": lambda: charts.on_sizes(result)}
         return Picture(self._says(clauses), parts, result.fit.warnings)
 
     def _sizes_chart(self, result: HiddenSizes) -> Chart:
         census, states = result.census, result.fit.states
         most = 1.05 * max(np.nanmax(census.counts), states["high"].max())
         top = _USUAL_TOP if result.truth and most < _USUAL_TOP else most
-        size = census_charts.size_axis(census, top)
-        chart = Chart(
-            "Counts, and the sizes beneath them",
-            census_charts.time_axis(census),
-            size,
-            height=HEIGHT,
-        )
+        axes = census_charts.time_axis(census), census_charts.size_axis(census, top)
+        chart = Chart("Counts, and the sizes beneath them", *axes, height=HEIGHT)
         chart.band(census.times, states["low"], states["high"], FIT, opacity=0.16)
         chart.points(census.times, census.counts, DATA, "counts", size=5.5)
         chart.line(census.times, states["size"], FIT, "inferred size, and its likely range")
@@ -221,33 +209,20 @@ class StateSpacePanel(Panel):
             if self.known or self.guess
             else cell(allowing, "measurement_error")
         )
-        rows = [
-            [
-                "Return rate",
-                cell(naive, "return_rate"),
-                cell(allowing, "return_rate"),
-                show(self.return_rate),
-            ],
-            ["Noise σ", show(naive.sigma, 2), cell(allowing, "sigma"), show(self.sigma)],
-            ["Error τ", "taken as 0", error, show(self.measurement_error)],
-        ]
-        header, width = ["", "Naive", "State-space", "Truth"], 4 if result.truth else 3
-        return Table(
-            [row[:width] for row in rows],
-            header[:width],
-            "Estimates, with 95% intervals",
-            wide=False,
-        )
+        columns = {
+            "": ["Return rate", "Noise σ", "Error τ"],
+            "Naive": [cell(naive, "return_rate"), show(naive.sigma, 2), "taken as 0"],
+            "State-space": [cell(allowing, "return_rate"), cell(allowing, "sigma"), error],
+        }
+        if result.truth:
+            columns["Truth"] = [*map(show, (self.return_rate, self.sigma, self.measurement_error))]
+        rows = zip(*columns.values(), strict=True)
+        return Table(rows, list(columns), "Estimates, with 95% intervals", wide=False)
 
     def _on_rates(self, result: HiddenSizes) -> str:
-        naive, allowing, low, high = (
-            show(round(it, 2))
-            for it in (
-                result.naive.return_rate,
-                result.fit.return_rate,
-                *result.fit.interval("return_rate"),
-            )
-        )
+        rates = result.naive.return_rate, result.fit.return_rate
+        naive, allowing = (show(round(it, 2)) for it in rates)
+        low, high = (show(round(it, 2)) for it in result.fit.interval("return_rate"))
         truth = f"The true return rate is {show(self.return_rate)}. " if result.truth else ""
         return (
             f"{truth}Taking the counts as exact gives a return rate of {naive}, and allowing for "

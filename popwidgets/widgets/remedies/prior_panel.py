@@ -47,9 +47,9 @@ class InformedFit:
     posterior: Posterior | None
 
 
-@dataclass(frozen=True)
 class _CountsAlone:
-    fit: Fit
+    def __init__(self, census: Census) -> None:
+        self.fit = exact_fit(census)
 
     @cached_property
     def support(self) -> Floats:
@@ -102,7 +102,7 @@ class PriorPanel(CensusPanel):
         return [name for name in self.chart_names if name != "prior" or self.use == "prior"]
 
     def _compute(self) -> InformedFit:
-        free = self._remember(_counts_alone, self.census).fit
+        free = self._remember(_CountsAlone, self.census).fit
         if self.use == "held":
             held = exact_fit(self.census, fixed={"r_m": self.r_m})
             return InformedFit(free, held, held.interval("theta"), None)
@@ -111,7 +111,7 @@ class PriorPanel(CensusPanel):
         return InformedFit(free, middle, belief.interval(), belief)
 
     def _draw(self, result: InformedFit) -> Picture:
-        alone, belief = self._remember(_counts_alone, self.census), result.posterior
+        alone, belief = self._remember(_CountsAlone, self.census), result.posterior
         parts = self._parts(
             curves=lambda: self._curves(result),
             prior=lambda: self._prior_chart(belief) if belief else self._held_chart(),
@@ -211,10 +211,6 @@ def _belief_chart(low: float, high: float) -> Chart:
 def _leans_on_the_limit(belief: Posterior) -> bool:
     """Whether one more power of ten below the limit would hold over 1% of the posterior."""
     return bool(np.isclose(belief.theta[0], THETA_RANGE[0]) and belief.density[0] > 0.01)
-
-
-def _counts_alone(census: Census) -> _CountsAlone:
-    return _CountsAlone(exact_fit(census))
 
 
 def _table(result: InformedFit, alone: _CountsAlone) -> Table:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ...core import checks
-from ...core.census import Census
 from ...core.display import decimals, show
 from ...core.errors import PopwidgetsError
 from ...core.fitting import Fit
@@ -106,7 +105,7 @@ class VaryingKPanel(CensusPanel):
         return self._covariate
 
     def _draw(self, result: VaryingK) -> Picture:
-        census, constant, varying = self.census, result.constant, result.adjusted
+        constant, varying = result.constant, result.adjusted
         sizes = [_crowding(constant), _crowding(varying)]
         right = 1.1 * max(N.max() for N in sizes)
         parts = self._parts(
@@ -118,7 +117,7 @@ class VaryingKPanel(CensusPanel):
         notes = list(result.warnings)
         if self.driver == "typed":
             notes += self._remember(_read, self.values)[1]
-        return Picture(self._sentence(result, census), parts, notes)
+        return Picture(self._sentence(result), parts, notes)
 
     def _counts_chart(self, result: VaryingK) -> Chart:
         census, constant = self.census, result.constant
@@ -131,7 +130,7 @@ class VaryingKPanel(CensusPanel):
         counts.line(census.times, result.capacity, FIT, "varying K")
         return counts
 
-    def _sentence(self, result: VaryingK, census: Census) -> str:
+    def _sentence(self, result: VaryingK) -> str:
         gain = result.constant.aicc - result.aicc
         if not np.isfinite(gain):
             verdict = "There are too few transitions to compare the two by AICc."
@@ -139,11 +138,8 @@ class VaryingKPanel(CensusPanel):
             reading = "supports it" if gain > 2 else "is no reason to prefer it"
             change = f"{'lowers' if gain > 0 else 'raises'} AICc by {decimals(abs(gain), 1)}"
             verdict = f"Letting K vary {change}, which {reading}."
-        unit = (
-            (census.time_unit or "unit of time")
-            if self.driver == "trend"
-            else "unit of the covariate"
-        )
+        time_unit = self.census.time_unit or "unit of time"
+        unit = time_unit if self.driver == "trend" else "unit of the covariate"
         low, high = (show(end, 2) for end in self._remember(VaryingK.interval, result))
         effect = (
             f"The log of K changes by {show(result.effect, 2)} for each {unit} "
@@ -202,17 +198,11 @@ def _rates(result: Fit, title: str, right: float, style: Style) -> Chart:
 
 
 def _table(result: VaryingK) -> Table:
-    rows = [
-        (
-            name,
-            decimals(aicc, 1) if np.isfinite(aicc) else "–",
-            show(it.params.get("theta", 1.0), 2),
-            show(it.return_rate, 2),
-            show(it.sigma, 2),
-        )
-        for name, it, aicc in (
-            ("Constant K", result.constant, result.constant.aicc),
-            ("Varying K", result.adjusted, result.aicc),
-        )
-    ]
-    return Table(rows, ["", "AICc", "θ", "Return rate", "Unexplained σ"])
+    def row(name: str, fit: Fit, aicc: float) -> list[str]:
+        values = fit.params.get("theta", 1.0), fit.return_rate, fit.sigma
+        estimates = (show(it, 2) for it in values)
+        return [name, decimals(aicc, 1) if np.isfinite(aicc) else "–", *estimates]
+
+    constant = row("Constant K", result.constant, result.constant.aicc)
+    varying = row("Varying K", result.adjusted, result.aicc)
+    return Table([constant, varying], ["", "AICc", "θ", "Return rate", "Unexplained σ"])

@@ -103,21 +103,12 @@ class ScorePanel(CensusPanel):
         return pd.DataFrame(dict(zip(["theta", "r_m", "loss"], values, strict=True)))
 
     @property
-    def _is_mapping(self) -> bool:
-        return self._shows("map")
-
-    @property
     def _kind(self) -> str:
-        return "theta-logistic" if self._is_mapping else self.model
+        return "theta-logistic" if self._shows("map") else self.model
 
     def _usual_charts(self) -> Sequence[str]:
-        return [
-            "residuals",
-            "bells",
-            "bell",
-            "scores",
-            "profile" if self.model == "ricker" else "map",
-        ]
+        losses = "profile" if self.model == "ricker" else "map"
+        return ["residuals", "bells", "bell", "scores", losses]
 
     def _map(self) -> PaintedMap:
         return self._remember(PaintedMap.of, self.census)
@@ -134,7 +125,7 @@ class ScorePanel(CensusPanel):
         self.configure("point", high=max(self.census.pairs.N.size, 2))
         curved = self._kind != "ricker"
         self.configure("r_m", high=200 if curved else 2, log=curved)
-        if self._is_mapping:
+        if self._shows("map"):
             try:
                 self._tried.add(self._map().cell(self.theta, self.r_m))
             except PopwidgetsError:
@@ -161,7 +152,7 @@ class ScorePanel(CensusPanel):
         census, r_m = self.census, self.r_m
         theta = 1.0 if self._kind == "ricker" else self.theta
         peak = self._remember(_peak, census, self._kind)
-        if self._is_mapping:
+        if self._shows("map"):
             column, row = self._map().cell(theta, r_m)
             theta, r_m = self._map().theta[column], self._map().r_m[row]
         if self.refit:
@@ -194,7 +185,7 @@ class ScorePanel(CensusPanel):
 
     def _with_handles(self, chart: Chart) -> Chart:
         """The ends of the curve can be dragged: r_m up and down the axis, and K along zero."""
-        if self.refit or self._is_mapping:
+        if self.refit or self._shows("map"):
             return chart
 
         def drag(at: Pointer) -> None:
