@@ -90,11 +90,10 @@ class MigrationPanel(ControlledPanel):
     replicates = Whole(1000, 100, 5000, "Number of series", log=True, least=1, group="More")
 
     def _scenarios(self) -> tuple[partial[Experiment], partial[Experiment]]:
-        rates = self.r_m * 3 / 7, self.r_m * 11 / 7
-        population = partial(
-            migration, theta=self.theta, r_m=rates, start=self.start, floor=float(self.floor)
-        )
-        return partial(population, self.emigration, self.immigration), partial(population, 0, 0)
+        population: dict[str, Any] = {"theta": self.theta, "start": self.start}
+        population |= {"r_m": (self.r_m * 3 / 7, self.r_m * 11 / 7), "floor": float(self.floor)}
+        migrating = partial(migration, self.emigration, self.immigration, **population)
+        return migrating, partial(migration, 0, 0, **population)
 
     def _draw(self, result: Controlled) -> Picture:
         run, control = result.experiment, result.control
