@@ -10,18 +10,7 @@ from ...core.display import show
 from ...core.fitting import fit
 from ...core.models import ThetaLogistic
 from ...data import examples, gpdd
-from ...kit import (
-    COMPARISON,
-    FIT,
-    KINDS,
-    Axis,
-    Chart,
-    Choice,
-    Number,
-    Picture,
-    Seed,
-    Whole,
-)
+from ...kit import COMPARISON, FIT, KINDS, Axis, Chart, Choice, Number, Picture, Seed, Whole
 from ...papers import getz
 from ..counts.gpdd_offer import OffersGpdd
 from . import confounder_charts as charts

@@ -10,18 +10,7 @@ from ...core.census import Census
 from ...core.display import counted, percent, show
 from ...core.errors import PopwidgetsError
 from ...core.experiments import Ensemble, Scenario, ensemble
-from ...kit import (
-    COMPARISON,
-    TRUTH,
-    Chart,
-    Frame,
-    Number,
-    Picture,
-    Progress,
-    Seed,
-    Table,
-    Whole,
-)
+from ...kit import COMPARISON, TRUTH, Chart, Frame, Number, Picture, Progress, Seed, Table, Whole
 from ..counts import census_charts as charts
 from ..fitting import many_fits
 from .scenario_panel import MORE, ScenarioPanel, is_quick
