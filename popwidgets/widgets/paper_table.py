@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..kit import Panel, Picture, Progress, Table
+from ..kit import Picture, Progress, Table
 from ..papers import table
-from .counts.gpdd_offer import GpddOffer
+from .counts.gpdd_offer import OffersGpdd
 
 _HEADER = ("Quantity", "Paper", "Ours", "Verdict")
 _SIGNS = {
@@ -18,7 +18,7 @@ _SIGNS = {
 }
 
 
-class PaperTable(Panel):
+class PaperTable(OffersGpdd):
     """The rows of `popwidgets reproduce` for one paper.
 
     `result` is a table with a row for each published value: the paper's figure and ours, with their
@@ -40,7 +40,6 @@ class PaperTable(Panel):
     def __init__(self, paper: str = "clark", topic: str | None = None, **settings: Any) -> None:
         self._claims = table.claims(paper, topic)
         self._paper, self._topic = paper, topic
-        self._offer: GpddOffer | None = None
         super().__init__(**settings)
 
     @property
@@ -56,12 +55,10 @@ class PaperTable(Panel):
         return rows
 
     def _draw(self, rows: list[table.Row]) -> Picture:
-        lines: list[tuple[str, ...]] = [
-            (cells[0], _with_error(*cells[1:3]), _with_error(*cells[3:5]), sign + cells[5])
-            for cells, sign in zip(
-                table.noted_cells(rows), (_SIGNS[row.verdict] for row in rows), strict=True
-            )
-        ]
+        lines: list[tuple[str, ...]] = []
+        for row, cells in zip(rows, table.noted_cells(rows), strict=True):
+            published, ours = _with_error(*cells[1:3]), _with_error(*cells[3:5])
+            lines.append((cells[0], published, ours, _SIGNS[row.verdict] + cells[5]))
         # The rows still to come hold their places, so that the page does not jump.
         waiting = self._claims[len(rows) :]
         lines += [(*table.Row(claim, None).cells()[:2], "…", "") for claim in waiting]
@@ -72,7 +69,6 @@ class PaperTable(Panel):
         if any("±" in published + ours for _, published, ours, _ in lines):
             notes.append(table.RULE.replace("The errors", "The figures after ±", 1))
         if any(row.ours is None for row in rows):
-            self._offer = self._offer or self._own(GpddOffer(self._changed))
             parts.append(self._offer)
         return Picture(table.tally(rows), parts, notes)
 

@@ -24,7 +24,6 @@ from ...kit import (
     Chart,
     Choice,
     Number,
-    Panel,
     Picture,
     Pointer,
     Progress,
@@ -33,9 +32,8 @@ from ...kit import (
     Whole,
 )
 from ...papers import getz
-from ..counts import census_charts
-from ..counts.census_charts import draw_curve, draw_transitions
-from ..counts.gpdd_offer import GpddOffer
+from ..counts.census_charts import draw_curve, draw_transitions, rates_chart
+from ..counts.gpdd_offer import OffersGpdd
 from . import confounder_charts as charts
 
 _K = 100.0
@@ -92,7 +90,7 @@ def _in(case: str) -> dict[str, Any]:
     return {"when": lambda panel: panel.case == case}
 
 
-class MethodBiasPanel(Panel):
+class MethodBiasPanel(OffersGpdd):
     """Give the regression populations whose θ is known, and see whether it finds that θ.
 
     Parameters
@@ -133,8 +131,6 @@ class MethodBiasPanel(Panel):
         getz.SPARROWHAWK_SIGMA, 0.02, 0.3, "Process noise σ", step=0.002, **_in("sparrowhawk")
     )
     seed = Seed(**_in("sparrowhawk"))
-
-    _offer: GpddOffer | None = None
 
     def _compute(self) -> Generator[Progress, None, ContinuousBias | SparrowhawkBias]:
         if self.case == "continuous":
@@ -190,7 +186,6 @@ class MethodBiasPanel(Panel):
         )
         notes = list(run.notes if run else ())
         if result.standing_in and self._shows("curve", "table"):
-            self._offer = self._offer or self._own(GpddOffer(self._changed))
             parts.append(self._offer)
             notes.append(
                 "The real counts are in the GPDD. Until it is downloaded, 15 simulated years with "
@@ -226,7 +221,7 @@ def _hawk_curves(result: SparrowhawkBias) -> Chart:
     best, census = result.fit, result.fit.census
     assert census is not None
     theta = show(best.params["theta"])
-    rates = census_charts.rates_chart(census, census.name, height=250)
+    rates = rates_chart(census, census.name, height=250)
     draw_curve(rates, best.model, FIT, f"Sibly's method: θ = {theta}")
     draw_curve(rates, result.held.model, TRUTH, f"θ held at {_SAETHER}")
     draw_transitions(rates, census, "counts")
@@ -240,16 +235,11 @@ def _hawk_histogram(run: Experiment) -> Chart:
 
 
 def _hawk_table(result: SparrowhawkBias) -> Table:
-    theta, low, high = map(show, (result.fit.params["theta"], *result.fit.interval("theta")))
     ours = "Sibly's method, " + ("on the stand-in" if result.standing_in else "rerun here")
     rows = [
         ("Sæther et al.", show(_SAETHER), f"standard deviation {getz.SAETHER_DEVIATION}"),
-        (
-            "Sibly's method, in the paper",
-            show(_SIBLY),
-            _interval(*map(show, getz.SIBLY_INTERVAL)),
-        ),
-        (ours, theta, _interval(low, high)),
+        ("Sibly's method, in the paper", show(_SIBLY), _interval(*getz.SIBLY_INTERVAL)),
+        (ours, show(result.fit.params["theta"]), _interval(*result.fit.interval("theta"))),
     ]
     return Table(rows, ("", "θ", "Uncertainty"))
 
@@ -275,5 +265,5 @@ def _hawk_fits(stand_in_seed: int | None) -> tuple[Fit, Fit]:
     return fit(census, method="sibly"), fit(census, fixed={"theta": _SAETHER})
 
 
-def _interval(low: str, high: str) -> str:
-    return f"95% interval {low} to {high}"
+def _interval(low: float, high: float) -> str:
+    return f"95% interval {show(low)} to {show(high)}"

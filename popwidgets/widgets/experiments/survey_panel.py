@@ -11,10 +11,9 @@ import pandas as pd
 from ...core.display import counted, percent, show
 from ...core.errors import PopwidgetsError
 from ...core.fitting.diagnosis import PLAUSIBLE_R_M
-from ...core.models import theta_curves
 from ...data import gpdd
 from ...data.survey import OTHER_TAXA, TAXA, Survey, survey
-from ...kit import FIT, INK, Chart, Choice, Panel, Picture, Progress, Switch, Table, Whole, action
+from ...kit import INK, Chart, Choice, Panel, Picture, Progress, Switch, Table, Whole, action
 from ..counts import census_charts as charts
 from ..counts.gpdd_offer import GpddOffer
 from ..fitting import many_fits
@@ -125,7 +124,7 @@ class SurveyPanel(Panel):
 
     def _compute(self) -> Generator[Progress, None, SurveyView]:
         source = "gpdd" if gpdd.available() else "examples"
-        rules = tuple((name, getattr(self, name)) for name in _SCREENING)
+        rules = {name: getattr(self, name) for name in _SCREENING}
         taxon, wanted, everything = self.taxon, self.series, self._shows("clear_cases")
         if not self._knows(_survey, source, rules):
             yield Progress(0.05)
@@ -191,8 +190,8 @@ class SurveyPanel(Panel):
         return view.fits.join(ends).rename_axis("id")
 
 
-def _survey(source: str, rules: tuple[tuple[str, Any], ...]) -> Survey:
-    return survey(source, download=False, **dict(rules))
+def _survey(source: str, rules: dict[str, Any]) -> Survey:
+    return survey(source, download=False, **rules)
 
 
 def _bootstraps_so_far(found: Survey) -> dict[Any, pd.Series]:
@@ -204,24 +203,15 @@ def _fit_chart(view: SurveyView) -> Chart:
     census, picked = view.survey.census(view.series), view.fits.loc[[view.series]]
     title = f"Its fit: θ = {show(picked['theta'].iloc[0], 2)}"
     rates = charts.rates_chart(census, title, height=200)
-    N = charts.sizes_across(rates)
-    r_m, theta, K = (picked[name].to_numpy() for name in ("r_m", "theta", "K"))
-    rates.line(N, theta_curves(r_m, theta, K, N), FIT, "fitted curve")
-    charts.draw_transitions(rates, census, "data")
+    many_fits.draw_picked(rates, picked, census)
     return rates
 
 
 def _table_1(view: SurveyView, ids: Sequence[Any], caption: str) -> Table:
-    rows = [
-        (
-            view.fits.loc[id, "label"],
-            *(
-                with_interval(row[it], row[f"{it}_low"], row[f"{it}_high"])
-                for it in ("theta", "r_m")
-            ),
-        )
-        for id, row in view.intervals.loc[list(ids)].iterrows()
-    ]
+    rows = []
+    for id, row in view.intervals.loc[list(ids)].iterrows():
+        cells = (with_interval(*row[[it, f"{it}_low", f"{it}_high"]]) for it in ("theta", "r_m"))
+        rows.append((view.fits.loc[id, "label"], *cells))
     return Table(rows, ["Series", "θ", "r_m"], f"{caption}: exact fit and 90% bootstrap interval")
 
 
