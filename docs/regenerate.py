@@ -85,8 +85,6 @@ def api_reference() -> str:
 
 def gallery() -> str:
     """Photograph each panel as it opens, under the first lesson that uses it, if one does."""
-    from tests.browser.scratch import scratch_page
-
     widgets = {n: getattr(pw, n) for n in pw.__all__ if _is_widget(getattr(pw, n))}
     left = [name for name in widgets if name not in ("DataPicker", "GrowthSliders")]
     (DOCS / "pictures").mkdir(exist_ok=True)
@@ -100,25 +98,34 @@ def gallery() -> str:
             continue
         left = [name for name in left if name not in names]
         text.append(f"## {title}")
-        cells = [f"pw.{name}()" for name in names]
-        with scratch_page(cells, data=os.environ.get("POPWIDGETS_DATA")) as (page, _):
-            page.add_style_tag(content=".site-header { display: none }")
-            page.set_viewport_size({"width": 1280, "height": 1800})
-            boxes = page.locator(".site-output:has(.pw-box)").all()
-            for name, box in zip(names, boxes, strict=True):
-                box.scroll_into_view_if_needed()
-                page.wait_for_timeout(1000)
-                _photograph(box, name)
-                about = summary(widgets[name])
-                text += [f"### pw.{name}", about, f"![The {name} panel](pictures/{name}.webp)"]
-    _photograph_a_step()
-    _photograph_the_room()
+        for name in names:
+            about = summary(widgets[name])
+            text += [f"### pw.{name}", about, f"![The {name} panel](pictures/{name}.webp)"]
+            if not _picture(name).exists():
+                _photograph_a_panel(name)
+    for name, photograph in {"step": _photograph_a_step, "room": _photograph_the_room}.items():
+        if not _picture(name).exists():
+            photograph()
     return "\n\n".join(text) + "\n"
+
+
+def _picture(name: str) -> Path:
+    return DOCS / "pictures" / f"{name}.webp"
+
+
+def _photograph_a_panel(name: str) -> None:
+    from tests.browser.scratch import scratch_page
+
+    with scratch_page([f"pw.{name}()"], data=os.environ.get("POPWIDGETS_DATA")) as (page, _):
+        page.add_style_tag(content=".site-header { display: none }")
+        page.set_viewport_size({"width": 1280, "height": 1800})
+        page.wait_for_timeout(1000)
+        _photograph(page.locator(".site-output:has(.pw-box)"), name)
 
 
 def _photograph(subject: Any, name: str) -> None:
     picture = Image.open(io.BytesIO(subject.screenshot())).convert("RGB")
-    picture.save(DOCS / "pictures" / f"{name}.webp", quality=82, method=6)
+    picture.save(_picture(name), quality=82, method=6)
 
 
 def _photograph_a_step() -> None:
@@ -166,6 +173,8 @@ if __name__ == "__main__":
         "answers": answer_key,
         "gallery": gallery,
     }
+    if set(sys.argv[1:]) - set(writers):
+        sys.exit(__doc__)
     for chosen in sys.argv[1:] or writers:
         file = DOCS / f"{chosen}.md"
         kept = file.read_text(encoding="utf-8").partition(MARKER)[0]

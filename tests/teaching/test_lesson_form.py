@@ -16,8 +16,10 @@ def steps_of(path):
 
 def test_it_is_short_and_says_how_long_it_takes(lesson):
     with main_path(lesson) as path:
-        assert int(lesson.minutes) == minutes_of(path) <= 45
-        assert 6 <= len(steps_of(path)) <= 10
+        minutes = minutes_of(path)
+        assert minutes <= 45, "Move something to Going further."
+        assert int(lesson.minutes) == minutes, f"Set the notebook's minutes to {minutes}."
+        assert 6 <= len(steps_of(path)) <= 10, "A lesson has 6 to 10 steps."
         assert [it.key for it in steps_of(path) if not 60 <= words_in(it) <= 160] == []
 
 
@@ -30,7 +32,7 @@ def test_the_page_knows_its_steps_before_they_are_run(lesson):
 def test_no_answer_is_on_show_in_jupyter(lesson):
     asking = re.compile(r"\b(Step|Choice|Number|Text)\(")
     cells = [it for it in lesson.cells if it.cell_type == "code" and asking.search(it.source)]
-    assert len(cells) > len(lesson.steps)
+    assert len(cells) > len(lesson.steps), "A lesson has a question outside its steps."
     for cell in cells:
         assert cell.metadata["jupyter"]["source_hidden"]
         # JupyterLab shows the first line of a folded cell.
