@@ -61,10 +61,10 @@ TABLE_3 = {
 }
 
 
-def herring_fit() -> Fit:
-    """Eqn 5, fitted to the transitions that give the paper's estimates. Never downloads."""
+def herring_fit(model: str = "allee-gompertz") -> Fit:
+    """A fit to the transitions that give the paper's estimates of eqn 5. Never downloads."""
     census = gpdd.census(HERRING_ID, download=False)
-    return fit(census.without(*HERRING_LEFT_OUT), "allee-gompertz")
+    return fit(census.without(*HERRING_LEFT_OUT), model)
 
 
 @cache
@@ -91,8 +91,7 @@ STAND_INS = {HERRING_ID: herring_stand_in}
 
 def misfit(model: WeakAllee, census: Census) -> float:
     """A curve's RSS, weighted by N, over that of zero growth. Above 1 is worse than no curve."""
-    pairs = census.transitions()
-    N, r = pairs["N"].to_numpy(), pairs["r"].to_numpy()
+    _, N, r = census.pairs
     return float(N @ (r - model.growth(N)) ** 2 / (N @ r**2))
 
 
@@ -120,11 +119,6 @@ def _herring(
         return Estimate(value(herring_fit()))
 
     return Claim("allee", f"Herring: {what}", published, compute, rounding, reason=reason)
-
-
-def _herring_theta() -> Estimate:
-    census = gpdd.census(HERRING_ID, download=False).without(*HERRING_LEFT_OUT)
-    return Estimate(fit(census, "strong-allee").params["theta"])
 
 
 def xylena_fit(**held: float) -> Fit:
@@ -223,7 +217,7 @@ CLAIMS = [
         "allee",
         "Herring: θ of the strong Allee model",
         0.003,
-        _herring_theta,
+        lambda: Estimate(herring_fit("strong-allee").params["theta"]),
         0.0005,
         reason="The likelihood is almost level there: the paper's θ loses 0.02 units. We agree "
         "with its conclusion, that θ cannot be told from 0.",

@@ -62,3 +62,8 @@ class Claim:
     def agrees(self, ours: Estimate) -> bool:
         """Whether the two are within a tolerance that is narrow enough to mean something."""
         return not self.differs(ours) and self.tolerance(ours) <= self.loosest
+
+
+def percent_error(percentage: float, trials: int) -> float:
+    """The binomial standard error of a percentage of so many trials."""
+    return math.sqrt(percentage * (100 - percentage) / trials)

@@ -13,7 +13,7 @@ from ..core.fitting import fit
 from ..core.models import Ricker, ThetaLogistic
 from ..data import examples, gpdd
 from ..data.survey import blank_far_from_K, survey
-from .claim import Claim, Estimate
+from .claim import Claim, Estimate, percent_error
 
 _SEED = 2010
 _REPLICATES = 2000
@@ -35,6 +35,11 @@ _VOLE = (
     "Without them the likelihood is all but level from θ = 0.1 down, so the two estimates differ "
     "in nothing that the data can see."
 )
+_PHASE = (
+    "The share depends on where in its cycle K starts, which the paper does not say. At 0°, K "
+    "starts at its mean, rising, and over half of the fits fail. At 90° it starts at its peak, "
+    "and almost none do. At 240° almost no fit is concave."
+)
 
 
 def _quantile(values: Floats, share: float) -> Estimate:
@@ -42,10 +47,6 @@ def _quantile(values: Floats, share: float) -> Estimate:
     step = math.sqrt(share * (1 - share) / values.size)
     below, value, above = np.nanquantile(values, [share - step, share, share + step])
     return Estimate(float(value), float(above - below) / 2)
-
-
-def _share_error(percentage: float, trials: int = _THEIRS) -> float:
-    return math.sqrt(percentage * (100 - percentage) / trials)
 
 
 def _parameter(id: int, name: str, blanked: bool = False) -> Estimate:
@@ -114,24 +115,13 @@ def _concave_rows() -> list[Claim]:
         (9724, "Fisher", 0.007, 62, _NO_SUMMIT, _BLANKED),
         (47, "Bank vole", 0.036, 39, _VOLE, _BLANKED),
     ):
-        claims += [
-            Claim(
-                "gully",
-                f"{species} (GPDD {id}): θ",
-                theta,
-                partial(_parameter, id, "theta"),
-                rounding=0.0005,
-                reason=why_theta,
-            ),
-            Claim(
-                "gully",
-                f"{species}: r_m·θ (the paper's is {r_m} × {theta})",
-                round(theta * r_m, 3),
-                partial(_parameter, id, "return_rate"),
-                rounding=0.0005 * r_m + 0.5 * theta,
-                reason=why_product,
-            ),
-        ]
+        quantity, compute = f"{species} (GPDD {id}): θ", partial(_parameter, id, "theta")
+        claims.append(Claim("gully", quantity, theta, compute, 0.0005, reason=why_theta))
+
+        quantity = f"{species}: r_m·θ (the paper's is {r_m} × {theta})"
+        product, rounding = round(theta * r_m, 3), 0.0005 * r_m + 0.5 * theta
+        compute = partial(_parameter, id, "return_rate")
+        claims.append(Claim("gully", quantity, product, compute, rounding, reason=why_product))
     quantity = "Bank vole, without counts below K/5 or above 2 K: θ"
     compute = partial(_parameter, 47, "theta", blanked=True)
     return [*claims, Claim("gully", quantity, 0.036, compute, rounding=0.0005, reason=_VOLE)]
@@ -142,8 +132,13 @@ def _baseline(measurement_error: float) -> Ensemble:
     return ensemble(Scenario(measurement_error=measurement_error), _REPLICATES, _METHOD, _SEED)
 
 
-def _concave(run: Ensemble) -> Estimate:
-    return Estimate(100 * run.concave, 100 * run.error)
+def _concave(quantity: str, published: float, measurement_error: float) -> Claim:
+    def compute() -> Estimate:
+        run = _baseline(measurement_error)
+        return Estimate(100 * run.concave, 100 * run.error)
+
+    error = percent_error(published, _THEIRS)
+    return Claim("ensembles", quantity, published, compute, 0.5, error, "%")
 
 
 def _baseline_quantile(name: str, share: float) -> Callable[[], Estimate]:
@@ -161,19 +156,8 @@ def _figure_2() -> list[Claim]:
         "width may have been rounded, but we do not know."
     )
     claims = [
-        Claim(
-            "ensembles",
-            quantity,
-            published,
-            partial(lambda error: _concave(_baseline(error)), error),
-            0.5,
-            _share_error(published),
-            "%",
-        )
-        for quantity, error, published in (
-            ("Fits that are concave when the true θ is 1", 0.0, 53),
-            ("The same, with 10% measurement error", 0.1, 64),
-        )
+        _concave("Fits that are concave when the true θ is 1", 53, measurement_error=0.0),
+        _concave("The same, with 10% measurement error", 64, measurement_error=0.1),
     ]
     # The paper's errors are those of quantiles of 1,000 normal values with its printed spread.
     for quantity, name, share, published, rounding, error, reason in (
@@ -193,40 +177,31 @@ def _recovery_rate(theta: float) -> Estimate:
     return Estimate(Scenario("recovering", theta).model.r_m)
 
 
-def _sinusoidal(phase: float) -> Estimate:
-    scenario = Scenario("sinusoidal", sigma=0.05, phase=phase)
-    shares = concavity(scenario, THETAS, 400, _METHOD, _SEED)
-    error = math.sqrt((shares["error"] ** 2).sum()) / len(shares)
-    return Estimate(100 * shares["concave"].mean(), 100 * error)
+def _sine_wave(quantity: str, phase: float, reason: str = "") -> Claim:
+    def compute() -> Estimate:
+        scenario = Scenario("sinusoidal", sigma=0.05, phase=phase)
+        shares = concavity(scenario, THETAS, 400, _METHOD, _SEED)
+        error = math.sqrt((shares["error"] ** 2).sum()) / len(shares)
+        return Estimate(100 * shares["concave"].mean(), 100 * error)
+
+    return Claim("ensembles", quantity, 75, compute, 2.5, percent_error(75, _THEIRS), "%", reason)
 
 
-def _sine_waves() -> list[Claim]:
-    unstated = (
-        "The share depends on where in its cycle K starts, which the paper does not say. At 0°, K "
-        "starts at its mean, rising, and over half of the fits fail. At 90° it starts at its peak, "
-        "and almost none do. At 240° almost no fit is concave."
-    )
-    return [
-        Claim(
-            "ensembles",
-            quantity,
-            75,
-            partial(_sinusoidal, phase),
-            rounding=2.5,
-            published_error=_share_error(75),
-            unit="%",
-            reason=reason,
-        )
-        for quantity, phase, reason in (
-            ("Fits that are concave when K follows a sine wave, from a phase of 0°", 0, unstated),
-            ("The same from a phase of 90°, which we chose because it agrees", 90, ""),
-        )
-    ]
+def _growth_at_half(theta: float, published: float, rounding: float) -> Claim:
+    def compute() -> Estimate:
+        return Estimate(100 * ThetaLogistic(1, theta, 2).growth(1))
+
+    quantity = f"Growth at K/2 as a share of r_m, θ = {theta:g}"
+    return Claim("primer", quantity, published, compute, rounding, unit="%")
 
 
-def _size_at_growth(share: float) -> Estimate:
-    sizes = np.linspace(1, 0.5, 5001)
-    return Estimate(float(np.interp(share, ThetaLogistic(1, 10, 1).growth(sizes), sizes)))
+def _size_at_growth(share: float, published: float, rounding: float) -> Claim:
+    def compute() -> Estimate:
+        sizes = np.linspace(1, 0.5, 5001)
+        return Estimate(float(np.interp(share, ThetaLogistic(1, 10, 1).growth(sizes), sizes)))
+
+    quantity = f"N/K at which growth has fallen to {share:.0%} of r_m, θ = 10"
+    return Claim("primer", quantity, published, compute, rounding)
 
 
 CLAIMS = [
@@ -237,7 +212,8 @@ CLAIMS = [
     *_figure_2(),
     Claim("ensembles", "r_m for the recovery, θ = 0.1", 1.9, partial(_recovery_rate, 0.1), 0.05),
     Claim("ensembles", "r_m for the recovery, θ = 10", 0.15, partial(_recovery_rate, 10), 0.005),
-    *_sine_waves(),
+    _sine_wave("Fits that are concave when K follows a sine wave, from a phase of 0°", 0, _PHASE),
+    _sine_wave("The same from a phase of 90°, which we chose because it agrees", 90),
     Claim(
         "ensembles",
         "Real series that are concave",
@@ -245,7 +221,7 @@ CLAIMS = [
         lambda: Estimate(100 * survey(download=False).concave),
         rounding=0.5,
         # Its 364 series are another selection than ours, so they carry sampling error.
-        published_error=_share_error(87, 364),
+        published_error=percent_error(87, 364),
         unit="%",
     ),
     Claim(
@@ -255,25 +231,9 @@ CLAIMS = [
         lambda: Estimate(sustainable_yield(Ricker(r_m=0.09, K=1)).abundance),
         rounding=0.05,
     ),
-    *(
-        Claim(
-            "primer",
-            f"Growth at K/2 as a share of r_m, θ = {theta:g}",
-            published,
-            partial(lambda theta: Estimate(100 * ThetaLogistic(1, theta, 2).growth(1)), theta),
-            rounding,
-            unit="%",
-        )
-        for theta, published, rounding in ((0.1, 6.7, 0.05), (1, 50, 0.0), (10, 99.9, 0.05))
-    ),
-    *(
-        Claim(
-            "primer",
-            f"N/K at which growth has fallen to {share:.0%} of r_m, θ = 10",
-            published,
-            partial(_size_at_growth, share),
-            rounding,
-        )
-        for share, published, rounding in ((0.9, 0.8, 0.05), (0.5, 0.93, 0.005))
-    ),
+    _growth_at_half(0.1, published=6.7, rounding=0.05),
+    _growth_at_half(1, published=50, rounding=0.0),
+    _growth_at_half(10, published=99.9, rounding=0.05),
+    _size_at_growth(0.9, published=0.8, rounding=0.05),
+    _size_at_growth(0.5, published=0.93, rounding=0.005),
 ]

@@ -7,12 +7,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from ..core import confounders
 from ..core.census import Census
+from ..core.confounders import Experiment, migration
 from ..core.fitting import Fit, fit
 from ..core.models import ThetaLogistic
 from ..data import gpdd
-from .claim import Claim, Estimate
+from .claim import Claim, Estimate, percent_error
 
 XYLENA_ID = 6321
 XYLENA = ThetaLogistic(r_m=-0.62, theta=-2, K=512)
@@ -29,6 +29,21 @@ NEGATIVE = {LYNX: (17, 20), HARE: (4, 5)}
 FIGURE_2 = {True: (0.7, 99.9, 7.1), False: (1.9, 52.2, 62.9)}
 
 _THEIR_REPLICATES, _OUR_REPLICATES = 1000, 10_000
+
+_MISPRINT = (
+    "The paper's own parameters give 0.62 × (512² − 1) = 1.6×10⁵, so the exponent 7 in our copy "
+    "looks like a misprint. The growth is impossible either way."
+)
+_NO_START = (
+    "Not reproduced. The paper gives no starting size; ours is 500, and other starts or a burn-in "
+    "give 46–56%. Without immigrants nine series in ten crash below one individual, and the paper "
+    "does not say how it treated those."
+)
+_NO_FLOOR = (
+    "The paper's control is unbiased only because its equation goes on with fractions of an "
+    "animal. A floor of one cushions crashes as immigrants do, and lowers the median estimate to "
+    "1.1. The paper mentions no floor."
+)
 
 
 def sparrowhawk() -> Census:
@@ -50,39 +65,35 @@ def _sibly(census: Census) -> Fit:
     return fit(census, method="sibly")
 
 
+def _growth(
+    what: str, published: float, rounding: float, value: Callable[[], float], reason: str = ""
+) -> Claim:
+    quantity = f"Xylena's growth {what}"
+    return Claim("xylena", quantity, published, lambda: Estimate(value()), rounding, reason=reason)
+
+
 @cache
-def _experiment(migrating: bool, floor: float) -> confounders.Experiment:
+def _experiment(migrating: bool, floor: float) -> Experiment:
     flows = (0.1, 50) if migrating else (0, 0)
-    return confounders.migration(*flows, floor=floor, replicates=_OUR_REPLICATES, seed=1)
-
-
-def _percent_error(percentage: float, replicates: int) -> float:
-    return math.sqrt(percentage * (100 - percentage) / replicates)
+    return migration(*flows, floor=floor, replicates=_OUR_REPLICATES, seed=1)
 
 
 def _share_claim(
     migrating: bool,
     what: str,
     published: float,
-    share: Callable[[confounders.Experiment], float],
+    share: Callable[[Experiment], float],
     reason: str = "",
     floor: float = 0,
 ) -> Claim:
     def compute() -> Estimate:
         experiment = _experiment(migrating, floor)
         ours = 100 * share(experiment)
-        return Estimate(ours, _percent_error(ours, experiment.estimates.size))
+        return Estimate(ours, percent_error(ours, experiment.estimates.size))
 
-    return Claim(
-        "migration",
-        f"{'With' if migrating else 'Without'} migration: {what}",
-        published,
-        compute,
-        rounding=0.05,
-        published_error=_percent_error(published, _THEIR_REPLICATES),
-        unit="%",
-        reason=reason,
-    )
+    quantity = f"{'With' if migrating else 'Without'} migration: {what}"
+    error = percent_error(published, _THEIR_REPLICATES)
+    return Claim("migration", quantity, published, compute, 0.05, error, "%", reason)
 
 
 def _median_claim(migrating: bool, published: float) -> Claim:
@@ -97,75 +108,50 @@ def _median_claim(migrating: bool, published: float) -> Claim:
     return Claim("migration", quantity, published, compute, rounding=0.05)
 
 
+def _figure_2(migrating: bool, why_coverage: str = "") -> list[Claim]:
+    median, below, coverage = FIGURE_2[migrating]
+    covering = "95% intervals that include 2"
+    return [
+        _share_claim(migrating, "estimates of θ below 2", below, Experiment.share_below),
+        _median_claim(migrating, median),
+        _share_claim(migrating, covering, coverage, lambda run: run.coverage, why_coverage),
+    ]
+
+
 def _cycle_claims(species: str, name: str) -> list[Claim]:
+    def count(below: float) -> Callable[[], Estimate]:
+        return lambda: Estimate(int((published_thetas(species) < below).sum()))
+
     negative, series = NEGATIVE[species]
     return [
-        Claim(
-            "cycles",
-            f"{name}: series with a published θ",
-            series,
-            lambda: Estimate(len(published_thetas(species))),
-        ),
-        Claim(
-            "cycles",
-            f"{name}: those in which it is negative",
-            negative,
-            lambda: Estimate(int((published_thetas(species) < 0).sum())),
-        ),
+        Claim("cycles", f"{name}: series with a published θ", series, count(below=math.inf)),
+        Claim("cycles", f"{name}: those in which it is negative", negative, count(below=0)),
     ]
+
+
+def _interval_end(end: int, rounding: float) -> Claim:
+    def compute() -> Estimate:
+        return Estimate(_sibly(sparrowhawk()).interval("theta")[end])
+
+    quantity = f"Sparrowhawk: {('lower', 'upper')[end]} end of the 95% interval"
+    return Claim("sparrowhawk", quantity, SIBLY_INTERVAL[end], compute, rounding)
 
 
 CLAIMS = [
     Claim("xylena", "Xylena vetusta: θ", -2, _xylena("theta"), rounding=0.05),
     Claim("xylena", "Xylena vetusta: r₀", -0.62, _xylena("r_m"), rounding=0.005),
     Claim("xylena", "Xylena vetusta: K", 512, _xylena("K"), rounding=0.5),
-    Claim(
-        "xylena",
-        "Xylena's growth rate ln(N′/N) from N = 1",
-        1.6e7,
-        lambda: Estimate(XYLENA.growth(1)),
-        rounding=0.05e7,
-        reason="The paper's own parameters give 0.62 × (512² − 1) = 1.6×10⁵, so the exponent 7 "
-        "in our copy looks like a misprint. The growth is impossible either way.",
-    ),
-    Claim(
-        "xylena",
-        "Xylena's growth rate ln(N′/N) from K/20",
-        247,
-        lambda: Estimate(XYLENA.growth(XYLENA.K / 20)),
-        rounding=0.5,
-    ),
-    Claim(
-        "xylena",
-        "Xylena's growth factor N′/N from K/2",
-        6.4,
-        lambda: Estimate(math.exp(XYLENA.growth(XYLENA.K / 2))),
-        rounding=0.05,
-    ),
-    _share_claim(True, "estimates of θ below 2", FIGURE_2[True][1], lambda run: run.share_below()),
-    _median_claim(True, FIGURE_2[True][0]),
-    _share_claim(True, "95% intervals that include 2", FIGURE_2[True][2], lambda run: run.coverage),
-    _share_claim(
-        False, "estimates of θ below 2", FIGURE_2[False][1], lambda run: run.share_below()
-    ),
-    _median_claim(False, FIGURE_2[False][0]),
-    _share_claim(
-        False,
-        "95% intervals that include 2",
-        FIGURE_2[False][2],
-        lambda run: run.coverage,
-        reason="Not reproduced. The paper gives no starting size; ours is 500, and other starts "
-        "or a burn-in give 46–56%. Without immigrants nine series in ten crash below one "
-        "individual, and the paper does not say how it treated those.",
-    ),
+    _growth("rate ln(N′/N) from N = 1", 1.6e7, 0.05e7, lambda: XYLENA.growth(1), _MISPRINT),
+    _growth("rate ln(N′/N) from K/20", 247, 0.5, lambda: XYLENA.growth(XYLENA.K / 20)),
+    _growth("factor N′/N from K/2", 6.4, 0.05, lambda: math.exp(XYLENA.growth(XYLENA.K / 2))),
+    *_figure_2(migrating=True),
+    *_figure_2(migrating=False, why_coverage=_NO_START),
     _share_claim(
         False,
         "estimates of θ below 2, with a floor of one animal",
         FIGURE_2[False][1],
-        lambda run: run.share_below(),
-        reason="The paper's control is unbiased only because its equation goes on with fractions "
-        "of an animal. A floor of one cushions crashes as immigrants do, and lowers the median "
-        "estimate to 1.1. The paper mentions no floor.",
+        Experiment.share_below,
+        reason=_NO_FLOOR,
         floor=1,
     ),
     *_cycle_claims(LYNX, "Canada lynx"),
@@ -177,18 +163,6 @@ CLAIMS = [
         lambda: Estimate(_sibly(sparrowhawk()).params["theta"]),
         rounding=0.005,
     ),
-    Claim(
-        "sparrowhawk",
-        "Sparrowhawk: lower end of the 95% interval",
-        SIBLY_INTERVAL[0],
-        lambda: Estimate(_sibly(sparrowhawk()).interval("theta")[0]),
-        rounding=0.05,
-    ),
-    Claim(
-        "sparrowhawk",
-        "Sparrowhawk: upper end of the 95% interval",
-        SIBLY_INTERVAL[1],
-        lambda: Estimate(_sibly(sparrowhawk()).interval("theta")[1]),
-        rounding=0.005,
-    ),
+    _interval_end(0, rounding=0.05),
+    _interval_end(1, rounding=0.005),
 ]

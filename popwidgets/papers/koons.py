@@ -62,10 +62,6 @@ def close_runs() -> NDArray[np.bool_]:
     return (ratios >= 1 / furthest) & (ratios <= furthest)
 
 
-def _close_scenarios() -> Estimate:
-    return _mean(pd.Series(close_runs().sum(axis=0)))
-
-
 def _period_error(Sj: float, Sa: float, trend: str) -> Estimate:
     """The log of the median ratio, in which runs of the wrong sign count like any other."""
     step = 0.5 / math.sqrt(_PERIOD_RUNS)
@@ -142,7 +138,7 @@ CLAIMS = [
         topic="periods",
         quantity=f"Of those twelve log errors, how many are within ±{_LARGEST_ERROR}",
         published=12,
-        compute=_close_scenarios,
+        compute=lambda: _mean(pd.Series(close_runs().sum(axis=0))),
         # The standard deviation of that number, among sets of twelve independent runs.
         published_error=1.5,
         reason=_TOO_GOOD,

@@ -132,8 +132,7 @@ def noted_cells(rows: list[Row]) -> list[tuple[str, ...]]:
 
 
 def _with_unit(number: str, unit: str) -> str:
-    unit = unit.strip()
-    return number + unit if unit in ("", "%", "×") else f"{number} {unit}"
+    return number + unit if unit in ("", "%") else f"{number} {unit}"
 
 
 def _decimals(size: float) -> int:
