@@ -124,10 +124,9 @@ def draw_pairs(
     if N.ndim != 1 or not (np.isfinite(N) & (N > 0)).all():
         raise PopwidgetsError("sizes must be a list of finite numbers above zero.")
     spread = np.sqrt(checks.number("demographic", demographic, 0) / N)
-    r = checked_model(model, own_growth=True).growth(N) + spread * checks.generator(
-        seed
-    ).standard_normal(N.size)
-    return pd.DataFrame({"N": N, "r": r})
+    growth = checked_model(model, own_growth=True).growth(N)
+    shocks = checks.generator(seed).standard_normal(N.size)
+    return pd.DataFrame({"N": N, "r": growth + spread * shocks})
 
 
 def peak_test_trials(

@@ -77,7 +77,8 @@ class Scenario:
     def model(self) -> ThetaLogistic:
         """The true model, at the mean K."""
         if self.kind == "recovering":
-            return ThetaLogistic(recovery_rate(self.theta, self.recovery), self.theta, self.K)
+            r_m = _recovery_rate(float(self.theta), self.recovery)
+            return ThetaLogistic(r_m, self.theta, self.K)
         return ThetaLogistic(self.return_rate / self.theta, self.theta, self.K)
 
     @property
@@ -90,23 +91,26 @@ class Scenario:
         """The true sizes and the counts made of them, each with a row a replicate."""
         rng = checks.generator(seed)
         if self.kind == "sinusoidal":
-            earlier = np.full(_BURN_IN, self.capacity[0])
-            capacity = np.concatenate([earlier, self.capacity])
-            sizes = track_capacity(self.model, capacity, self.sigma, replicates, rng)[:, _BURN_IN:]
+            sizes = self._tracking(replicates, rng)
         else:
             start = self.start * self.K if self.kind == "recovering" else None
             sizes = simulate(self.model, self.length, self.sigma, replicates, rng, start=start)
         return sizes, observe(sizes, self.measurement_error, rng)
 
-
-def recovery_rate(theta: float, steps: int = 15) -> float:
-    """The least r_m that takes a population from 0.1 K to 0.9 K in `steps`, without noise."""
-    theta = checks.number("theta", theta, 1e-3, 100)
-    return _recovery_rate(theta, checks.whole("steps", steps, 1, 1000))
+    def _tracking(self, replicates: int, rng: np.random.Generator) -> Floats:
+        """Populations that settle about the first K, and then grow towards each step's K."""
+        capacity = np.concatenate([np.full(_BURN_IN, self.capacity[0]), self.capacity])
+        replicates = checks.whole("replicates", replicates, 1, 2e8 // capacity.size)
+        shocks = self.sigma * rng.standard_normal((replicates, capacity.size - 1))
+        sizes = np.full((replicates, capacity.size), capacity[0])
+        _track(self.model.packed(), self.model.K / capacity, shocks, sizes)
+        return sizes[:, _BURN_IN:]
 
 
 @lru_cache(maxsize=256)
 def _recovery_rate(theta: float, steps: int) -> float:
+    """The least r_m that takes a population from 0.1 K to 0.9 K in `steps`, without noise."""
+
     def arrives(r_m: float) -> bool:
         log_size = math.log(0.1)
         for _ in range(steps):
@@ -121,17 +125,6 @@ def _recovery_rate(theta: float, steps: int) -> float:
         middle = (low + high) / 2
         low, high = (low, middle) if arrives(middle) else (middle, high)
     return high
-
-
-def track_capacity(
-    model: ThetaLogistic, capacity: Floats, sigma: float, replicates: int, seed: checks.Seed
-) -> Floats:
-    """Populations that start at ``capacity[0]``, and grow at each step towards that step's K."""
-    replicates = checks.whole("replicates", replicates, 1, 2e8 // capacity.size)
-    shocks = sigma * checks.generator(seed).standard_normal((replicates, capacity.size - 1))
-    sizes = np.full((replicates, capacity.size), capacity[0])
-    _track(model.packed(), model.K / capacity, shocks, sizes)
-    return sizes
 
 
 @kernel

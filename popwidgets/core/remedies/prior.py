@@ -115,8 +115,7 @@ def posterior(
     census = as_census(census)
     centre = math.log(checks.number("r_m", r_m, 1e-6, 1e6))
     spread = math.log(checks.number("factor", factor, 1.01, 1e4)) / Z95
-    pairs = census.transitions()
-    N, r = pairs["N"].to_numpy(), pairs["r"].to_numpy()
+    _, N, r = census.pairs
     if N.size < 4 or np.unique(N).size < 3:
         raise PopwidgetsError(
             "A posterior for θ needs 4 transitions from 3 different abundances, but these counts "

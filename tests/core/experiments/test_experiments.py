@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special
 
 import popwidgets as pw
-from popwidgets.core.experiments.scenario import KINDS, recovery_rate
+from popwidgets.core.experiments.scenario import KINDS
 
 experiments = pw.experiments
 Scenario = experiments.Scenario
@@ -24,7 +24,7 @@ def test_a_noiseless_recovery_arrives_on_time(theta, steps):
 def test_recovery_in_the_gompertz_limit():
     # There ln(N/K) shrinks by the factor 1 − r_m·θ each step.
     expected = 1 - (math.log(0.9) / math.log(0.1)) ** (1 / 15)
-    assert 0.001 * recovery_rate(0.001) == pytest.approx(expected, rel=1e-3)
+    assert 0.001 * Scenario("recovering", 0.001).model.r_m == pytest.approx(expected, rel=1e-3)
 
 
 def test_sinusoidal_K_against_a_plain_loop():
