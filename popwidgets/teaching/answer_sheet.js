@@ -25,10 +25,9 @@ async function goTo(el, key) {
   card?.querySelector("input:enabled, textarea, button:not([hidden])")?.focus();
 }
 
-function render({ model, el }) {
+function render({ model, el, signal }) {
   const store = new Store(model);
-  const closing = new AbortController();
-  const form = new OwnerForm(store, closing.signal);
+  const form = new OwnerForm(store, signal);
 
   function downloadSheet() {
     const questions = model.get("_questions");
@@ -79,12 +78,11 @@ function render({ model, el }) {
     past.lastChild.replaceChildren(...earlier.map(sheetRow));
   }
 
-  store.watch(draw, closing.signal);
+  store.watch(draw, signal);
   model.on("change:_questions", draw);
   draw();
   keepKeys(card);
   el.append(card);
-  return () => closing.abort();
 }
 
 export default { render };

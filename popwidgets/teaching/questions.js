@@ -1,5 +1,5 @@
 // One question.
-import { button, element, keepKeys, subscripted, uniqueId } from "../kit/browser/dom.js";
+import { button, element, keepKeys, setText, subscripted, uniqueId } from "../kit/browser/dom.js";
 import { adopt } from "../kit/keeping/migration.js";
 import { Store, UNSAVED, page } from "../kit/keeping/storage.js";
 import { KINDS, LONGEST_ANSWER, standing } from "./answers.js";
@@ -134,24 +134,21 @@ function outcomeNow(now, answer, values) {
   return now.outcome ? { outcome: now.outcome, matched: answer === now.outcome } : {};
 }
 
-function initialize({ model }) {
+function initialize({ model, signal }) {
   const question = model.get("_question");
   const store = new Store(model);
-  const closing = new AbortController();
   adopt(store, "answer", question.key, ({ prompt }) => prompt === question.prompt);
   markAgain(store, [question]);
-  store.watch(({ items }) => items && markAgain(store, [question]), closing.signal);
-  if (question.kind === "task") tickWhenMet(model, store, closing.signal);
-  return () => closing.abort();
+  store.watch(({ items }) => items && markAgain(store, [question]), signal);
+  if (question.kind === "task") tickWhenMet(model, store, signal);
 }
 
-function render({ model, el }) {
+function render({ model, el, signal }) {
   const question = model.get("_question");
   const { kind } = question;
   const inStep = model.get("_in_step");
   const store = new Store(model);
   const item = () => store.item("answer", question.key);
-  const closing = new AbortController();
 
   const onInput = (answer, details) => {
     const record = currentAnswer(store, question);
@@ -203,7 +200,7 @@ function render({ model, el }) {
   };
 
   const [inputs, showAnswer] = question.sketch
-    ? sketchField(model, onInput, onSubmit, closing.signal)
+    ? sketchField(model, onInput, onSubmit, signal)
     : field(question, onInput, onSubmit);
   const skip = button("Skip", onSkip, { class: "pw-action" });
   const showMe = button("Show me", () => demonstrate(model, store), { class: "pw-action" });
@@ -255,18 +252,16 @@ function render({ model, el }) {
     more.textContent = offer(question, record, inStep);
     more.hidden = !more.textContent;
     // A screen reader speaks these two again whenever they are rewritten.
-    const noted = nudge || aside(record);
-    if (note.textContent !== noted) note.textContent = noted;
+    setText(note, nudge || aside(record));
     rewrite(feedback, reply(question, record, inStep));
   }
 
-  store.watch((changed) => [item(), null].includes(changed.item) && draw(), closing.signal);
+  store.watch((changed) => [item(), null].includes(changed.item) && draw(), signal);
   model.on("change:_progress", () => draw());
   el.classList.add(kind === "predict" ? "pw-predicts" : "pw-asks");
   draw();
   keepKeys(card);
   el.append(card);
-  return () => closing.abort();
 }
 
 export default { initialize, render };

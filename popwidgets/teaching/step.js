@@ -84,19 +84,18 @@ function closing(model, el, store) {
   };
 }
 
-function render({ model, el }) {
+function render({ model, el, signal }) {
   const store = new Store(model);
-  const life = new AbortController();
-  const draw = ("title" in model.get("_step") ? opening : closing)(model, el, store, life.signal);
+  const draw = ("title" in model.get("_step") ? opening : closing)(model, el, store, signal);
   // The view is made before it is put in its step.
   const placed = new ResizeObserver(draw);
   placed.observe(el);
-  store.watch(({ item }) => item?.includes(',"panel",') || draw(), life.signal);
+  store.watch(({ item }) => item?.includes(',"panel",') || draw(), signal);
   model.on("change:_steps", draw);
   model.on("change:_estimate", draw);
   keepKeys(el);
   draw();
-  return () => (life.abort(), placed.disconnect());
+  return () => placed.disconnect();
 }
 
 export default { render };

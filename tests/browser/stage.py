@@ -30,8 +30,9 @@ _MOUNT = """async ([id, state, script]) => {
     const source = URL.createObjectURL(new Blob([script], {type: "text/javascript"}));
     const exported = (await import(source)).default;
     const widget = typeof exported === "function" ? exported() : exported;
-    widget.initialize?.({model});
-    widget.render({model, el: document.body.appendChild(document.createElement("div"))});
+    const {signal} = new AbortController();
+    widget.initialize?.({model, signal});
+    widget.render({model, signal, el: document.body.appendChild(document.createElement("div"))});
 }"""
 
 

@@ -3,26 +3,20 @@ import { save, uniqueId } from "./dom.js";
 
 const LOST_REPLY_MS = 20000;
 
-// Calls `listener` on a model's event until the view goes.
-export function listen(model, event, listener, signal) {
-  model.on(event, listener);
-  signal.addEventListener("abort", () => model.off(event, listener));
-}
-
 // One request is on its way at a time. Of those that wait, the latest of each `merge` wins.
 export class Channel {
   constructor(model, el, signal, onReply) {
-    Object.assign(this, { model, el, waiting: [], sent: null, askedAt: -Infinity });
-    listen(model, "change:reply", () => {
+    Object.assign(this, { model, el, waiting: [], sent: null });
+    model.on("change:reply", () => {
       const { id, problem } = model.get("reply");
       if (id !== this.sent?.id) return;
       this.next();
       onReply(problem);
-    }, signal);
-    listen(model, "msg:custom", (message, buffers) => {
+    });
+    model.on("msg:custom", (message, buffers) => {
       // Every view of this widget hears the message, but only one asked.
       if (message.download && this.sent) save(message.download, buffers[0]);
-    }, signal);
+    });
     signal.addEventListener("abort", () => clearTimeout(this.timer));
   }
 

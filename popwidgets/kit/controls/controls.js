@@ -1,5 +1,5 @@
 // Native, labelled controls for a list of settings. Each maker returns its row and a `show(value)`.
-import { Channel, listen } from "../browser/channel.js";
+import { Channel } from "../browser/channel.js";
 import { button, element, keepKeys, setText, subscripted, uniqueId } from "../browser/dom.js";
 
 const SLIDER_POSITIONS = 200;
@@ -183,13 +183,13 @@ function placeFor(control, list) {
   return list.lastChild;
 }
 
-function render({ model, el }) {
-  const closing = new AbortController();
+function render({ model, el, signal }) {
   const problem = element("p", { class: "pw-problem", role: "alert" });
   const rows = new Map();
   const groups = new Map();
+  const fields = (row) => [...row.querySelectorAll("input, select, textarea, button")];
   let asker;
-  const channel = new Channel(model, el, closing.signal, (message) => {
+  const channel = new Channel(model, el, signal, (message) => {
     setText(problem, message);
     if (message) rows.get(asker)?.row.after(problem);
     showValues();
@@ -203,7 +203,7 @@ function render({ model, el }) {
       else channel.send({ name, value }, name);
     };
     const life = new AbortController();
-    closing.signal.addEventListener("abort", () => life.abort(), { signal: life.signal });
+    signal.addEventListener("abort", () => life.abort(), { signal: life.signal });
     const { parts, show } = MAKERS[kind](control, uniqueId(), set, life.signal);
     const row = element("div", { class: `pw-control pw-control-${kind}`, "data-name": name }, ...parts);
     if (control.hint) row.append(element("small", {}, control.hint));
@@ -231,7 +231,6 @@ function render({ model, el }) {
       const { list } = groupFor(control.group);
       if (old?.look !== look) {
         const made = { ...makeRow(control), look };
-        const fields = (row) => [...row.querySelectorAll("input, select, textarea, button")];
         const focused = old ? fields(old.row).indexOf(document.activeElement) : -1;
         old?.life.abort();
         old ? old.row.replaceWith(made.row) : placeFor(control, list).append(made.row);
@@ -240,9 +239,7 @@ function render({ model, el }) {
       }
       const { row } = rows.get(control.name);
       row.hidden = Boolean(hidden);
-      for (const part of row.querySelectorAll("input, select, textarea, button")) {
-        part.disabled = Boolean(disabled);
-      }
+      for (const part of fields(row)) part.disabled = Boolean(disabled);
       if (!hidden) inUse.add(control.group);
     }
     for (const [name, { group }] of groups) group.hidden = !inUse.has(name);
@@ -265,15 +262,14 @@ function render({ model, el }) {
     control.set(pressed.dataset.to ?? ticked.join(pressed.dataset.joint));
     // The button is about to go, and a keyboard must not lose its place.
     if (!event.detail) control.row.querySelector("input, select")?.focus();
-  }, { signal: closing.signal });
+  }, { signal });
 
   el.classList.add("pw-controls");
   keepKeys(el);
   el.append(problem);
-  listen(model, "change:controls", showControls, closing.signal);
-  listen(model, "change:values", showValues, closing.signal);
+  model.on("change:controls", showControls);
+  model.on("change:values", showValues);
   showControls();
-  return () => closing.abort();
 }
 
 export default { render };

@@ -260,15 +260,9 @@ function renderKeeper(keeper, el, signal) {
 export default () => {
   let keeper;
   return {
-    initialize({ model }) {
-      const closing = new AbortController();
-      keeper = new Keeper(model, closing.signal);
-      return () => closing.abort();
+    initialize({ model, signal }) {
+      keeper = new Keeper(model, signal);
     },
-    render({ el }) {
-      const closing = new AbortController();
-      renderKeeper(keeper, el, closing.signal);
-      return () => closing.abort();
-    },
+    render: ({ el, signal }) => renderKeeper(keeper, el, signal),
   };
 };

@@ -1,6 +1,6 @@
 // Under the figures: what they show, and the toolbar. This view also watches its whole panel, to
 // say when it comes near the screen and where its charts are clicked.
-import { Channel, listen } from "../browser/channel.js";
+import { Channel } from "../browser/channel.js";
 import { button, element, keepKeys, setText, subscripted } from "../browser/dom.js";
 import { lectureButton } from "../browser/lecture.js";
 
@@ -57,9 +57,7 @@ function watchPointer(panel, channel, signal) {
   }, { signal });
 }
 
-function render({ model, el }) {
-  const closing = new AbortController();
-  const { signal } = closing;
+function render({ model, el, signal }) {
   const progress = element("progress", { max: 1, "aria-label": "Progress" });
   const sentence = element("p", { class: "pw-sentence", role: "status" });
   const error = element("p", { class: "pw-problem", role: "alert" });
@@ -156,18 +154,17 @@ function render({ model, el }) {
   code.hidden = true;
   el.classList.add("pw-foot");
   keepKeys(el);
-  el.append(line, toolbar, code);
-  el.append(opener);
+  el.append(line, toolbar, code, opener);
   placed.observe(line);
-  listen(model, "change:title", showTitle, signal);
-  listen(model, "change:opened_out", showOpener, signal);
-  listen(model, "change:status", () => ((refusal = ""), draw()), signal);
-  listen(model, "change:can_open_out", draw, signal);
-  listen(model, "change:code", showCode, signal);
+  model.on("change:title", showTitle);
+  model.on("change:opened_out", showOpener);
+  model.on("change:status", () => ((refusal = ""), draw()));
+  model.on("change:can_open_out", draw);
+  model.on("change:code", showCode);
   draw();
   showOpener();
   showCode();
-  return () => [closing, placed, grown, near].forEach((it) => (it.abort ?? it.disconnect).call(it));
+  return () => [placed, grown, near].forEach((it) => it.disconnect());
 }
 
 export default { render };

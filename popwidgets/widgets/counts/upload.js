@@ -1,9 +1,7 @@
 // A file chooser that also takes a drop or pasted text, and checks the size before sending.
-import { listen } from "../../kit/browser/channel.js";
 import { button, element, keepKeys, setText, uniqueId } from "../../kit/browser/dom.js";
 
-function render({ model, el }) {
-  const closing = new AbortController();
+function render({ model, el, signal }) {
   const label = model.get("label");
   const most = model.get("most_bytes");
   const chooser = element("input", { type: "file", hidden: "", "aria-label": label });
@@ -64,13 +62,13 @@ function render({ model, el }) {
     event.preventDefault();
     take(event.dataTransfer.files);
   });
-  listen(model, "change:reply", () => {
+  model.on("change:reply", () => {
     if (model.get("reply").id !== asked) return;
     asked = undefined;
     setText(problem, model.get("reply").problem);
     showStatus();
-  }, closing.signal);
-  listen(model, "change:in_use", showStatus, closing.signal);
+  });
+  model.on("change:in_use", showStatus);
 
   const choose = button("Choose a file", () => chooser.click(), { class: "pw-button pw-primary" });
   const buttons = element("div", { class: "pw-buttons" }, choose, paste);
@@ -82,7 +80,6 @@ function render({ model, el }) {
     pasting, problem,
   );
   showStatus();
-  return () => closing.abort();
 }
 
 export default { render };

@@ -1,8 +1,6 @@
-import { listen } from "../../kit/browser/channel.js";
 import { button, element, keepKeys, save, setText, uniqueId } from "../../kit/browser/dom.js";
 
-function render({ model, el }) {
-  const closing = new AbortController();
+function render({ model, el, signal }) {
   const problem = element("p", { class: "pw-problem", role: "alert" });
   const tabs = Object.entries(model.get("options")).map(([name, text]) =>
     button(text, () => model.send({ chosen: name, id: uniqueId() }), { role: "tab", class: "pw-tab", "data-name": name }),
@@ -17,15 +15,15 @@ function render({ model, el }) {
     model.send({ download: true, id: (asked = uniqueId()) });
     download.textContent = "Writing it…";
   }, { class: "pw-button pw-primary" });
-  listen(model, "msg:custom", (message, buffers) => {
+  model.on("msg:custom", (message, buffers) => {
     if (message.download && asked) save(message.download, buffers[0]);
-  }, closing.signal);
-  listen(model, "change:reply", () => {
+  });
+  model.on("change:reply", () => {
     setText(problem, model.get("reply").problem);
     if (model.get("reply").id !== asked) return;
     asked = undefined;
     download.textContent = model.get("download");
-  }, closing.signal);
+  });
 
   list.addEventListener("keydown", (event) => {
     const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
@@ -41,10 +39,9 @@ function render({ model, el }) {
   el.classList.add("pw-tabs");
   keepKeys(el);
   el.append(about, list, download, problem);
-  listen(model, "change:chosen", draw, closing.signal);
-  listen(model, "change:about", draw, closing.signal);
+  model.on("change:chosen", draw);
+  model.on("change:about", draw);
   draw();
-  return () => closing.abort();
 }
 
 export default { render };

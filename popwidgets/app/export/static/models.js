@@ -9,6 +9,8 @@ import prose from "../../../teaching/step.js";
 import { listenTo, renderParts } from "./charts.js";
 
 const SCRIPTS = { controls, keeper, prose, question, sheet, status };
+// anywidget aborts a script's signal when its widget goes. Here none does.
+const FOR_GOOD = new AbortController().signal;
 const NEEDS_PYTHON = {
   absent: "This part of the lesson needs Python, so this copy cannot show it.",
   still: "This copy shows the panel with its first settings. Its controls, and any upload, need Python.",
@@ -62,9 +64,9 @@ function renderScript(model, el) {
   const exported = SCRIPTS[model.view];
   if (!model.widget) {
     model.widget = typeof exported === "function" ? exported() : exported;
-    model.widget.initialize?.({ model });
+    model.widget.initialize?.({ model, signal: FOR_GOOD });
   }
-  model.widget.render({ model, el });
+  model.widget.render({ model, el, signal: FOR_GOOD });
 }
 
 function renderHtml(model, el) {
