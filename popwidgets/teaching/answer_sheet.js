@@ -1,5 +1,5 @@
 // The card at the end of a lesson.
-import { button, counted, element, keepKeys, subscripted } from "../kit/browser/dom.js";
+import { button, counted, element, keepKeys, subscripted, unfold } from "../kit/browser/dom.js";
 import { Store, VERSION } from "../kit/keeping/storage.js";
 import { standing } from "./answers.js";
 import { OwnerForm } from "./owner_form.js";
@@ -20,6 +20,7 @@ async function goTo(el, key) {
   await new Promise(requestAnimationFrame);
   const cards = (el.closest(".jp-Notebook") ?? document).querySelectorAll(".pw-question");
   const card = [...cards].find((candidate) => candidate.dataset.key === key);
+  unfold(card);
   const step = card?.closest(".pw-step");
   (step ?? card)?.scrollIntoView({ block: step ? "start" : "center" });
   card?.querySelector("input:enabled, textarea, button:not([hidden])")?.focus();

@@ -10,6 +10,10 @@ export function shareOf({ low, high, log }, value) {
   return log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
 }
 
+export function exactlyAt({ low, high, log }, share) {
+  return log ? low * (high / low) ** share : low + share * (high - low);
+}
+
 // To as many digits as a hand can mean.
 function rounded({ low, high, log }, value) {
   if (log) return Number(value.toPrecision(2));
@@ -18,9 +22,7 @@ function rounded({ low, high, log }, value) {
 }
 
 function valueAt(axis, share) {
-  const { low, high, log } = axis;
-  const within = Math.min(1, Math.max(0, share));
-  return rounded(axis, log ? low * (high / low) ** within : low + within * (high - low));
+  return rounded(axis, exactlyAt(axis, Math.min(1, Math.max(0, share))));
 }
 
 function inWords({ axis, places }, values) {

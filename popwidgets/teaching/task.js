@@ -1,4 +1,5 @@
 // A task is ticked when the student's own move takes its panel there, or is done by Show me.
+import { pause } from "../kit/browser/dom.js";
 import { change, currentAnswer, submit } from "./marking.js";
 
 // A task must stay met for this long, so that dragging a slider past the answer does not count.
@@ -9,7 +10,6 @@ const FRAME_MS = 90;
 const KERNEL_WAIT_MS = 4000;
 const NO_RESULT = "The explanation";
 
-const delay = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 export const beingShown = new Set();
 
 // This needs no view, so a task counts while JupyterLab has its cell off the screen.
@@ -44,7 +44,7 @@ export function tickWhenMet(model, store, signal) {
 async function heard(model, event) {
   let listener;
   const came = new Promise((resolve) => model.on(event, (listener = () => resolve(true))));
-  const inTime = await Promise.race([came, delay(KERNEL_WAIT_MS)]);
+  const inTime = await Promise.race([came, pause(KERNEL_WAIT_MS)]);
   model.off(event, listener);
   return inTime;
 }
@@ -56,7 +56,7 @@ export async function demonstrate(model, store) {
   const frames = matchMedia("(prefers-reduced-motion: reduce)").matches ? 1 : FRAMES;
   for (let frame = 1; question.solved && frame <= frames && beingShown.has(question.key); frame += 1) {
     model.send({ share: frame / frames, afresh: frame === 1 });
-    const [answered] = await Promise.all([heard(model, "msg:custom"), delay(FRAME_MS)]);
+    const [answered] = await Promise.all([heard(model, "msg:custom"), pause(FRAME_MS)]);
     if (!answered && frame < frames) {
       model.send({ share: 1 });
       break;

@@ -1,3 +1,8 @@
+// How close a panel comes before it is made ready, as an IntersectionObserver's margin.
+export const NEAR_THE_SCREEN = "700px";
+
+export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
 // An attribute that is a function is a listener. Strings become text nodes, never markup.
 export function element(tag, attributes = {}, ...children) {
   const made = document.createElement(tag);
@@ -43,6 +48,11 @@ export function save(name, bytes) {
   const address = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
   element("a", { href: address, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60000);
+}
+
+// Opens the folded section that it is in, if any.
+export function unfold(target) {
+  target?.closest("details")?.setAttribute("open", "");
 }
 
 const HOLD_IN_VIEW_MS = 15000;

@@ -1,5 +1,6 @@
 // Makes up for the time limits and the needs of the widget libraries, on a slow or an old browser.
 // Every widget's bundle exports `mend` for loader.js, and a lesson's page uses the parts of it.
+import { pause } from "./dom.js";
 
 export const WIDGET_VIEW = "application/vnd.jupyter.widget-view+json";
 
@@ -41,7 +42,7 @@ export function retryViews(manager, onFailure = () => {}) {
     const first = create(model, options);
     if (await isSound(model, first)) return first;
     unblock(model);
-    await new Promise((resolve) => setTimeout(resolve, 300));
+    await pause(300);
     const second = create(model, options);
     if (!(await isSound(model, second))) {
       unblock(model);

@@ -201,10 +201,13 @@ export class Store {
       .map(({ item, parts }) => ({ item, lesson: parts[3], kind: parts[4], key: parts[5] }));
   }
 
-  // Calls back for each change, in this tab or another, until `signal` aborts: with {item}, or after
+  // Calls back for each change, in this tab or another, until any `signal` aborts: with {item}, or after
   // `atOnce` with {item: null, items, afresh}.
   watch(callback, signal) {
     page.changes.addEventListener("change", (event) => callback(event.detail), { signal });
     addEventListener("storage", (event) => callback({ item: event.key, isElsewhere: true }), { signal });
   }
 }
+
+// For the scripts of a site's own page, which have no widget to tell them where they are.
+export const storeOfPage = () => new Store({ get: () => ({ user: document.body.dataset.user }) });

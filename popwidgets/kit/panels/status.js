@@ -1,10 +1,9 @@
 // Under the figures: what they show, and the toolbar. This view also watches its whole panel, to
 // say when it comes near the screen and where its charts are clicked.
 import { Channel } from "../browser/channel.js";
-import { button, element, keepKeys, setText, subscripted } from "../browser/dom.js";
+import { NEAR_THE_SCREEN, button, element, keepKeys, setText, subscripted } from "../browser/dom.js";
 import { lectureButton } from "../browser/lecture.js";
 
-const NEAR = "700px";
 const CLICK_SLACK = 5;
 
 function chartsOf(panel) {
@@ -149,7 +148,7 @@ function render({ model, el, signal }) {
     if (!entries.some((entry) => entry.isIntersecting)) return;
     near.disconnect();
     if (model.get("status").state === "waiting") channel.send({ seen: true });
-  }, { rootMargin: NEAR, scrollMargin: NEAR });
+  }, { rootMargin: NEAR_THE_SCREEN, scrollMargin: NEAR_THE_SCREEN });
 
   code.hidden = true;
   el.classList.add("pw-foot");

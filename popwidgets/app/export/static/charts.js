@@ -12,10 +12,6 @@ export function listenTo(model, trait, draw) {
   draw();
 }
 
-export function valueAt({ low, high, log }, share) {
-  return log ? low * (high / low) ** share : low + share * (high - low);
-}
-
 function setMarkup(target, markup) {
   if (target.markup !== markup) target.innerHTML = target.markup = markup;
 }

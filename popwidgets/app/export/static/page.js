@@ -1,10 +1,9 @@
 // Draws a static lesson's outputs, the first at once and the others in turn.
 // The body's data-cells is running, and then run.
-import { element } from "../../../kit/browser/dom.js";
+import { NEAR_THE_SCREEN, element, pause } from "../../../kit/browser/dom.js";
 import { Model, mount } from "./models.js";
 import { Replay } from "./replay.js";
 
-const NEAR_THE_SCREEN = "700px";
 const UNDRAWN = "This part of the lesson could not be drawn. Reload the page, or try another browser.";
 
 function drawCell(number, outputs, models) {
@@ -42,16 +41,10 @@ async function drawLesson({ cells, models: described, replays: recordings }) {
   for (const [number, outputs] of Object.entries(cells)) {
     drawCell(number, outputs, models);
     // So that the first figure is painted before the rest are made.
-    if (outputs.length) await new Promise((resolve) => setTimeout(resolve));
+    if (outputs.length) await pause(0);
   }
   prepareWhenNear(replays, models);
   document.body.dataset.cells = "run";
 }
-
-// The answer sheet is about to jump to a question, which may be in a folded section.
-addEventListener("popwidgets:question", ({ detail }) => {
-  const card = [...document.querySelectorAll(".pw-question")].find((it) => it.dataset.key === detail.key);
-  card?.closest("details")?.setAttribute("open", "");
-});
 
 globalThis.popwidgetsTake = (content) => (document.currentScript.take ?? drawLesson)(content);

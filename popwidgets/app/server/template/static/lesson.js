@@ -2,7 +2,7 @@
 // The body's data-connection is starting, connected, stalled, reconnecting, lost or unsupported.
 // Its data-cells is running, or run once every cell has and stored settings have been sent.
 import { setText } from "../../../../kit/browser/dom.js";
-import { Store, page } from "../../../../kit/keeping/storage.js";
+import { page, storeOfPage } from "../../../../kit/keeping/storage.js";
 import { downloadWork } from "../../../../teaching/work_file.js";
 import { Outputs } from "./outputs.js";
 import { followUndrawn } from "./undrawn.js";
@@ -23,7 +23,7 @@ import { followUndrawn } from "./undrawn.js";
   };
   const NOT_KEPT = "This browser is not saving your work, so a reload would lose it. Save it to a file, and load that file afterwards.";
   const STALLED_MS = 6000;
-  const store = new Store({ get: () => ({ user: document.body.dataset.user }) });
+  const store = storeOfPage();
   const RETRIED = "popwidgets-retried";
   let leaving = false;
   let isAnswering = false;
@@ -152,7 +152,7 @@ import { followUndrawn } from "./undrawn.js";
   addEventListener("error", (event) => leaving && event.error?.message === "Cannot send" && event.preventDefault());
   addEventListener("pageshow", (event) => event.persisted && location.reload());
   banner.querySelector("button").addEventListener("click", saveOrReload);
-  store.watch(() => banner.hidden || say(said), new AbortController().signal);
+  store.watch(() => banner.hidden || say(said));
   addEventListener("error", retryStart, true);
   setTimeout(() => {
     if (document.body.dataset.connection !== "starting" || !banner.hidden) return;

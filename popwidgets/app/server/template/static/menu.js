@@ -1,23 +1,12 @@
 // Puts a lesson's sections in the menu, and marks the words that open a paragraph.
+import { element } from "../../../../kit/browser/dom.js";
+import { linkTo } from "./jumping.js";
+
 function fillMenu() {
   const menu = document.querySelector(".site-menu");
-  const sections = document.createElement("ul");
-  for (const heading of document.querySelectorAll(".site-text h2[id]")) {
-    const link = document.createElement("a");
-    link.href = `#${heading.id}`;
-    link.textContent = heading.textContent.replace(/¶$/, "");
-    // Not by following the link: the address may hold a panel's settings.
-    link.addEventListener("click", (event) => {
-      event.preventDefault();
-      menu.open = false;
-      heading.closest("details")?.setAttribute("open", "");
-      heading.tabIndex = -1;
-      heading.focus({ preventScroll: true });
-      heading.scrollIntoView();
-    });
-    sections.appendChild(document.createElement("li")).append(link);
-  }
-  if (sections.children.length) menu.querySelector("[aria-current]").parentNode.append(sections);
+  const sections = [...document.querySelectorAll(".site-text h2[id]")]
+    .map((heading) => element("li", {}, linkTo(heading, heading.textContent.replace(/¶$/, ""))));
+  if (sections.length) menu.querySelector("[aria-current]").parentNode.append(element("ul", {}, ...sections));
   addEventListener("click", (event) => {
     if (!menu.contains(event.target)) menu.open = false;
   });

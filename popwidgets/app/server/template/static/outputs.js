@@ -1,14 +1,12 @@
 // Fetches the cells' outputs, draws each widget when it comes near the screen, and draws it again
 // if that fails. kernels/gate.py is the other end.
 // An output's data-state is waiting, drawing, drawn or failed.
+import { NEAR_THE_SCREEN, pause } from "../../../../kit/browser/dom.js";
 import { WIDGET_VIEW, keepListening, retryViews } from "../../../../kit/browser/mend.js";
 
-const NEAR_THE_SCREEN = "700px";
 const REDRAW_AFTER_MS = [300, 3000];
-
 const MATHS_WAITS_MS = 1500;
 
-const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const nextFrame = () => new Promise(requestAnimationFrame);
 // A tab in the background has no frames.
 const painted = () => Promise.race([nextFrame().then(nextFrame), pause(1000)]);

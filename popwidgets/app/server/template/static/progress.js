@@ -1,13 +1,14 @@
 // How far the student has got, on a lesson's page and on the landing page's cards. It all follows
 // from the stored answers.
 import { bringIntoView, element, subscripted } from "../../../../kit/browser/dom.js";
-import { Store } from "../../../../kit/keeping/storage.js";
+import { storeOfPage } from "../../../../kit/keeping/storage.js";
 import { answerFault, isSettled, student } from "../../../../teaching/answers.js";
-import { markAgain } from "../../../../teaching/marking.js";
+import { goTo, linkTo } from "./jumping.js";
 
 (() => {
-  const store = new Store({ get: () => ({ user: document.body.dataset.user }) });
+  const store = storeOfPage();
   const anchor = ({ key }) => `step-${key}`;
+  const cellAt = (number) => document.getElementById(`site-cell-${number}`);
 
   // Each step with whether it is done, and the one to go on with: the next open one after the latest.
   // After the steps come the other questions, and then the answer sheet.
@@ -63,51 +64,28 @@ import { markAgain } from "../../../../teaching/marking.js";
       : `${lesson.next ? `${lesson.next.label} of` : "Go on to"} “${lesson.link.textContent}”`;
   }
 
-  function goTo(cell) {
-    cell.closest("details")?.setAttribute("open", "");
-    cell.tabIndex = -1;
-    cell.focus({ preventScroll: true });
-    cell.scrollIntoView();
-  }
-
-  // Not by following the link: the address may hold a panel's settings.
-  function linkTo({ cell }, ...label) {
-    const click = (event) => {
-      event.preventDefault();
-      document.querySelector(".site-menu").open = false;
-      goTo(document.getElementById(`site-cell-${cell}`));
-    };
-    return element("a", { href: `#site-cell-${cell}`, click }, ...label);
-  }
-
   function drawLesson() {
     const progress = progressOf(document.body);
     const { steps, asking, next } = progress;
     document.querySelector(".site-header .site-progress").replaceChildren(asking.length ? bar(progress) : "");
-    document.querySelector(".site-resume").replaceChildren(next ? linkTo(next, next.label) : "");
+    document.querySelector(".site-resume").replaceChildren(next ? linkTo(cellAt(next.cell), next.label) : "");
     document.querySelector(".site-steps")?.replaceChildren(...steps.map((step) =>
-      element("li", {}, linkTo(step, `${step.number}. `, ...subscripted(step.title), step.time ? " ✓" : ""))));
+      element("li", {}, linkTo(cellAt(step.cell), `${step.number}. `, ...subscripted(step.title), step.time ? " ✓" : ""))));
     return steps;
   }
 
   const draw = document.body.dataset.lesson ? drawLesson : drawLanding;
   const steps = draw();
-  store.watch(({ item }) => item?.includes(',"panel",') || draw(), new AbortController().signal);
+  store.watch(({ item }) => item?.includes(',"panel",') || draw());
   addEventListener("pageshow", ({ persisted }) => persisted && draw());
   if (!steps) return;
 
-  // The questions that are not drawn yet may have been edited too.
-  addEventListener("popwidgets:described", ({ detail }) => {
-    const markAll = () => markAgain(store, detail.flatMap(({ questions }) => questions));
-    store.watch(({ items }) => items && markAll(), new AbortController().signal);
-    markAll();
-  });
   const step = steps.find((it) => new URL(`#${anchor(it)}`, location).hash === location.hash);
   const wanted = step?.cell ?? location.hash.match(/^#site-cell-(\d+)$/)?.[1];
-  if (document.getElementById(`site-cell-${wanted}`)) {
+  if (cellAt(wanted)) {
     // Or a reload would come back here, however far the student had gone on.
     history.replaceState(history.state, "", location.pathname + location.search);
-    bringIntoView(document.getElementById(`site-cell-${wanted}`));
+    bringIntoView(cellAt(wanted));
   }
   addEventListener("popwidgets:next", ({ target }) => {
     let next = target.closest(".site-output").nextElementSibling;

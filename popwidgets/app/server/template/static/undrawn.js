@@ -1,6 +1,8 @@
 // Stands in for the outputs that are not drawn yet: with their words, for searching and
 // screen readers, and by fetching those that a link, stored settings or the answer sheet need.
-import { Store } from "../../../../kit/keeping/storage.js";
+import { element, unfold } from "../../../../kit/browser/dom.js";
+import { storeOfPage } from "../../../../kit/keeping/storage.js";
+import { markAgain } from "../../../../teaching/marking.js";
 
 const OPENED_AT = location.href;
 
@@ -14,11 +16,8 @@ function showWords(place, { titles, questions, steps }) {
   if (place.childElementCount) return;
   const opening = steps.length ? steps.flatMap(({ title, words }) => [title, words]) : titles;
   const lines = [...opening, ...questions.flatMap(({ prompt, options }) => [prompt, ...(options ?? [])])];
-  const words = document.createElement("p");
-  words.className = "site-words";
-  words.textContent = lines.join("\n");
   place.classList.toggle("site-figure", titles.length > 0);
-  place.append(words);
+  place.append(element("p", { class: "site-words" }, lines.join("\n")));
 }
 
 export async function followUndrawn(outputs) {
@@ -29,15 +28,19 @@ export async function followUndrawn(outputs) {
   const contents = widgets.map(({ place, id }) => ({ cell: place.parentElement, ...described.outputs[id] }));
   // The lecture view turns to these, whether they are drawn or not.
   for (const { cell, steps, questions } of contents) if (steps.length || questions.length) cell.dataset.slide = "";
+  // The questions that are not drawn yet may have been edited too.
+  const store = storeOfPage();
+  const markAll = () => markAgain(store, contents.flatMap(({ questions }) => questions));
+  store.watch(({ items }) => items && markAll());
+  markAll();
   dispatchEvent(new CustomEvent("popwidgets:described", { detail: contents }));
 
   // Panels may share counts, so settings that were restored later would undo the student's work.
-  const store = new Store({ get: () => ({ user: document.body.dataset.user }) });
   const isStored = ({ key }) => store.read(store.item("panel", key));
   const restoreStored = () => line.ask({ send: described.keepers.filter(isStored).map(({ id }) => id) });
 
   const unfoldAndDraw = (output) => {
-    output.place.closest("details")?.setAttribute("open", "");
+    unfold(output.place);
     return outputs.draw(output);
   };
 
@@ -51,7 +54,7 @@ export async function followUndrawn(outputs) {
   };
 
   addEventListener("hashchange", ({ newURL }) => followLink(newURL));
-  store.watch(({ items }) => items && restoreStored(), new AbortController().signal);
+  store.watch(({ items }) => items && restoreStored());
   addEventListener("popwidgets:question", ({ detail }) => {
     const asks = ({ id }) => described.outputs[id].questions.some(({ key }) => key === detail.key);
     const output = widgets.find(asks);

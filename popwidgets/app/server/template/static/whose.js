@@ -1,14 +1,14 @@
 // @ts-check
 // Names in the header the person whose work the page holds, and opens the form that changes that.
 import { button, counted, element, setText } from "../../../../kit/browser/dom.js";
-import { Store, page } from "../../../../kit/keeping/storage.js";
+import { page, storeOfPage } from "../../../../kit/keeping/storage.js";
 import { student } from "../../../../teaching/answers.js";
 import { OwnerForm } from "../../../../teaching/owner_form.js";
 import { describe, extentOf } from "../../../../teaching/owners.js";
 
 const SAID = "popwidgets-said";
 const badge = /** @type {HTMLElement | null} */ (document.querySelector(".site-whose"));
-const store = new Store({ get: () => ({ user: document.body.dataset.user }) });
+const store = storeOfPage();
 let person = store.person;
 
 function open(said = "") {
@@ -48,7 +48,7 @@ store.watch((/** @type {{item: string | null}} */ { item }) => {
     setTimeout(startAfresh);
   }
   if (!item?.includes(',"panel",') || page.unsaved.size) draw();
-}, new AbortController().signal);
+});
 badge?.addEventListener("click", () => open());
 draw();
 try {

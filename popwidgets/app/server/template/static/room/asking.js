@@ -1,5 +1,5 @@
 // What both of the instructor's pages need: the tally, the students at each step, and the way to join.
-import { setText } from "../../../../../kit/browser/dom.js";
+import { pause, setText } from "../../../../../kit/browser/dom.js";
 
 const ASK_EVERY_MS = 300;
 
@@ -15,7 +15,7 @@ export async function followTally(about, callback) {
     if (tally) callback(tally, query);
     else if ([403, 404].includes(reply?.status)) setText(problem, "This room has closed. Open the instructor’s address that the server last printed.");
     else setText(problem, "The server is not answering, so these numbers may be out of date. Trying again.");
-    await new Promise((resolve) => setTimeout(resolve, tally ? ASK_EVERY_MS : 3000));
+    await pause(tally ? ASK_EVERY_MS : 3000);
   }
 }
 

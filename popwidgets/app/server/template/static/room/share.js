@@ -1,6 +1,6 @@
 // A student's page tells the room where it is and what is new, in numbers alone.
 // docs/room.md lists what is sent, and room/reports.py reads it.
-import { Store } from "../../../../../kit/keeping/storage.js";
+import { storeOfPage } from "../../../../../kit/keeping/storage.js";
 import { currentAnswer, readings } from "../../../../../teaching/marking.js";
 import { cellInHand, whenDescribed } from "./place.js";
 
@@ -8,9 +8,9 @@ const LOOK_MS = 200;
 const HEARTBEAT_MS = 30000;
 const RETRY_MS = 3000;
 const MOST_AT_ONCE = 20;
-const { lesson, room, user } = document.body.dataset;
+const { lesson, room } = document.body.dataset;
 const address = `${room}api/report/${encodeURIComponent(lesson)}`;
-const store = new Store({ get: () => ({ user }) });
+const store = storeOfPage();
 const estimates = new Map();
 // A step is drawn before the student gets there, and its estimate must wait for them.
 const visited = new Set();
@@ -86,7 +86,7 @@ async function report() {
 const keepReporting = async () => setTimeout(keepReporting, await report().catch(() => RETRY_MS));
 
 whenDescribed((described) => ([cells, isStale] = [described, true]));
-store.watch(({ item }) => (isStale ||= !item?.includes(',"panel",')), new AbortController().signal);
+store.watch(({ item }) => (isStale ||= !item?.includes(',"panel",')));
 addEventListener("popwidgets:estimate", ({ detail }) => {
   estimates.set(detail.key, detail.values);
   isStale = true;
