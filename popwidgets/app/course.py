@@ -77,9 +77,6 @@ class Course:
         path = self.folder / self.only
         return {path: ids.get(path, path.stem)} if path.suffix == ".ipynb" else {}
 
-    def notebooks(self) -> list[Path]:
-        return [lesson.path for lesson in self.lessons()]
-
     def lessons(self) -> list[Lesson]:
         """In the order of their names, except for those whose metadata say what they follow."""
         ids = self.ids()

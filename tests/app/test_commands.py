@@ -63,9 +63,9 @@ def test_fetch_data_keeps_a_copy_that_is_there(run, with_gpdd):
 
 
 def test_lessons_are_copied_and_a_changed_one_is_kept(run, tmp_path):
-    ours, folder = Course.at(None).notebooks(), tmp_path / "new" / "course"
+    ours, folder = [it.path for it in Course.at(None).lessons()], tmp_path / "new" / "course"
     assert run("lessons", folder)[0] == 0
-    assert [it.read_bytes() for it in Course.at(folder).notebooks()] == [
+    assert [it.path.read_bytes() for it in Course.at(folder).lessons()] == [
         it.read_bytes() for it in ours
     ]
     edited, deleted = folder / ours[0].name, folder / ours[1].name

@@ -51,4 +51,4 @@ def test_a_fold_runs_to_the_next_heading_that_is_as_high():
 def test_a_lesson_can_move_without_changing_its_address(tmp_path, follows, order):
     for name in "abcd":
         write_notebook(tmp_path / f"{name}.ipynb", follows=follows.get(name, ""), id=f"{name}-id")
-    assert "".join(path.stem for path in Course.at(tmp_path).notebooks()) == order
+    assert "".join(it.path.stem for it in Course.at(tmp_path).lessons()) == order

@@ -6,6 +6,7 @@ import re
 import tempfile
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -74,21 +75,17 @@ class Export:
 
     def _for_each(self, work: Callable[[Lesson], Any]) -> dict[Lesson, Any]:
         """One lesson that fails does not stop the others."""
-        lessons, results = self._course.lessons(), {}
+        lessons = self._course.lessons()
         with self._sweeper, ThreadPoolExecutor(min(_cores(), _MOST_AT_ONCE)) as pool:
             try:
-                for lesson, future in [
-                    (it, pool.submit(self._guarded, work, it)) for it in lessons
-                ]:
-                    if (result := future.result()) is not None:
-                        results[lesson] = result
+                results = list(pool.map(partial(self._guarded, work), lessons))
             except BaseException:
                 self._is_stopping = True
                 pool.shutdown(wait=False, cancel_futures=True)
                 for process in self._processes:
                     process.stop()
                 raise
-        return results
+        return {lesson: it for lesson, it in zip(lessons, results, strict=True) if it is not None}
 
     def _guarded(self, work: Callable[[Lesson], Any], lesson: Lesson) -> Any:
         try:

@@ -108,13 +108,6 @@ class Grid:
         each = zip(self.sides, self.stops, cell, strict=True)
         return {side.name: values[stop] for side, values, stop in each}
 
-    def number(self, cell: Cell) -> int:
-        """Its place in the list of frames, where the last side changes fastest."""
-        number = 0
-        for values, stop in zip(self.stops, cell, strict=True):
-            number = number * len(values) + stop
-        return number
-
     def outwards(self) -> Iterator[tuple[Cell, Cell]]:
         """Each cell, with one that came before it and is a stop nearer to the start."""
         orders = [

@@ -1,5 +1,6 @@
 """The pages of a static site and the files that they share. They use the server's templates."""
 
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
@@ -7,13 +8,17 @@ from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 import jinja2
 
 from ... import __version__
+from ...kit.browser.scripts import source_of
+from ...widgets.workbench.tabs import STYLE as WORKBENCH_STYLE
 from ..course import Course
 from ..lesson import Lesson
 from ..outline import shows_something
-from .assets import SCRIPTS, assets
+from ..server.files import CARD_STYLE
 from .sources import digest
+from .states import SCRIPTED
 
 HOME = "index.html"
+_SCRIPTS = ("theme", "browsers", "landing", "player")
 _HERE = Path(__file__).parent
 _TEMPLATE = _HERE.parent / "server" / "template"
 _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader([_HERE, _TEMPLATE]), autoescape=True)
@@ -43,7 +48,7 @@ class Pages:
 
     def __init__(self, course: Course, lessons: list[Lesson], live: str) -> None:
         self._pages, self._live = {it: page_of(it) for it in lessons}, live
-        self.assets = {f"assets/{name}": content for name, content in assets()}
+        self.assets = {f"assets/{name}": content for name, content in _assets()}
         self._site = {
             "base_url": HOME,
             "lessons": lessons,
@@ -52,7 +57,7 @@ class Pages:
             "course": course.id,
             "card_style": self._asset("cards.css"),
             "page_of": page_of,
-            "scripts": {it: self._asset(f"{it}.js") for it in SCRIPTS},
+            "scripts": {it: self._asset(f"{it}.js") for it in _SCRIPTS},
             "themes": [self._asset("static.css"), self._asset("dark.css")],
             "version": __version__,
             "asset": self._asset,
@@ -75,3 +80,15 @@ class Pages:
 
     def _asset(self, name: str) -> str:
         return f"assets/{name}?v={digest(self.assets[f'assets/{name}'])[:8]}"
+
+
+def _assets() -> Iterator[tuple[str, bytes]]:
+    for name in ("icon.svg", "site.css", "landing.css", "lesson.css"):
+        yield name, (_TEMPLATE / "static" / name).read_bytes()
+    for name in ("static.css", "dark.css"):
+        yield name, (_HERE / "static" / name).read_bytes()
+    for name in _SCRIPTS:
+        yield f"{name}.js", source_of(name).encode()
+    yield "cards.css", CARD_STYLE.read_bytes()
+    rules = dict.fromkeys([*(it.rules for it in SCRIPTED), WORKBENCH_STYLE])
+    yield "widgets.css", "\n".join(rules).encode()

@@ -1,7 +1,7 @@
 """What a click or a drag on each part of a chart does to the controls, found by trying them all."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 from typing import Any
 
@@ -63,14 +63,12 @@ def runs(
     patches: Sequence[Effect], stops: Sequence[Sequence[Any]], sides: Sequence[Side]
 ) -> list[Any]:
     """[how many patches in a row, their effect], with each value moved to its nearest stop."""
-    nearest: dict[tuple[int, Any], Any] = {}
 
+    @lru_cache(maxsize=None, typed=True)
     def snapped(place: int, value: Any) -> Any:
         if value is None or sides[place].kind != "scale":
             return value
-        if (place, value) not in nearest:
-            nearest[place, value] = min(stops[place], key=lambda stop: abs(stop - value))
-        return nearest[place, value]
+        return min(stops[place], key=lambda stop: abs(stop - value))
 
     patches = _with_pictures(patches, stops, sides)
     moved = ([snapped(*it) for it in enumerate(effect)] for effect in patches)

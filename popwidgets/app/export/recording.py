@@ -118,9 +118,10 @@ class Recording:
         for cell, nearer in grid.outwards():
             self._go(grid.settings(cell), axes.get(nearer, ()))
             axes[cell] = [Chart("", it.x, it.y, name=it.name) for it in self._logic.axes]
-            frames[grid.number(cell)] = difference(self.base, self._snapshot())
+            frames[cell] = difference(self.base, self._snapshot())
             on_progress(1 / len(grid))
-        self.frames += [frames[number] for number in range(len(grid))]
+        # The last side changes fastest, as replay.js expects.
+        self.frames += [frames[cell] for cell in sorted(frames)]
         self._go({})
         if self._step and self._step.predict:
             self._step.withhold(True)
@@ -221,14 +222,12 @@ class Recording:
 
     def _check_tasks(self, is_still: bool) -> None:
         for name, task in self._tasks.items():
+            base = self.base[name]
             progress = [it.get(name, {}).get("_progress", {}) for it in self.frames]
-            if any(it.get("met", self.base[name]["_progress"]["met"]) for it in progress):
+            if any(it.get("met", base["_progress"]["met"]) for it in progress):
                 continue
-            self.base[name]["_progress"] = {
-                **self.base[name]["_progress"],
-                "problem": _NEEDS_PYTHON,
-            }
-            self.base[name]["_question"] = {**self.base[name]["_question"], "solved": False}
+            base["_progress"] = {**base["_progress"], "problem": _NEEDS_PYTHON}
+            base["_question"] = {**base["_question"], "solved": False}
             remedy = (
                 f"Give its panel at most {MOST_CONTROLS} controls, as in controls=[…]."
                 if is_still

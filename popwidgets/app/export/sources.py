@@ -48,9 +48,8 @@ class FilesRead:
         found = {}
         for path in filter(self._is_the_authors, paths):
             with suppress(ValueError):  # on another drive
-                found[Path(os.path.relpath(path, self._notebook.parent)).as_posix()] = _file_digest(
-                    path
-                )
+                name = Path(os.path.relpath(path, self._notebook.parent)).as_posix()
+                found[name] = _file_digest(path)
         return dict(sorted(found.items()))
 
     def _on_event(self, event: str, arguments: tuple[Any, ...]) -> None:

@@ -14,24 +14,32 @@ from ..sweeper import Sweeper
 Report = Callable[..., None]
 
 
+def lesson_environment(temporary_folder: str) -> dict[str, str]:
+    """For any process that runs lessons: one of these, or a server's kernel."""
+    environment = {
+        # A class keeps every core busy as it is, and idle BLAS threads spin.
+        "OPENBLAS_NUM_THREADS": "1",
+        **os.environ,
+        # ipykernel's choice too, but the nursery imports matplotlib before it can make it.
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "POPWIDGETS_SERVED": "1",
+        "TMPDIR": temporary_folder,
+    }
+    if data := environment.get("POPWIDGETS_DATA"):
+        # Lessons run in their own folder.
+        environment["POPWIDGETS_DATA"] = os.path.abspath(os.path.expanduser(data))
+    return environment
+
+
 class LessonProcess:
     """`python -m module notebook arguments`, in the notebook's folder."""
 
     def __init__(self, sweeper: Sweeper, module: str, notebook: Path, *arguments: object) -> None:
-        environment = {
-            "OPENBLAS_NUM_THREADS": "1",
-            **os.environ,
-            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-            "POPWIDGETS_SERVED": "1",
-            "TMPDIR": sweeper.folder,
-        }
-        if data := environment.get("POPWIDGETS_DATA"):
-            environment["POPWIDGETS_DATA"] = os.path.abspath(os.path.expanduser(data))
         self._process = subprocess.Popen(
             # -P, or a file such as random.py beside the notebook would replace one of Python's.
             [sys.executable, "-P", "-m", module, str(notebook), *map(str, arguments)],
             cwd=notebook.parent,
-            env=environment,
+            env=lesson_environment(sweeper.folder),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
         )

@@ -68,9 +68,18 @@ class Page(JupyterHandler):
         self.set_header("Cache-Control", "no-store")
         self.finish(self.rendered(template, site=self.site(), **values))
 
+    def notice(self, status: int, reason: str, **values: Any) -> None:
+        self.set_status(status)
+        self.show("notice.html", reason=reason, **values)
+
     def write_error(self, status_code: int, **kwargs: Any) -> None:
         reason = "missing" if status_code == HTTPStatus.NOT_FOUND else "failed"
         self.show("notice.html", reason=reason)
+
+    def lesson_named(self, file: str) -> Lesson:
+        if (lesson := self.server.course.find(file)) is None:
+            raise web.HTTPError(HTTPStatus.NOT_FOUND)
+        return lesson
 
 
 class LandingPage(Page):
@@ -96,23 +105,18 @@ class LessonPage(Page):
     abandoned = False
 
     async def get(self, file: str) -> None:
-        lesson, kernels = self.server.course.find(file), self.server.kernel_manager
-        if lesson is None:
-            self.send_error(HTTPStatus.NOT_FOUND)
-            return
+        lesson, kernels = self.lesson_named(file), self.server.kernel_manager
         if file != lesson.address:  # a page's scripts take the lesson's id from its address
             self.redirect(f"{quote(lesson.address)}?{self.request.query}".removesuffix("?"))
             return
         if lesson.problem:
             print(f"{lesson.file}: {lesson.problem}", file=sys.stderr, flush=True)
-            self.set_status(HTTPStatus.INTERNAL_SERVER_ERROR)
-            self.show("notice.html", reason="damaged", problem=lesson.problem)
+            self.notice(HTTPStatus.INTERNAL_SERVER_ERROR, "damaged", problem=lesson.problem)
             return
         if self.has_no_place or not self.server.is_ready:
-            self.set_status(HTTPStatus.SERVICE_UNAVAILABLE)
             reason = "full" if self.server.is_ready else "warming"
             self.set_header("Retry-After", _RETRY_SECONDS[reason])
-            self.show("notice.html", reason=reason, retry=_RETRY_SECONDS[reason])
+            self.notice(HTTPStatus.SERVICE_UNAVAILABLE, reason, retry=_RETRY_SECONDS[reason])
             return
 
         self.set_header("Cache-Control", "no-store")
@@ -178,8 +182,7 @@ class CellOutputs(Page):
         run = self.server.kernel_manager.runs.get(kernel_id)
         count = self.get_argument("after", "0")
         if run is None or not re.fullmatch("[0-9]{1,9}", count):
-            self.send_error(HTTPStatus.NOT_FOUND)
-            return
+            raise web.HTTPError(HTTPStatus.NOT_FOUND)
         if self.get_argument("go_on", None) is not None:
             run.go_on.set()
         with suppress(TimeoutError):
@@ -195,10 +198,7 @@ class Handout(Page):
     """The script that gives a lesson's page its handout."""
 
     async def get(self, file: str) -> None:
-        if (lesson := self.server.course.find(file)) is None:
-            self.send_error(HTTPStatus.NOT_FOUND)
-            return
-        script = handout_script(await self.server.handouts.of(lesson.path))
+        script = handout_script(await self.server.handouts.of(self.lesson_named(file).path))
         self.set_header("Cache-Control", "no-cache")
         self.set_header("Content-Type", "text/javascript")
         self.finish(script)

@@ -17,7 +17,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
 from .chart import Chart
-from .picture import Markup, Table
+from .picture import NOT_IN_XML, Markup, Table, as_printed, in_rows
 from .render import TableLayout, draw_chart, typeset
 
 Part = Chart | Table | Markup
@@ -25,7 +25,6 @@ Part = Chart | Table | Markup
 _PAGE_TEXT, _SLIDE_TEXT = 9.0, 15.0
 _LOOK: Any = {"text.parse_math": True, "text.usetex": False, "svg.hashsalt": "popwidgets"}
 _SUBSCRIPT = re.compile(r"\$_\\mathregular\{(.*?)\}\$")
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Slide(Figure):
@@ -39,7 +38,7 @@ class Slide(Figure):
 
 def slide_of(part: Part) -> Figure:
     """One part, in text that reads from the back of a room."""
-    width, drawn = 10.0, _printed(part)
+    width, drawn = 10.0, as_printed(part)
     with matplotlib.rc_context(_LOOK):
         if isinstance(drawn, Table):
             layout = TableLayout(drawn, _letters(width, _SLIDE_TEXT))
@@ -54,12 +53,7 @@ def slide_of(part: Part) -> Figure:
 
 def figure_bytes(parts: Sequence[Part], caption: str, kind: str, title: str = "") -> bytes:
     """The parts, two to a row, between a title and a caption. `kind` is png or svg."""
-    rows: list[list[Chart | Table]] = []
-    for part in map(_printed, parts):
-        if rows and len(rows[-1]) == 1 and not (part.wide or rows[-1][0].wide):
-            rows[-1].append(part)
-        else:
-            rows.append([part])
+    rows = in_rows(map(as_printed, parts), lambda it: not it.wide)
     width = 10.0 if len(parts) > 1 or not all(isinstance(it, Chart) for it in parts) else 7.0
     lines = textwrap.wrap(caption, _letters(width, _PAGE_TEXT))
     heights = [max(_height(part, width / len(row)) for part in row) for row in rows]
@@ -115,7 +109,7 @@ def _letter_other_scripts(figure: Figure) -> bool:
     usual = _letters_in(font_manager.findfont(font_manager.FontProperties()))
     texts, found = figure.findobj(Text), False
     for text in texts:
-        text.set_text(words := _NOT_IN_XML.sub("", text.get_text()))
+        text.set_text(words := NOT_IN_XML.sub("", text.get_text()))
         lacking = frozenset(words) - usual - {"\n"}
         if lacking or any(unicodedata.bidirectional(it) in ("R", "AL") for it in words):
             # Text with a formula in it is set in one font, with no falling back.
@@ -143,13 +137,6 @@ def _letters_in(font_file: str) -> frozenset[str]:
     with suppress(OSError, RuntimeError):  # matplotlib's list outlives a font that is removed
         return frozenset(map(chr, font_manager.get_font(font_file).get_charmap()))
     return frozenset()
-
-
-def _printed(part: Part) -> Chart | Table:
-    if not isinstance(part, Markup):
-        return part
-    assert part.printed is not None
-    return part.printed()
 
 
 def _chart_with_legend(axes: Any, chart: Chart, size: float, width: float) -> None:

@@ -10,6 +10,7 @@ from ...core.display import html_table
 from .chart import Chart
 
 SUBSCRIPT = re.compile(r"(?<!\w)([^\W\d_])_([a-zA-Z0-9]{1,3})(?![^\W²])")
+NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,27 @@ class Picture:
             for part in self.parts
             if isinstance(part, Chart | Table) or (isinstance(part, Markup) and part.printed)
         ]
+
+
+def in_rows(
+    parts: Iterable[Chart | Table], is_half: Callable[[Chart | Table], bool]
+) -> list[list[Chart | Table]]:
+    """Two parts that follow one another share a row, if each takes only half of it."""
+    rows: list[list[Chart | Table]] = []
+    for part in parts:
+        if rows and len(rows[-1]) == 1 and is_half(rows[-1][0]) and is_half(part):
+            rows[-1].append(part)
+        else:
+            rows.append([part])
+    return rows
+
+
+def as_printed(part: Chart | Table | Markup) -> Chart | Table:
+    """One of a picture's `printable` parts, as a figure shows it."""
+    if not isinstance(part, Markup):
+        return part
+    assert part.printed is not None
+    return part.printed()
 
 
 def subscripted(html: str) -> str:

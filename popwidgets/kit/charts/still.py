@@ -1,17 +1,15 @@
 """A picture as HTML that needs no script, style sheet or kernel: for paper and saved notebooks."""
 
-import re
 from base64 import b64encode
 from html import escape
 
 from .chart import Chart
-from .picture import Markup, Picture, Table, subscripted
+from .picture import NOT_IN_XML, Picture, Table, as_printed, in_rows, subscripted
 from .surround import LETTER_WIDTH
 from .svg import image_of
 
 # In pixels: the width and height of a chart that has a row to itself, and of one that shares it.
 _ALONE, _SHARING = (660, 220), (345, 210)
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def paragraph(text: str, kind: str = "") -> str:
@@ -22,24 +20,17 @@ def paragraph(text: str, kind: str = "") -> str:
 
 def still_of(picture: Picture, least_height: int = 0) -> str:
     """The charts and tables, and under them the sentence and the notes."""
-    parts = [
-        it.printed() if isinstance(it, Markup) and it.printed else it for it in picture.printable
-    ]
+    parts = [as_printed(it) for it in picture.printable]
     charts = [it for it in parts if isinstance(it, Chart)]
     narrow = charts if len(charts) == 2 else [it for it in charts if not it.wide]
     halves = narrow if len(narrow) > 1 else []
-    rows: list[list[Chart | Table | Markup]] = []
-    for part in parts:
-        if part in halves and rows and len(rows[-1]) == 1 and rows[-1][0] in halves:
-            rows[-1].append(part)
-        else:
-            rows.append([part])
+    rows = in_rows(parts, lambda it: it in halves)
     shown = [_row(row, row[0] in halves, least_height) for row in rows]
     said = "".join(paragraph(it, "pw-said") for it in [picture.sentence, *picture.notes])
     return f'<div class="pw-figures">{"".join(shown)}</div>{said}'
 
 
-def _row(parts: list[Chart | Table | Markup], shares: bool, least_height: int) -> str:
+def _row(parts: list[Chart | Table], shares: bool, least_height: int) -> str:
     if not isinstance(parts[0], Chart):
         return parts[0].html
     images = "".join(_image(it, shares, least_height) for it in parts if isinstance(it, Chart))
@@ -52,7 +43,7 @@ def _image(chart: Chart, shares: bool, least_height: int) -> str:
     height = max(height, min(round(LETTER_WIDTH * len(chart.y.label)) + 44, 290))
     # A tall chart is so for the sake of its rows.
     height = chart.height if chart.height > 340 else max(height, least_height)
-    file = _NOT_IN_XML.sub("", image_of(chart, width, height)).encode()
+    file = NOT_IN_XML.sub("", image_of(chart, width, height)).encode()
     return (
         f'<img class="{"pw-half" if shares else "pw-whole"}" alt="{escape(chart.title)}" '
         'style="max-width:100%;vertical-align:top" '

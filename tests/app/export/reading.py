@@ -15,7 +15,7 @@ COARSEST = {"frames": 0, "samples": 2}
 
 def exported(lessons, site, live="", **limits):
     course = Course.at(lessons)
-    export = Export(course, Progress(len(course.notebooks())))
+    export = Export(course, Progress(len(course.lessons())))
     export.site(site, live, limits)
     return export
 

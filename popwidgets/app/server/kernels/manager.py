@@ -21,6 +21,7 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from jupyter_server.utils import ApiPath
 
+from ...headless.process import lesson_environment
 from ...sweeper import Sweeper
 from ..memory import make_expendable
 from .forking import ForkingProvisioner, Nursery
@@ -59,21 +60,10 @@ class ThisPython(KernelSpecManager):
 
 
 def kernel_environment(temporary_folder: str) -> dict[str, str]:
-    environment = {
-        # A class keeps every core busy as it is, and idle BLAS threads spin.
-        "OPENBLAS_NUM_THREADS": "1",
-        # Or ipykernel 6 warns, for each kernel, of a debugger that no lesson uses.
-        "PYDEVD_DISABLE_FILE_VALIDATION": "1",
-        **os.environ,
-        # ipykernel's choice too, but the nursery imports matplotlib before it can make it.
-        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-        "POPWIDGETS_SERVED": "1",
-        "TMPDIR": temporary_folder,
-    }
+    environment = lesson_environment(temporary_folder)
+    # Or ipykernel 6 warns, for each kernel, of a debugger that no lesson uses.
+    environment.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
-    if data := environment.get("POPWIDGETS_DATA"):
-        # Kernels run in the lessons' folder.
-        environment["POPWIDGETS_DATA"] = os.path.abspath(os.path.expanduser(data))
     return environment
 
 

@@ -2,7 +2,7 @@
 
 import re
 from http import HTTPStatus
-from typing import Any
+from typing import Any, NoReturn
 from urllib.parse import quote
 
 from tornado import web
@@ -58,8 +58,7 @@ class Door(_InTheRoom, Page):
     def get(self, secret: str) -> None:
         self.set_header("Cache-Control", "no-store")
         if not self.room.is_secret(secret):
-            self.set_status(HTTPStatus.FORBIDDEN)
-            self.show("notice.html", reason="locked")
+            self.notice(HTTPStatus.FORBIDDEN, "locked")
             return
         self.give_cookie("key", secret, f"{self.base_url}room")
         self.redirect(f"{self.base_url}room/")
@@ -84,8 +83,7 @@ class FrontPage(_InstructorsPage):
         if self.is_instructor:
             self.show("room.html")
         else:
-            self.set_status(HTTPStatus.FORBIDDEN)
-            self.show("notice.html", reason="locked")
+            self.notice(HTTPStatus.FORBIDDEN, "locked")
 
 
 class InstructorsLesson(_InstructorsPage, LessonPage):
@@ -130,7 +128,7 @@ class _Api(_InTheRoom):
     def compute_etag(self) -> None:
         return None
 
-    def refuse(self, status: HTTPStatus, reason: str) -> None:
+    def refuse(self, status: HTTPStatus, reason: str) -> NoReturn:
         self.set_status(status)
         # With a body left unread the server hangs up, and a client must not reuse the connection.
         self.set_header("Connection", "close")
@@ -147,7 +145,7 @@ class Reports(_Api):
     def post(self, lesson: str) -> None:
         seat = self.room.seat(self.cookie("seat"))
         if seat is None or lesson not in seat.lessons:
-            return self.refuse(HTTPStatus.FORBIDDEN, "Open the lesson first, with cookies allowed.")
+            self.refuse(HTTPStatus.FORBIDDEN, "Open the lesson first, with cookies allowed.")
         if not self.room.may_report(seat):
             self.refuse(HTTPStatus.TOO_MANY_REQUESTS, "Too many reports. Wait a second.")
         try:
@@ -155,7 +153,6 @@ class Reports(_Api):
         except PopwidgetsError as error:
             self.refuse(HTTPStatus.BAD_REQUEST, str(error))
         self.set_status(HTTPStatus.NO_CONTENT)
-        return None
 
 
 class Tally(_Api):
