@@ -1,5 +1,5 @@
 // The card at the end of a lesson.
-import { button, counted, element, keepKeys, subscripted } from "../kit/browser/dom.js";
+import { button, counted, element, keepKeys, subscripted, unfold } from "../kit/browser/dom.js";
 import { Store, VERSION } from "../kit/keeping/storage.js";
 import { standing } from "./answers.js";
 import { OwnerForm } from "./owner_form.js";
@@ -20,15 +20,15 @@ async function goTo(el, key) {
   await new Promise(requestAnimationFrame);
   const cards = (el.closest(".jp-Notebook") ?? document).querySelectorAll(".pw-question");
   const card = [...cards].find((candidate) => candidate.dataset.key === key);
+  unfold(card);
   const step = card?.closest(".pw-step");
   (step ?? card)?.scrollIntoView({ block: step ? "start" : "center" });
   card?.querySelector("input:enabled, textarea, button:not([hidden])")?.focus();
 }
 
-function render({ model, el }) {
+function render({ model, el, signal }) {
   const store = new Store(model);
-  const closing = new AbortController();
-  const form = new OwnerForm(store, closing.signal);
+  const form = new OwnerForm(store, signal);
 
   function downloadSheet() {
     const questions = model.get("_questions");
@@ -79,12 +79,11 @@ function render({ model, el }) {
     past.lastChild.replaceChildren(...earlier.map(sheetRow));
   }
 
-  store.watch(draw, closing.signal);
+  store.watch(draw, signal);
   model.on("change:_questions", draw);
   draw();
   keepKeys(card);
   el.append(card);
-  return () => closing.abort();
 }
 
 export default { render };
