@@ -27,7 +27,7 @@ NOT_IMPORTED = {
     "urllib3": "Before version 2, requests takes a download that was cut short for a whole one",
 }
 # The one module that may reach into each library.
-CONFINED = {"numba": "core/jit_cache.py", "comm": "app/server/kernels/gate.py"}
+CONFINED = {"numba": "core/jit_cache.py", "comm": "app/server/kernels/on_demand.py"}
 # Underscores that are documented: of named tuples, `os`, IPython's display, and widgets' traits.
 PROTOCOLS = re.compile(
     r"_(asdict|fields|make|replace|exit|repr_\w+_|ipython_\w+_|esm|css|dom_classes|(model|view)_\w+)"

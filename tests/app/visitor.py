@@ -156,7 +156,7 @@ class Reader(Visitor):
         self.cookies = response.cookies
         super().__init__(url, response.text)
         self.cells = []
-        self._gate = uuid.uuid4().hex
+        self._page = uuid.uuid4().hex
 
     @property
     def outputs(self):
@@ -175,9 +175,9 @@ class Reader(Visitor):
 
     def connect(self):
         super().connect()
-        opening = {"comm_id": self._gate, "target_name": "popwidgets.page", "data": {}}
+        opening = {"comm_id": self._page, "target_name": "popwidgets.page", "data": {}}
         self.wait_for(self.send("comm_open", opening))
         return self
 
     def draw(self, *outputs):
-        self.wait_for(self.tell(self._gate, {"send": outputs}))
+        self.wait_for(self.tell(self._page, {"send": outputs}))

@@ -25,8 +25,8 @@ from . import connections, pages
 from .doorman import Doorman
 from .files import PageFiles
 from .handouts import Handouts
-from .kernels.line import KernelSocket, WithoutSource
 from .kernels.manager import LessonKernels, Limits, ThisPython, private_transport
+from .kernels.websocket import KernelSocket, WithoutSource
 from .listening import Address
 from .room.routes import room_routes
 from .room.seats import Room

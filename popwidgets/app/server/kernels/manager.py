@@ -25,8 +25,8 @@ from ...headless.process import lesson_environment
 from ...sweeper import Sweeper
 from ..memory import make_expendable
 from .forking import ForkingProvisioner, Nursery
-from .line import KernelSocket
 from .runs import Run
+from .websocket import KernelSocket
 
 _PRELOAD = "__import__('importlib').import_module('popwidgets.app.warmup').load()"
 

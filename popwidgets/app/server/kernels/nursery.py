@@ -30,7 +30,7 @@ def _main() -> None:
     import ipykernel.kernelapp  # noqa: F401
 
     from ...warmup import fill_caches
-    from . import gate  # noqa: F401  (so that each kernel is born with it)
+    from . import on_demand  # noqa: F401  (so that each kernel is born with it)
 
     fill_caches()
     gc.collect()

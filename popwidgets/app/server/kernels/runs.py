@@ -13,9 +13,8 @@ from voila.execute import VoilaExecutor
 from .parts import part_ends
 from .protocol import WIDGET_VIEW
 
-_INSTALL_GATE = (
-    "; __import__('importlib').import_module('popwidgets.app.server.kernels.gate').Gate().install()"
-)
+_MODULE = "popwidgets.app.server.kernels.on_demand"
+_SEND_ON_DEMAND = f"; __import__('importlib').import_module({_MODULE!r}).Sender().install()"
 _LOST = [NotebookNode(output_type="error")]
 
 
@@ -61,7 +60,7 @@ class Run:
             client = await self._executor.async_start_new_kernel_client()
             set_up = f"__import__('os').environ['VOILA_KERNEL_ID'] = {kernel_id!r}"
             await client.execute(
-                set_up + _INSTALL_GATE * self._for_browser, silent=True, reply=True
+                set_up + _SEND_ON_DEMAND * self._for_browser, silent=True, reply=True
             )
             self.is_set_up.set()
             for index, is_end in zip(code, ends, strict=True):

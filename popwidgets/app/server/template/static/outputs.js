@@ -1,5 +1,5 @@
 // Fetches the cells' outputs, draws each widget when it comes near the screen, and draws it again
-// if that fails. kernels/gate.py is the other end.
+// if that fails. kernels/on_demand.py is the other end.
 // An output's data-state is waiting, drawing, drawn or failed.
 import { NEAR_THE_SCREEN, pause } from "../../../../kit/browser/dom.js";
 import { WIDGET_VIEW, keepListening, retryViews } from "../../../../kit/browser/mend.js";

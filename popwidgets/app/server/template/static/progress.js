@@ -80,13 +80,16 @@ import { goTo, linkTo } from "./jumping.js";
   addEventListener("pageshow", ({ persisted }) => persisted && draw());
   if (!steps) return;
 
-  const step = steps.find((it) => new URL(`#${anchor(it)}`, location).hash === location.hash);
-  const wanted = step?.cell ?? location.hash.match(/^#site-cell-(\d+)$/)?.[1];
-  if (cellAt(wanted)) {
+  function followAddress() {
+    const step = steps.find((it) => new URL(`#${anchor(it)}`, location).hash === location.hash);
+    const wanted = step?.cell ?? location.hash.match(/^#site-cell-(\d+)$/)?.[1];
+    if (!cellAt(wanted)) return;
     // Or a reload would come back here, however far the student had gone on.
     history.replaceState(history.state, "", location.pathname + location.search);
     bringIntoView(cellAt(wanted));
   }
+  followAddress();
+  addEventListener("hashchange", followAddress);
   addEventListener("popwidgets:next", ({ target }) => {
     let next = target.closest(".site-output").nextElementSibling;
     while (next && !next.offsetHeight) next = next.nextElementSibling;

@@ -1,4 +1,4 @@
-"""A page's line to its kernel.
+"""A page's websocket to its kernel.
 
 Voilà's own handler reads every binary message as if it were in the newer of Jupyter's two
 protocols. One in the older, which a proxy can cause by dropping a header, stalls the whole server.
@@ -16,7 +16,7 @@ class KernelSocket(KernelWebsocketHandler):
     """Closed when the kernel ends, so that the page can tell."""
 
     async def pre_get(self) -> None:
-        # The page greets the gate only once, and a kernel that had none yet would turn it away.
+        # The page greets the kernel's Sender only once, so that must be there first.
         if run := self.settings["kernel_manager"].runs.get(self.kernel_id):
             await run.is_set_up.wait()
         await super().pre_get()

@@ -25,10 +25,10 @@ _PASSIVE = ("@jupyter-widgets/", "bqplot", "bqscales")
 
 
 class WidgetComm(BaseComm):
-    """A widget's line to the page, which opens when the gate lets it."""
+    """A widget's comm, which opens when the page needs the widget."""
 
-    def __init__(self, gate: "Gate", **options: Any) -> None:
-        self.gate, self.is_sent = gate, False
+    def __init__(self, sender: "Sender", **options: Any) -> None:
+        self.sender, self.is_sent = sender, False
         # ipywidgets tells nothing to a comm that has no kernel yet.
         self.kernel = Kernel.instance()
         state = options["data"]["state"]
@@ -38,35 +38,35 @@ class WidgetComm(BaseComm):
         super().__init__(**options)
 
     def open(self, data: Any = None, metadata: Any = None, buffers: Any = None) -> None:
-        with self.gate.lock:
+        with self.sender.lock:
             self._metadata = metadata
-            self.gate.comms[self.comm_id] = self
-            if self.gate.page_is_here and not self.can_wait:
+            self.sender.comms[self.comm_id] = self
+            if self.sender.page_is_here and not self.can_wait:
                 self.introduce(data, buffers)
             elif self._runner_listens:
                 super().open(data, {**metadata, NOT_FOR_THE_PAGE: True}, buffers)
 
     def introduce(self, data: Any, buffers: Any) -> None:
         self.is_sent = True
-        self.gate.send(self.gate.named_in(data))
+        self.sender.send(self.sender.named_in(data))
         super().open(data, self._metadata, buffers)
 
     def send(self, data: Any = None, metadata: Any = None, buffers: Any = None) -> None:
-        with self.gate.lock:
-            if self.gate.page_is_here and not self.gate.in_a_cell:
-                self.gate.send([self.comm_id])
+        with self.sender.lock:
+            if self.sender.page_is_here and not self.sender.in_a_cell:
+                self.sender.send([self.comm_id])
             if self.is_sent:
-                self.gate.send(self.gate.named_in(data))
+                self.sender.send(self.sender.named_in(data))
             if self.is_sent or self._runner_listens:
                 super().send(data, metadata, buffers)
 
     def close(self, *arguments: Any, **options: Any) -> None:
-        self.gate.comms.pop(self.comm_id, None)
+        self.sender.comms.pop(self.comm_id, None)
         if self.is_sent or self._runner_listens:
             super().close(*arguments, **options)
 
 
-class Gate:
+class Sender:
     """Answers the page on the comm "popwidgets.page". `static/outputs.js` is the other end."""
 
     def __init__(self) -> None:

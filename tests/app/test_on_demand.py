@@ -1,4 +1,4 @@
-"""Where the gate stands in for ipywidgets."""
+"""Where our sender of widgets stands in for ipywidgets."""
 
 import json
 import os
@@ -37,5 +37,5 @@ def test_a_page_gets_the_widgets_that_pass_the_gate_by(tmp_path):
     notebook = write_notebook(tmp_path / "one.ipynb", "import ipywidgets\nipywidgets.IntSlider()")
     with driving.serving(notebook, warm_up=True, env={"PYTHONPATH": path}) as server:
         reader = Reader(server.lesson_url("one")).fetch_outputs("finished").connect()
-        # Through the gate, it would come only once the page asked to draw it.
+        # Sent on demand, it would come only once the page asked to draw it.
         assert len(reader.find("IntSliderModel")) == 1
