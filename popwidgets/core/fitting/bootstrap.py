@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,14 @@ from ..checks import Floats
 from ..display import Plotted, Summarised, show, symbol
 from ..errors import PopwidgetsError
 from ..jit import in_blocks
-from .solvers.solution import STATUSES, Solver
+from .solvers.solution import STATUSES
+
+if TYPE_CHECKING:
+    from .result import Fit
 
 _BLOCK_VALUES = 2**16
 _MOST_DRAWS = 5 * 10**8
+_STATUS_TYPE = pd.CategoricalDtype(list(STATUSES))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -38,17 +42,11 @@ class Bootstrap(Summarised, Plotted):
     estimates: Mapping[str, float]
 
     @classmethod
-    def of_simulations(
-        cls,
-        rows: list[dict[str, Any]],
-        estimates: Mapping[str, float],
-        fixed: Mapping[str, float],
-        transitions: int,
-    ) -> "Bootstrap":
+    def of_simulations(cls, fit: "Fit", rows: list[dict[str, Any]]) -> "Bootstrap":
         """From fits to simulated counts, each with its `status`."""
         samples = pd.DataFrame(rows).astype({"status": _STATUS_TYPE})
-        draws = np.broadcast_to(np.uint8(1), (len(rows), transitions))
-        return cls(samples, draws, {k: v for k, v in estimates.items() if k not in fixed})
+        draws = np.broadcast_to(np.uint8(1), (len(rows), fit.pairs.N.size))
+        return cls(samples, draws, {name: fit.params[name] for name in fit._free})
 
     @property
     def statuses(self) -> dict[str, int]:
@@ -83,20 +81,9 @@ def central_interval(values: Floats, level: float) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def resample(
-    solver: Solver,
-    N: Floats,
-    r: Floats,
-    fixed: Mapping[str, float],
-    estimates: Mapping[str, float],
-    *,
-    with_return_rate: bool,
-    variance_divisor: int,
-    resamples: int,
-    seed: checks.Seed,
-    threads: int | None,
-) -> Bootstrap:
-    """Draw and fit `resamples` resamples of the pairs."""
+def resample(fit: "Fit", resamples: int, seed: checks.Seed, threads: int | None) -> Bootstrap:
+    """Draw `resamples` resamples of a fit's pairs, and fit each in the same way."""
+    _, N, r = fit.pairs
     resamples, n = checks.whole("resamples", resamples, 1), r.size
     if resamples * n > _MOST_DRAWS:
         raise PopwidgetsError(
@@ -110,22 +97,19 @@ def resample(
         some = draws[start : start + block]
         picks = rng.integers(n, size=some.shape) + n * np.arange(len(some))[:, None]
         some[:] = np.bincount(picks.ravel(), minlength=some.size).reshape(some.shape)
-    rows = np.empty((resamples, len(estimates) + 2))
+    rows = np.empty((resamples, len(fit.params) + 2))
 
     def fit_some(some: slice) -> None:
-        rows[some] = solver.solve_resamples(N, r, draws[some].astype(np.int64), fixed)
+        rows[some] = fit._solver.solve_resamples(N, r, draws[some].astype(np.int64), fit.fixed)
 
     in_blocks(fit_some, resamples, block=block, threads=threads)
-    columns = dict(zip(estimates, rows.T, strict=False))
-    if with_return_rate:
+    columns = dict(zip(fit.params, rows.T, strict=False))
+    if fit.has_r_m:
         columns["return_rate"] = columns["r_m"] * columns.get("theta", 1.0)
-    columns["sigma"] = np.sqrt(rows[:, -2] / variance_divisor)
+    columns["sigma"] = np.sqrt(rows[:, -2] / fit._variance_divisor)
     draws.flags.writeable = False
     samples = pd.DataFrame({**columns, "status": status_column(rows[:, -1])})
-    return Bootstrap(samples, draws, {k: v for k, v in estimates.items() if k not in fixed})
-
-
-_STATUS_TYPE = pd.CategoricalDtype(list(STATUSES))
+    return Bootstrap(samples, draws, {name: fit.params[name] for name in fit._free})
 
 
 def status_column(codes: Floats) -> pd.Categorical:

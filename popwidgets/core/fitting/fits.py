@@ -83,7 +83,7 @@ def fit(
     if reml or error:
         from .state_space import fits
 
-        return fits.fit(source, pairs, prototype, method, held, error, reml)
+        return fits.fit(source, prototype, method, held, error, reml)
     if isinstance(prototype, DelayedGompertz):
         pairs, before = delay.with_earlier_counts(source)
         solver = delay.DelaySolver(before)

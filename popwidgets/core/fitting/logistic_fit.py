@@ -36,6 +36,7 @@ class LogisticFit(Fit):
     The counts scatter about the curve, so `sigma` is 0. `model` gives the growth over one step.
     """
 
+    census: Census
     _: KW_ONLY
     time_curve: TimeCurve
     _point: Floats
@@ -53,7 +54,6 @@ class LogisticFit(Fit):
             raise constant_series(math.exp(series.centre))
         curve = TimeCurve.of(series, shape)
         point = curve.best(shape)
-        no_solver: Any = None
         params = {**dict(zip(PARAMETERS, np.exp(point).tolist(), strict=False)), **held}
         far = {**shape, "K": 1e4 * math.exp(curve.logs.max())}
         status = "ok" if params["N0"] < params["K"] and curve.logs[-1] > curve.logs[0] else "failed"
@@ -62,8 +62,6 @@ class LogisticFit(Fit):
         return cls(
             *(LOGISTIC, "exact", params, held, curve.rss(point), status, census, census.pairs),
             prototype=_over_a_step(census.step),
-            _solver=no_solver,
-            _exact_solver=no_solver,
             time_curve=curve,
             _point=point,
         )
@@ -96,7 +94,6 @@ class LogisticFit(Fit):
         """The growth rate over one step of the census, or None if the curve has no K."""
         if self.status != "ok":
             return None
-        assert self.census is not None
         return _over_a_step(self.census.step, self.params["r"], self.params["K"])
 
     @property
@@ -118,13 +115,11 @@ class LogisticFit(Fit):
     @property
     def return_rate(self) -> float:
         """The share of a small displacement from K undone in a step."""
-        assert self.census is not None
         return -math.expm1(-self.params["r"] * self.census.step)
 
     @cached_property
     def states(self) -> pd.DataFrame:
         """A row a time: the `count`, and the curve's `size` with its 95% interval."""
-        assert self.census is not None
         times, size = self.census.times, self.size_at(self.census.times)
         slopes = self.time_curve.slopes(self._point, self._free, times)
         reach = np.exp(np.minimum(1.96 * np.linalg.norm(slopes @ self._root, axis=1), 100))
@@ -153,7 +148,6 @@ class LogisticFit(Fit):
         self, resamples: int = 1000, seed: checks.Seed = None, *, threads: int | None = None
     ) -> Bootstrap:
         """Refit counts that are simulated about the curve."""
-        assert self.census is not None
         curve, rng = self.time_curve, checks.generator(seed)
         spread = np.sqrt(self.rss / (self.n - len(self._free)) / curve.weights)
         logs, rows = curve.at(self._point, curve.times), []
@@ -161,7 +155,7 @@ class LogisticFit(Fit):
             other = replace(curve, logs=logs + spread * rng.standard_normal(logs.size))
             point = other.best({**self.fixed, "theta": 1.0}, self._point)
             rows.append({**dict(zip(PARAMETERS, np.exp(point), strict=False)), "status": "ok"})
-        return Bootstrap.of_simulations(rows, self.params, self.fixed, self.pairs.N.size)
+        return Bootstrap.of_simulations(self, rows)
 
     @property
     def _root(self) -> Floats:
@@ -174,9 +168,8 @@ class LogisticFit(Fit):
     @property
     def _missed(self) -> float:
         curve = self.time_curve
-        return float(
-            np.mean((curve.logs - curve.at(self._point, curve.times)) ** 2) / curve.logs.var()
-        )
+        misses = curve.logs - curve.at(self._point, curve.times)
+        return float(np.mean(misses**2) / curve.logs.var())
 
     @cached_property
     def _K_interval(self) -> tuple[float, float]:
@@ -205,27 +198,23 @@ class LogisticFit(Fit):
         )
 
     def unit_of(self, name: str) -> str:
-        assert self.census is not None
         return f" {self.census._per_time}" * (name == "r")
 
     def in_words(self) -> str:
         """As "r = 0.8 an hour (a doubling time of 0.87 hours) and K = 665"."""
-        assert self.census is not None
         rate = f"r = {show(self.params['r'], 2)}{self.unit_of('r')}"
         doubling = self.census.span_in_words(float(f"{self.doubling_time:.2g}") / self.census.step)
         K = f" and K = {show(self.params['K'])}" * self.has_K
         return f"{rate} (a doubling time of {doubling}){K}"
 
     def summarised(self) -> tuple[str, list[tuple[str, str]], tuple[str, ...]]:
-        assert self.census is not None
         rows = self._estimate_rows()
         rows += [
             ("doubling time", self.census.span_in_words(self.doubling_time / self.census.step)),
             ("τ", show(self.measurement_error, 5)),
             ("status", self.status),
         ]
-        name = f" of {self.census.name}" * bool(self.census.name)
-        return f"Logistic fit to {counted(self.n, 'count')}{name}", rows, self.warnings
+        return self._titled(f"Logistic fit to {counted(self.n, 'count')}"), rows, self.warnings
 
 
 def fit_logistic(
@@ -243,12 +232,10 @@ def fit_logistic(
             "The logistic curve is fitted by least squares, and finds the size of the errors in "
             "counting itself. Leave out the method, REML and any number for the error."
         )
-    held = {
-        checks.one_of("A parameter held in the logistic model", name, PARAMETERS): checks.positive(
-            name, value
-        )
-        for name, value in fixed.items()
-    }
+    held = {}
+    for name, value in fixed.items():
+        checks.one_of("A parameter held in the logistic model", name, PARAMETERS)
+        held[name] = checks.positive(name, value)
     return LogisticFit.of(census, held, usual_error(census) if error in (None, GIVEN) else ESTIMATE)
 
 

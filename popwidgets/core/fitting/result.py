@@ -21,6 +21,9 @@ from .identification import slopes_of
 from .likelihood import aicc, allowed_loss, log_likelihood, rss_ratio, sibly_rss_ratio
 from .solvers.solution import Solver
 
+# A fit that is no regression on pairs has its own `interval` and `bootstrap`, and needs none.
+_NO_SOLVER: Any = None
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(Summarised, Plotted):
@@ -50,9 +53,9 @@ class Fit(Summarised, Plotted):
     pairs: Pairs
     _: KW_ONLY
     prototype: GrowthModel
-    _solver: Solver
+    _solver: Solver = _NO_SOLVER
     # Intervals are measured from the true peak, wherever another method happened to stop.
-    _exact_solver: Solver
+    _exact_solver: Solver = _NO_SOLVER
     _doubts: Callable[[], tuple[str, ...]] = tuple
 
     @cached_property
@@ -161,9 +164,7 @@ class Fit(Summarised, Plotted):
         if name in self.fixed:
             return self.fixed[name], self.fixed[name]
         if name in derived and "r_m" in self.fixed:
-            thetas = self.interval("theta", level) if "theta" in self.params else (1.0, 1.0)
-            low, high = sorted(self.fixed["r_m"] * theta for theta in thetas)
-            return low, high
+            return self._return_rates_of_held_r_m(level)
         _, N, r = self.pairs
         if self.method == "sibly":
             most = self.rss * float(sibly_rss_ratio(level, self.n - len(self._free)))
@@ -179,22 +180,16 @@ class Fit(Summarised, Plotted):
         self, resamples: int = 1000, seed: checks.Seed = None, *, threads: int | None = None
     ) -> Bootstrap:
         """Refit resamples of the (N, r) pairs in the same way, as Clark et al. (2010) did."""
-        return resample(
-            self._solver,
-            self.pairs.N,
-            self.pairs.r,
-            self.fixed,
-            self.params,
-            with_return_rate=self.has_r_m,
-            variance_divisor=self._variance_divisor,
-            resamples=resamples,
-            seed=seed,
-            threads=threads,
-        )
+        return resample(self, resamples, seed, threads)
 
     def options(self) -> dict[str, Any]:
         """The arguments with which `fit` makes this fit again."""
         return {"method": self.method, "fixed": self.fixed}
+
+    def _return_rates_of_held_r_m(self, level: float) -> tuple[float, float]:
+        thetas = self.interval("theta", level) if "theta" in self.params else (1.0, 1.0)
+        low, high = sorted(self.fixed["r_m"] * theta for theta in thetas)
+        return low, high
 
     def _score(self) -> tuple[float, int, int]:
         """What ranks it among other models: a log-likelihood, its parameters, and its terms."""
@@ -265,6 +260,8 @@ class Fit(Summarised, Plotted):
         if self.census is not None and not any(map(self.unit_of, self.params)):
             rows.append(("rates are for", self.census.span_in_words()))
         title = f"{self.prototype.title} fit ({self.method}) to {self.n:,} transitions"
-        if self.census is not None and self.census.name:
-            title += f" of {self.census.name}"
-        return title, rows, self.warnings
+        return self._titled(title), rows, self.warnings
+
+    def _titled(self, title: str) -> str:
+        name = "" if self.census is None else self.census.name
+        return f"{title} of {name}" if name else title

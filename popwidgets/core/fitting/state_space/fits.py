@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ...census import Census, Pairs
+from ...census import Census
 from ...display import counted
 from ...errors import PopwidgetsError
 from ...models import MODELS, GrowthModel
@@ -20,7 +20,6 @@ MOST_NODES = 5000
 
 def fit(
     census: Census | None,
-    pairs: Pairs,
     prototype: GrowthModel,
     method: str,
     held: dict[str, float],
@@ -69,7 +68,7 @@ def fit(
     if not math.isfinite(peaks[0].log_likelihood):
         advice = " Hold other values, or none." * bool(held)
         raise PopwidgetsError(f"The {name} model finds no true sizes behind these counts.{advice}")
-    return StateSpaceFit.of(census, pairs, prototype, held, surface, peaks)
+    return StateSpaceFit.of(census, prototype, held, surface, peaks)
 
 
 def takes_errors(prototype: GrowthModel) -> bool:

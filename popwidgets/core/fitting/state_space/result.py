@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ... import checks
-from ...census import Census, Pairs
+from ...census import Census
 from ...checks import Floats
 from ...display import counted, show, symbol
 from ...errors import PopwidgetsError
@@ -36,6 +36,7 @@ _COLLAPSED = 0.05
 class StateSpaceFit(Fit):
     """As `Fit`. Its `sigma` is the population's own noise, and its `rss` is NaN."""
 
+    census: Census
     _: KW_ONLY
     _surface: Surface
     _peaks: list[Peak]
@@ -44,7 +45,6 @@ class StateSpaceFit(Fit):
     def of(
         cls,
         census: Census,
-        pairs: Pairs,
         prototype: GrowthModel,
         held: dict[str, float],
         surface: Surface,
@@ -53,12 +53,9 @@ class StateSpaceFit(Fit):
         params = _estimates(prototype, held, peaks[0])
         method = "REML" if getattr(surface, "reml", False) else "ML"
         status = STATUSES[_status(params, held, surface, peaks[0])]
-        no_solver: Any = None
         return cls(
-            *(prototype.name, method, params, held, math.nan, status, census, pairs),
+            *(prototype.name, method, params, held, math.nan, status, census, census.pairs),
             prototype=prototype,
-            _solver=no_solver,
-            _exact_solver=no_solver,
             _surface=surface,
             _peaks=peaks,
         )
@@ -66,7 +63,6 @@ class StateSpaceFit(Fit):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons not to trust the fit, in words."""
-        assert self.census is not None
         surface, warnings = self._surface, []
         if self.model_name == "gompertz" and self.status.endswith("limit"):
             warnings.append(
@@ -113,7 +109,6 @@ class StateSpaceFit(Fit):
         The size is the likeliest under the estimates. Its interval allows for their uncertainty,
         so it does not close up when τ is estimated as 0.
         """
-        assert self.census is not None
         series = self._surface.series
         logs = self._surface.states(self._peaks[0])
         family = CurvedSurface(series.without_long_gaps(), self.model_name)
@@ -133,10 +128,8 @@ class StateSpaceFit(Fit):
         ends = {"low": np.minimum(middle - reach, logs), "high": np.maximum(middle + reach, logs)}
         with np.errstate(over="ignore"):
             sizes = np.exp(pd.DataFrame({"size": logs, **ends}, series.times) + series.centre)
-        counts = pd.DataFrame(
-            {"count": self.census.counts}, pd.Index(self.census.times, name="time")
-        )
-        return counts.join(sizes)
+        times = pd.Index(self.census.times, name="time")
+        return pd.DataFrame({"count": self.census.counts}, times).join(sizes)
 
     def interval(self, name: str, level: float = 0.95) -> tuple[float, float]:
         """As for any fit, and also of "sigma" and "measurement_error".
@@ -146,9 +139,7 @@ class StateSpaceFit(Fit):
         checks.one_of("name", name, [*self.params, *["return_rate"] * self.has_r_m, SIGMA, ERROR])
         loss = allowed_loss(checks.confidence(level))
         if name == "return_rate" and "r_m" in self.fixed:
-            thetas = self.interval("theta", level) if "theta" in self.params else (1.0, 1.0)
-            low, high = sorted(self.fixed["r_m"] * theta for theta in thetas)
-            return low, high
+            return self._return_rates_of_held_r_m(level)
         if not self._surface.is_free(name, self.fixed):
             return self._peaks[0].values[name], self._peaks[0].values[name]
         return self._surface.interval(name, self.fixed, self._peaks, loss)
@@ -197,7 +188,7 @@ class StateSpaceFit(Fit):
             derived = {name: peak.values[name] for name in ["return_rate"] * self.has_r_m}
             status = STATUSES[_status(params, self.fixed, surface, peak)]
             rows.append({**params, **derived, SIGMA: peak.values[SIGMA], "status": status})
-        return Bootstrap.of_simulations(rows, self.params, self.fixed, self.pairs.N.size)
+        return Bootstrap.of_simulations(self, rows)
 
     def _for_a_risk(self) -> tuple[GrowthModel, float]:
         surface, held, best, model = self._surface, self.fixed, self._peaks[0], self.model
@@ -229,10 +220,9 @@ class StateSpaceFit(Fit):
         return height, parameters, surface.series.intervals[0].size
 
     def options(self) -> dict[str, Any]:
-        error = self._surface.series.error
-        given = (
-            GIVEN if self._surface.series.errors_given else ESTIMATE if math.isnan(error) else error
-        )
+        series = self._surface.series
+        error = ESTIMATE if math.isnan(series.error) else series.error
+        given = GIVEN if series.errors_given else error
         return {"fixed": self.fixed, "measurement_error": given, "reml": self.method == "REML"}
 
     @property
@@ -243,14 +233,9 @@ class StateSpaceFit(Fit):
         _, rows, warnings = super().summarised()
         known = "" if self._surface.is_free(ERROR, {}) else " (given)"
         rows.insert(len(self.params) + 1, (symbol(ERROR), show(self.measurement_error, 5) + known))
-        assert self.census is not None
         counts = counted(_sizes(self._surface).size, "count")
         title = f"{self.prototype.title} state-space fit ({self.method}) to {counts}"
-        return (
-            title + (f" of {self.census.name}" if self.census.name else ""),
-            rows,
-            warnings,
-        )
+        return self._titled(title), rows, warnings
 
 
 def _estimates(prototype: GrowthModel, held: dict[str, float], peak: Peak) -> dict[str, float]:
