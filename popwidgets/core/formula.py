@@ -143,6 +143,12 @@ def names_in(text: Any) -> list[str]:
     return names
 
 
+def slopes_of(model: Formula, names: list[str], N: Floats) -> Floats:
+    """The exact slope of the growth rate in each of these parameters, a column each."""
+    slopes = parse(model.text).evaluate({**model.params, ABUNDANCE: N})[1]
+    return np.column_stack([np.broadcast_to(slopes[name], N.shape) for name in names])
+
+
 def undefined(model: GrowthModel, N: float) -> PopwidgetsError:
     """The error for a formula that cannot be worked out at `N`."""
     return PopwidgetsError(

@@ -11,10 +11,11 @@ from ..checks import Floats
 from ..display import percent, show
 from ..errors import PopwidgetsError
 from ..formula import Formula
-from ..models import ALLEE_MODELS, DelayedGompertz, GrowthModel
+from ..models import ALLEE_MODELS, DelayedGompertz
 from .identification import formula_warnings
 from .likelihood import allowed_loss, log_likelihood
-from .solvers.solution import FAILED, LOWER_LIMIT, OK, UPPER_LIMIT, Solution, Solver
+from .result import Fit
+from .solvers.solution import LOWER_LIMIT, OK, UPPER_LIMIT, Solution, Solver
 from .solvers.theta_batch import SIBLY_GRID
 from .solvers.theta_search import THETA_RANGE
 
@@ -57,8 +58,7 @@ def reconsidered(
     params, (_, N, r) = solution.params, pairs
 
     def loss_at(K: float) -> float:
-        other = solver.solve(N, r, {**held, "K": K}).rss
-        return float(log_likelihood(solution.rss, r.size) - log_likelihood(other, r.size))
+        return _gain(solution.rss, solver.solve(N, r, {**held, "K": K}).rss, r.size)
 
     falls = params.get("r_m", params.get("return_rate", 0)) > 0 and params.get("theta", 1) > 0
     if not (falls and "K" not in held and is_among(params["K"], N, loss_at)):
@@ -70,6 +70,11 @@ def reconsidered(
     )
 
 
+def _gain(better: float, worse: float, n: int) -> float:
+    """How much log-likelihood lies between two sums of `n` squares."""
+    return float(log_likelihood(better, n) - log_likelihood(worse, n))
+
+
 def constant_series(size: float) -> PopwidgetsError:
     """The refusal to fit counts that never change."""
     return PopwidgetsError(
@@ -78,29 +83,21 @@ def constant_series(size: float) -> PopwidgetsError:
     )
 
 
-def doubts(
-    prototype: GrowthModel,
-    solution: Solution,
-    method: str,
-    held: dict[str, float],
-    pairs: Pairs,
-    exact: Solver,
-    census: Census | None,
-) -> tuple[str, ...]:
-    """All the warnings of a fit. `exact` finds the true peak, whatever the method."""
-    _, N, r = pairs
-    warnings = [*unused_errors(census), *solution.warnings]
-    if isinstance(prototype, Formula):
-        warnings += formula_warnings(prototype, solution, held, pairs, exact)
-    elif prototype.name not in (*ALLEE_MODELS, "exponential", DelayedGompertz.name):
-        warnings += curve_warnings(solution, method, held, N)
-    if prototype.name == "theta-logistic" and "theta" not in held:
-        warnings += _search_warnings(solution, method, held, pairs, exact)
-    if solution.rss <= 1e-14 * float(r @ r):
+def doubts(fit: Fit, of_solver: tuple[str, ...]) -> tuple[str, ...]:
+    """All the warnings of a fit, with those that its solver gave."""
+    _, N, r = fit.pairs
+    warnings = [*unused_errors(fit.census), *of_solver]
+    if isinstance(fit.prototype, Formula):
+        warnings += formula_warnings(fit.prototype, fit)
+    elif fit.model_name not in (*ALLEE_MODELS, "exponential", DelayedGompertz.name):
+        warnings += curve_warnings(fit, N)
+    if fit.model_name == "theta-logistic" and "theta" not in fit.fixed:
+        warnings += _search_warnings(fit)
+    if fit.rss <= 1e-14 * float(r @ r):
         warnings.append(
             "The curve passes through every point, so σ and the likelihood mean little."
         )
-    return (*warnings, *gap_warnings(census), *count_warnings(N, r))
+    return (*warnings, *gap_warnings(fit.census), *count_warnings(N, r))
 
 
 def gap_warnings(census: Census | None) -> list[str]:
@@ -125,36 +122,27 @@ def gap_warnings(census: Census | None) -> list[str]:
     ]
 
 
-def _search_warnings(
-    solution: Solution, method: str, held: dict[str, float], pairs: Pairs, exact: Solver
-) -> list[str]:
-    _, N, r = pairs
-
-    def gain(better: float, worse: float) -> float:
-        return float(log_likelihood(better, r.size) - log_likelihood(worse, r.size))
-
+def _search_warnings(fit: Fit) -> list[str]:
     warnings = []
-    if method == "nelder-mead":
-        best = exact.solve(N, r, held)
-        if (short := gain(best.rss, solution.rss)) > 1e-4:
+    if fit.method == "nelder-mead":
+        best = fit._best_holding({})
+        if (short := _gain(best.rss, fit.rss, fit.n)) > 1e-4:
             warnings.append(
                 f"Nelder–Mead stopped {show(short, 2)} log-likelihood units short of the best "
                 f"fit, which has θ = {show(best.params['theta'])}."
             )
-    straight = exact.solve(N, r, {**held, "theta": 1.0})
-    if solution.status == OK and gain(solution.rss, straight.rss) < allowed_loss(0.95):
+    straight = fit._best_holding({"theta": 1.0})
+    if fit.status == "ok" and _gain(fit.rss, straight.rss, fit.n) < allowed_loss(0.95):
         warnings.append(SHAPE_NOT_TOLD)
     return warnings
 
 
-def curve_warnings(
-    solution: Solution, method: str, fixed: Mapping[str, float], N: Floats
-) -> list[str]:
+def curve_warnings(fit: Fit, N: Floats) -> list[str]:
     """What is wrong with a Ricker, Gompertz or θ-logistic fit."""
-    params = solution.params
-    warnings = [_failure(params, N)] if solution.status == FAILED else []
+    params, fixed = fit.params, fit.fixed
+    warnings = [_failure(params, N)] if fit.status == "failed" else []
     if "theta" in params and "theta" not in fixed:
-        warnings += _theta_warnings(params, method, "r_m" in fixed)
+        warnings += _theta_warnings(params, fit.method, "r_m" in fixed)
     r_m = params.get("r_m", 0.0)
     if r_m > PLAUSIBLE_R_M and "r_m" not in fixed:
         warnings.append(

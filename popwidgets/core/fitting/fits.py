@@ -95,7 +95,6 @@ def fit(
         raise PopwidgetsError(f"The {name} model cannot be fitted. {cause}{advice}")
     if solution.status == FAILED and isinstance(solver, LineSolver) and method == "exact":
         solution = reconsidered(solution, solver, pairs, held)
-    exact = solver if method == "exact" else solver_for(prototype, "exact")
     return (delay.DelayedFit if isinstance(prototype, DelayedGompertz) else Fit)(
         name,
         method,
@@ -107,8 +106,8 @@ def fit(
         pairs,
         prototype=prototype,
         _solver=solver,
-        _exact_solver=exact,
-        _doubts=partial(_doubts, prototype, solution, method, held, pairs, exact, source),
+        _exact_solver=solver if method == "exact" else solver_for(prototype, "exact"),
+        _doubts=partial(_doubts, of_solver=solution.warnings),
     )
 
 
@@ -132,9 +131,9 @@ def default_error(census: Census | None, prototypes: Iterable[GrowthModel]) -> f
     return GIVEN if is_short and all(map(takes_errors, prototypes)) else 0
 
 
-def _doubts(prototype: GrowthModel, *rest: Any) -> tuple[str, ...]:
-    found, census = doubts(prototype, *rest), rest[-1]
-    if census is None or "r_m" not in prototype.params or not (curve := culture(census)):
+def _doubts(fit: Fit, of_solver: tuple[str, ...]) -> tuple[str, ...]:
+    found = doubts(fit, of_solver)
+    if fit.census is None or "r_m" not in fit.params or not (curve := culture(fit.census)):
         return found
     return (
         *found,

@@ -1,28 +1,22 @@
 """Which of a formula's parameters the counts leave open, in words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..census import Pairs
 from ..checks import Floats
 from ..display import listed, show, symbol
 from ..expression import parse
-from ..formula import Formula
+from ..formula import Formula, slopes_of
 from ..tape import ABUNDANCE
 from .likelihood import allowed_loss, rss_ratio
-from .solvers.solution import Solution, Solver
+from .result import Fit
 
 
-def formula_warnings(
-    formula: Formula, solution: Solution, held: Mapping[str, float], pairs: Pairs, solver: Solver
-) -> Iterator[str]:
+def formula_warnings(formula: Formula, fit: Fit) -> Iterator[str]:
     """A parameter is not identified if its 95% profile interval reaches one of its bounds."""
-    _, N, r = pairs
-    model, free = (
-        formula.with_values(**solution.params),
-        [it for it in formula.params if it not in held],
-    )
+    _, N, r = fit.pairs
+    model, free = formula.with_values(**fit.params), fit._free
     tied = _tied(formula, free, N)
     if tied:
         verb, why = ("is", "it has no effect on the curve")
@@ -32,10 +26,10 @@ def formula_warnings(
             f"{listed([symbol(name) for name in tied])} {verb} not identified, by these counts or "
             f"any: {why}. Write a number in place of {'it' if len(tied) == 1 else 'one'}."
         )
-    most = solution.rss * rss_ratio(allowed_loss(0.95), r.size) + 1e-13 * float(r @ r)
+    most = fit.rss * rss_ratio(allowed_loss(0.95), r.size) + 1e-13 * float(r @ r)
     for name in (it for it in free if it not in tied):
         low, high = ends = formula.bounds[name]
-        reached = [end for end in ends if solver.solve(N, r, {**held, name: end}).rss <= most]
+        reached = [end for end in ends if fit._best_holding({name: end}).rss <= most]
         if len(reached) == 2:
             how = f"both ends of its range, {show(low)} and {show(high)}, fit about as well"
         elif reached:
@@ -51,12 +45,6 @@ def formula_warnings(
         yield f"{symbol(name)} is not identified: {how}."
     if free and ABUNDANCE in parse(formula.text).names:
         yield from _equilibrium_warnings(model, N)
-
-
-def slopes_of(model: Formula, names: list[str], N: Floats) -> Floats:
-    """The exact slope of the growth rate in each of these parameters, a column each."""
-    slopes = parse(model.text).evaluate({**model.params, ABUNDANCE: N})[1]
-    return np.column_stack([np.broadcast_to(slopes[name], N.shape) for name in names])
 
 
 def _tied(formula: Formula, free: list[str], N: Floats) -> list[str]:

@@ -14,12 +14,11 @@ from ..census import Census, Pairs
 from ..checks import Floats
 from ..display import Plotted, Summarised, show, symbol
 from ..errors import PopwidgetsError
-from ..formula import Formula
+from ..formula import Formula, slopes_of
 from ..models import ALLEE_MODELS, FITTED_MODELS, MODELS, GrowthModel, return_rate_of
 from .bootstrap import Bootstrap, resample
-from .identification import slopes_of
 from .likelihood import aicc, allowed_loss, log_likelihood, rss_ratio, sibly_rss_ratio
-from .solvers.solution import Solver
+from .solvers.solution import Solution, Solver
 
 # A fit that is no regression on pairs has its own `interval` and `bootstrap`, and needs none.
 _NO_SOLVER: Any = None
@@ -56,12 +55,12 @@ class Fit(Summarised, Plotted):
     _solver: Solver = _NO_SOLVER
     # Intervals are measured from the true peak, wherever another method happened to stop.
     _exact_solver: Solver = _NO_SOLVER
-    _doubts: Callable[[], tuple[str, ...]] = tuple
+    _doubts: Callable[["Fit"], tuple[str, ...]] | None = None
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons not to trust the fit, in words."""
-        return self._doubts()
+        return self._doubts(self) if self._doubts else ()
 
     @property
     def model(self) -> GrowthModel | None:
@@ -169,9 +168,7 @@ class Fit(Summarised, Plotted):
         if self.method == "sibly":
             most = self.rss * float(sibly_rss_ratio(level, self.n - len(self._free)))
         else:
-            least = self.rss
-            if self.method != "exact":
-                least = self._exact_solver.solve(N, r, self.fixed).rss
+            least = self.rss if self.method == "exact" else self._best_holding({}).rss
             most = least * rss_ratio(allowed_loss(level), self.n)
         most += 1e-13 * float(self._weights @ r**2)  # a perfect fit must pass despite rounding
         return self._solver.interval(N, r, self.fixed, name, most)
@@ -185,6 +182,10 @@ class Fit(Summarised, Plotted):
     def options(self) -> dict[str, Any]:
         """The arguments with which `fit` makes this fit again."""
         return {"method": self.method, "fixed": self.fixed}
+
+    def _best_holding(self, held: dict[str, float]) -> Solution:
+        """The true peak, whatever the method, with these parameters held too."""
+        return self._exact_solver.solve(self.pairs.N, self.pairs.r, {**self.fixed, **held})
 
     def _return_rates_of_held_r_m(self, level: float) -> tuple[float, float]:
         thetas = self.interval("theta", level) if "theta" in self.params else (1.0, 1.0)

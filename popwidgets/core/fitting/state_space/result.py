@@ -18,7 +18,7 @@ from ..bootstrap import Bootstrap
 from ..diagnosis import SHAPE_NOT_TOLD, curve_warnings, is_among
 from ..likelihood import aicc, allowed_loss
 from ..result import Fit
-from ..solvers.solution import FAILED, LOWER_LIMIT, OK, STATUSES, UPPER_LIMIT, Solution
+from ..solvers.solution import FAILED, LOWER_LIMIT, OK, STATUSES, UPPER_LIMIT
 from ..solvers.theta_search import THETA_RANGE
 from .curved import CurvedSurface
 from .doubts import noise_warnings, series_warnings
@@ -71,8 +71,7 @@ class StateSpaceFit(Fit):
                 else f"The return rate ran to its upper limit, {show(self.return_rate)}."
             )
         elif self.model_name != "exponential":
-            solution = Solution(self.params, math.nan, STATUSES.index(self.status))
-            warnings += curve_warnings(solution, "exact", self.fixed, _sizes(surface))
+            warnings += curve_warnings(self, _sizes(surface))
         if self.status == "ok" and "theta" in self._free:
             straight = surface.peaks({**self.fixed, "theta": 1.0})[0]
             if self.log_likelihood - straight.log_likelihood < allowed_loss(0.95):
