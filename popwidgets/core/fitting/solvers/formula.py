@@ -24,10 +24,10 @@ _STRETCH = 2048
 
 
 class FormulaSolver:
-    """Least squares within the formula's bounds. `effort` multiplies the number of starts."""
+    """Least squares within the formula's bounds."""
 
-    def __init__(self, formula: Formula, effort: int = 1) -> None:
-        self._names, self._effort = formula.parameter_names(), effort
+    def __init__(self, formula: Formula) -> None:
+        self._names = formula.parameter_names()
         self._tape, self._space = _prepared(formula)
         self._series: Series | None = None
 
@@ -104,7 +104,7 @@ class FormulaSolver:
         none_free, weights = np.empty(0, np.int64), np.ones((1, _STRETCH))
         for first in range(0, N.size, _STRETCH):
             some = slice(first, first + _STRETCH)
-            search(self._tape, self._space, none_free, N[some], r[some], weights, 1, out)
+            search(self._tape, self._space, none_free, N[some], r[some], weights, out)
             rss += out[:, -1]
         return rss
 
@@ -120,7 +120,7 @@ class FormulaSolver:
         for name, values in held.items():
             out[:, self._names.index(name)] = values
         free = np.array([j for j, name in enumerate(self._names) if name not in held], np.int64)
-        search(self._tape, self._space, free, N, r, weights, self._effort, out)
+        search(self._tape, self._space, free, N, r, weights, out)
         return out
 
     def _status(self, params: Mapping[str, float], fixed: Mapping[str, float], rss: float) -> int:

@@ -147,10 +147,10 @@ def _descend_from(
 
 
 @helper
-def _multistart(problem: tuple, best: OutVector, effort: int, room: tuple) -> None:
+def _multistart(problem: tuple, best: OutVector, room: tuple) -> None:
     space, free = problem[1], problem[2]
     point, values, p = room[0], room[2], free.size
-    count = effort * 12 * p
+    count = 12 * p
     places, scores = np.empty((count, p)), np.empty(count)
     for c in range(count):
         for k in range(p):
@@ -161,7 +161,7 @@ def _multistart(problem: tuple, best: OutVector, effort: int, room: tuple) -> No
         scores[c] = _squares(problem, places[c], point, values)
     least, t = math.inf, np.empty(p)
     _copy(places[0], best)
-    for _ in range(effort * (p + 1)):
+    for _ in range(p + 1):
         c = 0
         for other in range(count):
             c = other if scores[other] < scores[c] else c
@@ -195,7 +195,6 @@ def search(
     N: Vector,
     r: Vector,
     weights: Matrix,
-    effort: int,
     out: OutMatrix,
 ) -> None:
     """Fill in the `free` parameters of each row of `out`, and its rss after them.
@@ -217,7 +216,7 @@ def search(
         for j in range(point.size):
             point[j] = out[row, j]
         if p:
-            _multistart(problem, best, effort, room)
+            _multistart(problem, best, room)
         out[row, point.size] = _squares(problem, best, point, room[2])
         for j in range(point.size):
             out[row, j] = point[j]
