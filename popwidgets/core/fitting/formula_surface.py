@@ -61,7 +61,7 @@ def formula_surface(census: Any, formula: Formula, over: Any = None) -> FormulaS
     """See `likelihood_surface`."""
     wanted, best = checked_pair(formula, over), fit(census, formula)
     (x, across), (y, up) = (
-        (name, around_peak(best, name) if values is None else _checked_values(name, values))
+        (name, around_peak(best, name) if values is None else checked_values(name, values))
         for name, values in wanted.items()
     )
     if across.size * up.size > _MOST_CELLS:
@@ -109,10 +109,11 @@ def around_peak(best: Fit, name: str) -> Floats:
     return solver.spread(name, int(np.clip(math.sqrt(_WORK / r.size), 15, 121)), ends)
 
 
-def _checked_values(name: str, values: Any) -> Floats:
+def checked_values(name: str, values: Any, positive: bool = False) -> Floats:
+    """One side of a grid."""
     grid = np.atleast_1d(checks.floats(name, values))
-    if grid.ndim != 1 or grid.size == 0 or not np.isfinite(grid).all():
-        raise PopwidgetsError(
-            f"{name} must be a list of finite values, but is {checks.brief(values)}."
-        )
+    allowed = np.isfinite(grid) & (grid > (0 if positive else -math.inf))
+    if grid.ndim != 1 or grid.size == 0 or not allowed.all():
+        kind = "finite values above zero" if positive else "finite values"
+        raise PopwidgetsError(f"{name} must be a list of {kind}, but is {checks.brief(values)}.")
     return grid

@@ -18,7 +18,7 @@ from ..errors import PopwidgetsError
 from ..formula import Formula
 from ..jit import OutMatrix, Vector, kernel
 from .fits import Fit, exact_fit, prototype_of
-from .formula_surface import FormulaSurface, formula_surface, spanned
+from .formula_surface import FormulaSurface, checked_values, formula_surface, spanned
 from .likelihood import allowed_loss, log_likelihood, rss_ratio
 from .solvers.theta_line import fill_powers
 from .solvers.theta_search import THETA_RANGE
@@ -120,8 +120,10 @@ def likelihood_surface(
         )
     best = exact_fit(census)
     _, N, r = best.pairs
-    thetas = _grid("theta", theta, np.geomspace(*THETA_RANGE, 301))
-    rates = _grid("r_m", r_m, np.geomspace(1e-3, 1e3, 301))
+    theta = np.geomspace(*THETA_RANGE, 301) if theta is None else theta
+    r_m = np.geomspace(1e-3, 1e3, 301) if r_m is None else r_m
+    thetas = checked_values("theta", theta, positive=True)
+    rates = checked_values("r_m", r_m, positive=True)
     parabolas = _parabolas(N, r, thetas)
     floor_r_m = parabolas.best_r_m()
     floor = log_likelihood(parabolas.rss(floor_r_m), r.size)
@@ -139,15 +141,6 @@ def likelihood_surface(
         best,
         _parabolas=parabolas,
     )
-
-
-def _grid(name: str, values: Any, default: Floats) -> Floats:
-    grid = default if values is None else np.atleast_1d(checks.floats(name, values))
-    if grid.ndim != 1 or grid.size == 0 or not (np.isfinite(grid) & (grid > 0)).all():
-        raise PopwidgetsError(
-            f"{name} must be a list of finite values above zero, but is {checks.brief(values)}."
-        )
-    return grid
 
 
 def _parabolas(N: Floats, r: Floats, thetas: Floats) -> _Parabolas:
