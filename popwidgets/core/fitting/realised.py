@@ -69,10 +69,8 @@ def realised(census: Census, series: LogCounts, since: float = -math.inf) -> Cha
     times = series.times[~np.isnan(series.logs)]
     used = times >= since
     centred = np.where(used, times - times[used].mean(), 0)
-    walk, weights = (
-        Walk(series, min(1 + series.intervals[0].size // _COUNTS_A_KNOT, _MOST_KNOTS)),
-        centred / (centred @ centred),
-    )
+    walk = Walk(series, min(1 + series.intervals[0].size // _COUNTS_A_KNOT, _MOST_KNOTS))
+    weights = centred / (centred @ centred)
     means, variances, heights = np.array(
         [walk.weighted_sum(weights, *noises) for noises in _noises(series)]
     ).T

@@ -227,6 +227,5 @@ def _t_values(cause: Floats, other: Floats, effect: Floats) -> Floats:
     correlation = dot(cause, effect) / np.sqrt(
         (dot(cause, cause) + 1e-18) * (dot(effect, effect) + 1e-18)
     )
-    return (correlation * np.sqrt((cause.shape[1] - 3) / np.maximum(1 - correlation**2, 1e-12)))[
-        :, 0
-    ]
+    t = correlation * np.sqrt((cause.shape[1] - 3) / np.maximum(1 - correlation**2, 1e-12))
+    return t[:, 0]

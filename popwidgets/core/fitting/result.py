@@ -20,7 +20,7 @@ from .bootstrap import Bootstrap, resample
 from .likelihood import aicc, allowed_loss, log_likelihood, rss_ratio, sibly_rss_ratio
 from .solvers.solution import Solution, Solver
 
-# A fit that is no regression on pairs has its own `interval` and `bootstrap`, and needs none.
+# For the logistic and state-space fits, which have their own `interval` and `bootstrap`.
 _NO_SOLVER: Any = None
 
 

@@ -13,6 +13,7 @@ from ...jit import in_blocks
 from ...models import AlleeGompertz, GrowthModel, StrongAllee, WeakAllee
 from .allee_search import LIMITING, STRONG, WEAK, search
 from .solution import FAILED, LOWER_LIMIT, NO_FIT, OK, UPPER_LIMIT, Solution, Solver
+from .theta_search import THETA_RANGE
 
 Fixed = Mapping[str, float]
 
@@ -26,8 +27,8 @@ _CHI_SQUARED_95 = 3.841458820694124
 def _limits(name: str, N: Floats) -> tuple[float, float]:
     """The range searched for a parameter."""
     return {
-        "theta": (1e-3, 100.0),
-        "gamma": (-5.0, 5.0),
+        "theta": THETA_RANGE,
+        "gamma": (-GAMMA_LIMIT, GAMMA_LIMIT),
         "a": (-100 * N.max(), 10 * N.max()),
         "K": (N.min() / 100, 100 * N.max()),
     }[name]

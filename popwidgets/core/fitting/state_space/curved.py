@@ -47,9 +47,8 @@ class CurvedSurface(Surface):
 
     def climb(self, held: Held, start: Peak, tolerance: float) -> Peak:
         point, sizes = self.point_of(start, held)[None], self.sizes(held)
-        return self._peak(
-            self._climbed(self.setup(held), point, sizes, tolerance)[0].tolist(), held
-        )
+        found = self._climbed(self.setup(held), point, sizes, tolerance)
+        return self._peak(found[0].tolist(), held)
 
     def scale(self, name: str, peak: Peak) -> Scale:
         error = self.series.error_of_mean
@@ -83,11 +82,8 @@ class CurvedSurface(Surface):
         """The coordinates of about the same curve and noise, with these values held."""
         values = peak.values
         theta = held.get("theta", values["theta"])
-        b = (
-            values["b"]
-            * self._crowding(values["theta"], self._top)
-            / self._crowding(theta, self._top)
-        )
+        drop = values["b"] * self._crowding(values["theta"], self._top)
+        b = drop / self._crowding(theta, self._top)
         noise = self.noise_at(held, values[SIGMA], values[ERROR])
         return np.array(self._point(held, values["a"], b, theta, noise))
 

@@ -195,13 +195,7 @@ def smooth(nodes: Matrix, models: Matrix, means: OutMatrix, spreads: OutMatrix) 
     work = np.empty((6, nodes.shape[1]))
     problem = nodes, models[0], work, 1e-6
     for i in range(len(models)):
-        a, b, theta, sigma, error = (
-            models[i, 0],
-            models[i, 1],
-            models[i, 2],
-            models[i, 3],
-            models[i, 4],
-        )
+        a, b, theta, sigma, error = models[i]
         process = max(sigma * sigma, 1e-14 * error * error, 1e-30)
         found = _smoothed(problem, a, b, theta, process, error * error)[0] < math.inf
         later = 0.0

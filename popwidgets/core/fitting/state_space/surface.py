@@ -75,13 +75,10 @@ class Surface:
     def noise_grid(self, held: Held, count: int) -> Floats:
         """Values of the noise's coordinate; one only, if it has no effect."""
         sigma, error = self.held_noise(held)
+        places = np.arange(count, dtype=np.float64)
         if math.isnan(sigma) and math.isnan(error):
-            return np.arange(count, dtype=np.float64) * (math.pi / 2 / (count - 1))
-        return (
-            np.arange(count, dtype=np.float64) * (1.3 / (count - 1))
-            if self.moves_noise(held)
-            else np.zeros(1)
-        )
+            return places * (math.pi / 2 / (count - 1))
+        return places * (1.3 / (count - 1)) if self.moves_noise(held) else np.zeros(1)
 
     def moves_noise(self, held: Held) -> bool:
         sigma, error = self.held_noise(held)
@@ -112,10 +109,8 @@ class Surface:
         ends = []
         for side in (-1, 1):
             profile = _Profile(self, name, held, floor, side, scale)
-            end = profile.end_from(
-                max(starts, key=lambda it: side * it.values[name]), starts, thorough
-            )
-            ends.append(end)
+            outermost = max(starts, key=lambda it: side * it.values[name])
+            ends.append(profile.end_from(outermost, starts, thorough))
         return ends[0], ends[1]
 
 
@@ -177,15 +172,11 @@ class _Profile:
             if abs(height) < tolerance or abs(far - near) < tolerance * self.scale.step:
                 break
             if height > 0:
-                inside, near, above, below, last = (
-                    trial,
-                    middle,
-                    height,
-                    below / (1 + (last > 0)),
-                    1,
-                )
+                inside, near, above = trial, middle, height
+                below, last = below / (1 + (last > 0)), 1
             else:
-                far, below, above, last = middle, height, above / (1 + (last < 0)), -1
+                far, below = middle, height
+                above, last = above / (1 + (last < 0)), -1
         return value
 
     def _place(self, value: float) -> float:
