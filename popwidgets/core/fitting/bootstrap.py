@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,13 +13,9 @@ from .. import checks
 from ..checks import Floats
 from ..display import Plotted, Summarised, show, symbol
 from ..errors import PopwidgetsError
-from ..jit import in_blocks
 from .solvers.solution import STATUSES
 
-if TYPE_CHECKING:
-    from .result import Fit
-
-_BLOCK_VALUES = 2**16
+BLOCK_VALUES = 2**16
 _MOST_DRAWS = 5 * 10**8
 _STATUS_TYPE = pd.CategoricalDtype(list(STATUSES))
 
@@ -42,11 +38,13 @@ class Bootstrap(Summarised, Plotted):
     estimates: Mapping[str, float]
 
     @classmethod
-    def of_simulations(cls, fit: "Fit", rows: list[dict[str, Any]]) -> "Bootstrap":
+    def of_simulations(
+        cls, rows: list[dict[str, Any]], estimates: Mapping[str, float], transitions: int
+    ) -> "Bootstrap":
         """From fits to simulated counts, each with its `status`."""
         samples = pd.DataFrame(rows).astype({"status": _STATUS_TYPE})
-        draws = np.broadcast_to(np.uint8(1), (len(rows), fit.pairs.N.size))
-        return cls(samples, draws, {name: fit.params[name] for name in fit._free})
+        draws = np.broadcast_to(np.uint8(1), (len(rows), transitions))
+        return cls(samples, draws, estimates)
 
     @property
     def statuses(self) -> dict[str, int]:
@@ -81,35 +79,23 @@ def central_interval(values: Floats, level: float) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def resample(fit: "Fit", resamples: int, seed: checks.Seed, threads: int | None) -> Bootstrap:
-    """Draw `resamples` resamples of a fit's pairs, and fit each in the same way."""
-    _, N, r = fit.pairs
-    resamples, n = checks.whole("resamples", resamples, 1), r.size
+def drawn(resamples: int, n: int, seed: checks.Seed) -> NDArray[np.uint8]:
+    """How often each of `n` transitions is drawn: a row a resample."""
+    resamples = checks.whole("resamples", resamples, 1)
     if resamples * n > _MOST_DRAWS:
         raise PopwidgetsError(
             f"{resamples:,} resamples of {n:,} transitions are too many to hold. Ask for at most "
             f"{_MOST_DRAWS // n:,}."
         )
     rng = checks.generator(seed)
-    block = max(1, _BLOCK_VALUES // n)
+    block = max(1, BLOCK_VALUES // n)
     draws = np.empty((resamples, n), dtype=np.uint8)
     for start in range(0, resamples, block):
         some = draws[start : start + block]
         picks = rng.integers(n, size=some.shape) + n * np.arange(len(some))[:, None]
         some[:] = np.bincount(picks.ravel(), minlength=some.size).reshape(some.shape)
-    rows = np.empty((resamples, len(fit.params) + 2))
-
-    def fit_some(some: slice) -> None:
-        rows[some] = fit._solver.solve_resamples(N, r, draws[some].astype(np.int64), fit.fixed)
-
-    in_blocks(fit_some, resamples, block=block, threads=threads)
-    columns = dict(zip(fit.params, rows.T, strict=False))
-    if fit.has_r_m:
-        columns["return_rate"] = columns["r_m"] * columns.get("theta", 1.0)
-    columns["sigma"] = np.sqrt(rows[:, -2] / fit._variance_divisor)
     draws.flags.writeable = False
-    samples = pd.DataFrame({**columns, "status": status_column(rows[:, -1])})
-    return Bootstrap(samples, draws, {name: fit.params[name] for name in fit._free})
+    return draws
 
 
 def status_column(codes: Floats) -> pd.Categorical:

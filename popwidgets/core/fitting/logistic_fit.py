@@ -155,7 +155,7 @@ class LogisticFit(Fit):
             other = replace(curve, logs=logs + spread * rng.standard_normal(logs.size))
             point = other.best({**self.fixed, "theta": 1.0}, self._point)
             rows.append({**dict(zip(PARAMETERS, np.exp(point), strict=False)), "status": "ok"})
-        return Bootstrap.of_simulations(self, rows)
+        return Bootstrap.of_simulations(rows, self._free_params, self.pairs.N.size)
 
     @property
     def _root(self) -> Floats:

@@ -15,8 +15,9 @@ from ..checks import Floats
 from ..display import Plotted, Summarised, show, symbol
 from ..errors import PopwidgetsError
 from ..formula import Formula, slopes_of
+from ..jit import in_blocks
 from ..models import ALLEE_MODELS, FITTED_MODELS, MODELS, GrowthModel, return_rate_of
-from .bootstrap import Bootstrap, resample
+from .bootstrap import BLOCK_VALUES, Bootstrap, drawn, status_column
 from .likelihood import aicc, allowed_loss, log_likelihood, rss_ratio, sibly_rss_ratio
 from .solvers.solution import Solution, Solver
 
@@ -177,7 +178,21 @@ class Fit(Summarised, Plotted):
         self, resamples: int = 1000, seed: checks.Seed = None, *, threads: int | None = None
     ) -> Bootstrap:
         """Refit resamples of the (N, r) pairs in the same way, as Clark et al. (2010) did."""
-        return resample(self, resamples, seed, threads)
+        _, N, r = self.pairs
+        draws = drawn(resamples, self.n, seed)
+        rows = np.empty((len(draws), len(self.params) + 2))
+
+        def fit_some(some: slice) -> None:
+            weights = draws[some].astype(np.int64)
+            rows[some] = self._solver.solve_resamples(N, r, weights, self.fixed)
+
+        in_blocks(fit_some, len(draws), block=max(1, BLOCK_VALUES // self.n), threads=threads)
+        columns = dict(zip(self.params, rows.T, strict=False))
+        if self.has_r_m:
+            columns["return_rate"] = columns["r_m"] * columns.get("theta", 1.0)
+        columns["sigma"] = np.sqrt(rows[:, -2] / self._variance_divisor)
+        samples = pd.DataFrame({**columns, "status": status_column(rows[:, -1])})
+        return Bootstrap(samples, draws, self._free_params)
 
     def options(self) -> dict[str, Any]:
         """The arguments with which `fit` makes this fit again."""
@@ -241,6 +256,10 @@ class Fit(Summarised, Plotted):
     @property
     def _free(self) -> list[str]:
         return [name for name in self.params if name not in self.fixed]
+
+    @property
+    def _free_params(self) -> dict[str, float]:
+        return {name: self.params[name] for name in self._free}
 
     @property
     def _weights(self) -> Floats:

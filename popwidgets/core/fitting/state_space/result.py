@@ -187,7 +187,7 @@ class StateSpaceFit(Fit):
             derived = {name: peak.values[name] for name in ["return_rate"] * self.has_r_m}
             status = STATUSES[_status(params, self.fixed, surface, peak)]
             rows.append({**params, **derived, SIGMA: peak.values[SIGMA], "status": status})
-        return Bootstrap.of_simulations(self, rows)
+        return Bootstrap.of_simulations(rows, self._free_params, self.pairs.N.size)
 
     def _for_a_risk(self) -> tuple[GrowthModel, float]:
         surface, held, best, model = self._surface, self.fixed, self._peaks[0], self.model
