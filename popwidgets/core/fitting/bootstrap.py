@@ -13,11 +13,11 @@ from .. import checks
 from ..checks import Floats
 from ..display import Plotted, Summarised, show, symbol
 from ..errors import PopwidgetsError
-from ..jit import in_blocks
-from .solvers.solution import STATUSES, Solver
+from .solvers.solution import STATUSES
 
-_BLOCK_VALUES = 2**16
+BLOCK_VALUES = 2**16
 _MOST_DRAWS = 5 * 10**8
+_STATUS_TYPE = pd.CategoricalDtype(list(STATUSES))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -39,16 +39,12 @@ class Bootstrap(Summarised, Plotted):
 
     @classmethod
     def of_simulations(
-        cls,
-        rows: list[dict[str, Any]],
-        estimates: Mapping[str, float],
-        fixed: Mapping[str, float],
-        transitions: int,
+        cls, rows: list[dict[str, Any]], estimates: Mapping[str, float], transitions: int
     ) -> "Bootstrap":
         """From fits to simulated counts, each with its `status`."""
         samples = pd.DataFrame(rows).astype({"status": _STATUS_TYPE})
         draws = np.broadcast_to(np.uint8(1), (len(rows), transitions))
-        return cls(samples, draws, {k: v for k, v in estimates.items() if k not in fixed})
+        return cls(samples, draws, estimates)
 
     @property
     def statuses(self) -> dict[str, int]:
@@ -83,49 +79,23 @@ def central_interval(values: Floats, level: float) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def resample(
-    solver: Solver,
-    N: Floats,
-    r: Floats,
-    fixed: Mapping[str, float],
-    estimates: Mapping[str, float],
-    *,
-    with_return_rate: bool,
-    variance_divisor: int,
-    resamples: int,
-    seed: checks.Seed,
-    threads: int | None,
-) -> Bootstrap:
-    """Draw and fit `resamples` resamples of the pairs."""
-    resamples, n = checks.whole("resamples", resamples, 1), r.size
+def drawn(resamples: int, n: int, seed: checks.Seed) -> NDArray[np.uint8]:
+    """How often each of `n` transitions is drawn: a row a resample."""
+    resamples = checks.whole("resamples", resamples, 1)
     if resamples * n > _MOST_DRAWS:
         raise PopwidgetsError(
             f"{resamples:,} resamples of {n:,} transitions are too many to hold. Ask for at most "
             f"{_MOST_DRAWS // n:,}."
         )
     rng = checks.generator(seed)
-    block = max(1, _BLOCK_VALUES // n)
+    block = max(1, BLOCK_VALUES // n)
     draws = np.empty((resamples, n), dtype=np.uint8)
     for start in range(0, resamples, block):
         some = draws[start : start + block]
         picks = rng.integers(n, size=some.shape) + n * np.arange(len(some))[:, None]
         some[:] = np.bincount(picks.ravel(), minlength=some.size).reshape(some.shape)
-    rows = np.empty((resamples, len(estimates) + 2))
-
-    def fit_some(some: slice) -> None:
-        rows[some] = solver.solve_resamples(N, r, draws[some].astype(np.int64), fixed)
-
-    in_blocks(fit_some, resamples, block=block, threads=threads)
-    columns = dict(zip(estimates, rows.T, strict=False))
-    if with_return_rate:
-        columns["return_rate"] = columns["r_m"] * columns.get("theta", 1.0)
-    columns["sigma"] = np.sqrt(rows[:, -2] / variance_divisor)
     draws.flags.writeable = False
-    samples = pd.DataFrame({**columns, "status": status_column(rows[:, -1])})
-    return Bootstrap(samples, draws, {k: v for k, v in estimates.items() if k not in fixed})
-
-
-_STATUS_TYPE = pd.CategoricalDtype(list(STATUSES))
+    return draws
 
 
 def status_column(codes: Floats) -> pd.Categorical:

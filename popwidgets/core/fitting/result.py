@@ -14,12 +14,15 @@ from ..census import Census, Pairs
 from ..checks import Floats
 from ..display import Plotted, Summarised, show, symbol
 from ..errors import PopwidgetsError
-from ..formula import Formula
+from ..formula import Formula, slopes_of
+from ..jit import in_blocks
 from ..models import ALLEE_MODELS, FITTED_MODELS, MODELS, GrowthModel, return_rate_of
-from .bootstrap import Bootstrap, resample
-from .identification import slopes_of
+from .bootstrap import BLOCK_VALUES, Bootstrap, drawn, status_column
 from .likelihood import aicc, allowed_loss, log_likelihood, rss_ratio, sibly_rss_ratio
-from .solvers.solution import Solver
+from .solvers.solution import Solution, Solver
+
+# For the logistic and state-space fits, which have their own `interval` and `bootstrap`.
+_NO_SOLVER: Any = None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,15 +53,15 @@ class Fit(Summarised, Plotted):
     pairs: Pairs
     _: KW_ONLY
     prototype: GrowthModel
-    _solver: Solver
+    _solver: Solver = _NO_SOLVER
     # Intervals are measured from the true peak, wherever another method happened to stop.
-    _exact_solver: Solver
-    _doubts: Callable[[], tuple[str, ...]] = tuple
+    _exact_solver: Solver = _NO_SOLVER
+    _doubts: Callable[["Fit"], tuple[str, ...]] | None = None
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons not to trust the fit, in words."""
-        return self._doubts()
+        return self._doubts(self) if self._doubts else ()
 
     @property
     def model(self) -> GrowthModel | None:
@@ -161,16 +164,12 @@ class Fit(Summarised, Plotted):
         if name in self.fixed:
             return self.fixed[name], self.fixed[name]
         if name in derived and "r_m" in self.fixed:
-            thetas = self.interval("theta", level) if "theta" in self.params else (1.0, 1.0)
-            low, high = sorted(self.fixed["r_m"] * theta for theta in thetas)
-            return low, high
+            return self._return_rates_of_held_r_m(level)
         _, N, r = self.pairs
         if self.method == "sibly":
             most = self.rss * float(sibly_rss_ratio(level, self.n - len(self._free)))
         else:
-            least = self.rss
-            if self.method != "exact":
-                least = self._exact_solver.solve(N, r, self.fixed).rss
+            least = self.rss if self.method == "exact" else self._best_holding({}).rss
             most = least * rss_ratio(allowed_loss(level), self.n)
         most += 1e-13 * float(self._weights @ r**2)  # a perfect fit must pass despite rounding
         return self._solver.interval(N, r, self.fixed, name, most)
@@ -179,22 +178,34 @@ class Fit(Summarised, Plotted):
         self, resamples: int = 1000, seed: checks.Seed = None, *, threads: int | None = None
     ) -> Bootstrap:
         """Refit resamples of the (N, r) pairs in the same way, as Clark et al. (2010) did."""
-        return resample(
-            self._solver,
-            self.pairs.N,
-            self.pairs.r,
-            self.fixed,
-            self.params,
-            with_return_rate=self.has_r_m,
-            variance_divisor=self._variance_divisor,
-            resamples=resamples,
-            seed=seed,
-            threads=threads,
-        )
+        _, N, r = self.pairs
+        draws = drawn(resamples, self.n, seed)
+        rows = np.empty((len(draws), len(self.params) + 2))
+
+        def fit_some(some: slice) -> None:
+            weights = draws[some].astype(np.int64)
+            rows[some] = self._solver.solve_resamples(N, r, weights, self.fixed)
+
+        in_blocks(fit_some, len(draws), block=max(1, BLOCK_VALUES // self.n), threads=threads)
+        columns = dict(zip(self.params, rows.T, strict=False))
+        if self.has_r_m:
+            columns["return_rate"] = columns["r_m"] * columns.get("theta", 1.0)
+        columns["sigma"] = np.sqrt(rows[:, -2] / self._variance_divisor)
+        samples = pd.DataFrame({**columns, "status": status_column(rows[:, -1])})
+        return Bootstrap(samples, draws, self._free_params)
 
     def options(self) -> dict[str, Any]:
         """The arguments with which `fit` makes this fit again."""
         return {"method": self.method, "fixed": self.fixed}
+
+    def _best_holding(self, held: dict[str, float]) -> Solution:
+        """The true peak, whatever the method, with these parameters held too."""
+        return self._exact_solver.solve(self.pairs.N, self.pairs.r, {**self.fixed, **held})
+
+    def _return_rates_of_held_r_m(self, level: float) -> tuple[float, float]:
+        thetas = self.interval("theta", level) if "theta" in self.params else (1.0, 1.0)
+        low, high = sorted(self.fixed["r_m"] * theta for theta in thetas)
+        return low, high
 
     def _score(self) -> tuple[float, int, int]:
         """What ranks it among other models: a log-likelihood, its parameters, and its terms."""
@@ -247,6 +258,10 @@ class Fit(Summarised, Plotted):
         return [name for name in self.params if name not in self.fixed]
 
     @property
+    def _free_params(self) -> dict[str, float]:
+        return {name: self.params[name] for name in self._free}
+
+    @property
     def _weights(self) -> Floats:
         return self.pairs.N if self.error_model == "demographic" else np.ones(self.n)
 
@@ -265,6 +280,8 @@ class Fit(Summarised, Plotted):
         if self.census is not None and not any(map(self.unit_of, self.params)):
             rows.append(("rates are for", self.census.span_in_words()))
         title = f"{self.prototype.title} fit ({self.method}) to {self.n:,} transitions"
-        if self.census is not None and self.census.name:
-            title += f" of {self.census.name}"
-        return title, rows, self.warnings
+        return self._titled(title), rows, self.warnings
+
+    def _titled(self, title: str) -> str:
+        name = "" if self.census is None else self.census.name
+        return f"{title} of {name}" if name else title
