@@ -210,3 +210,12 @@ def test_a_name_or_a_long_number_is_a_seed_that_never_changes(make):
     for refused in (-1, 1.5, " ", None, True, float("inf")):
         with pytest.raises(pw.PopwidgetsError, match="seed"):
             seed(refused)
+
+
+def test_a_panel_first_seen_with_an_error_says_nothing_of_an_earlier_result():
+    panel = Line(slope=2)
+    panel.refresh()
+    panel.slope = 7
+    panel.live_view.build()
+    status = panel.live_view.status.status
+    assert status["state"] == "error" and not status.keys() & {"sentence", "charts"}

@@ -50,6 +50,8 @@ class LiveView(Listener):
                 self._sidebar(), layout=panel.layout, _dom_classes=["pw-side"]
             )
             reported = logic.error if logic.failure is None else ""
+            # Nothing that was drawn before now has reached these widgets.
+            logic.shown, logic.status = None, {}
             logic.computation.restart(wait)
             if reported:
                 logic.report(reported)
