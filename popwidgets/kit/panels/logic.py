@@ -238,6 +238,7 @@ class Logic:
         if (picture := self._recipe.without_result()) is not None:
             self._show(picture)
             self.result, self.picture, self.axes = None, None, ()
+            self.status["charts"] = 0
         self._tell(state="error", share=0, error=self.error)
 
     def _tell(self, **news: Any) -> None:

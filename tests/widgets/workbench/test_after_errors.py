@@ -54,3 +54,9 @@ def test_a_refused_report_speaks_no_python_and_goes_with_the_file(make):
         bench.export("html")
     bench.load(faulty.replace("<", ""))
     assert tabs.reply == {"id": 1, "problem": ""}
+
+
+def test_what_is_shown_beside_an_error_is_not_offered_as_a_figure(tables):
+    tables.matrix = "0, f\ns, unknown"
+    assert tables.error and tables.logic.shown.printable
+    assert tables.live_view.status.status["charts"] == 0
