@@ -219,3 +219,13 @@ def test_a_panel_first_seen_with_an_error_says_nothing_of_an_earlier_result():
     panel.live_view.build()
     status = panel.live_view.status.status
     assert status["state"] == "error" and not status.keys() & {"sentence", "charts"}
+
+
+def test_a_closed_panel_still_reports_to_a_script():
+    panel = Line(controls=["slope"])
+    panel.live_view.build()
+    panel.close()
+    panel.logic.open_out(True)
+    panel.slope = 7
+    panel.refresh()
+    assert "too steep" in panel.error and panel.live_view.controls is None

@@ -58,10 +58,10 @@ class LiveView(Listener):
             frame.children = [self.side, self.parts.widget, *self.foot]
 
     def close(self) -> None:
-        self._logic.listener = Listener()
         close_all(*self.foot, *filter(None, [self.side, self.controls]))
         if self.parts is not None:
             self.parts.close()
+        self.side = self.controls = self.parts = None
 
     def displayed(self, bundle: Any) -> Any:
         """Complete the output of a cell that shows the panel, alone or inside something else."""

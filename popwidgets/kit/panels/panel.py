@@ -233,7 +233,7 @@ class Panel(Configurable):
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         view = self.live_view
         bundle = view.displayed(super()._repr_mimebundle_(**kwargs))
-        if not outputs.are_kept() or view.parts is None or self.comm is None:
+        if not outputs.are_kept() or view.parts is None:
             return bundle
         picture = view.settled()
         html = f"<p><strong>{escape(self.heading)}</strong></p>{still_of(picture)}"
