@@ -8,7 +8,7 @@ import traitlets
 from ..core import checks
 from ..core.errors import PopwidgetsError
 from ..kit.controls.form import Form
-from ..kit.panels.logic import Logic
+from ..kit.panels.logic import logic_of
 
 
 def function_of_panel(name: str, function: Any) -> Callable[[Any], Any]:
@@ -51,7 +51,7 @@ class Follower:
             )
         self.panel, self._name, self._function = panel, name, function_of_panel(name, function)
         self.form: Form = panel.settings_form
-        self.logic: Logic | None = getattr(panel, "logic", None)
+        self.logic = logic_of(panel) if self._trait == "draws" else None
         self._on_failure: Callable[[Any], None] | None = None
         self._authors_changes = self.form.changes
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.errors import PopwidgetsError
 from ..kit.controls.form import unattended
-from ..kit.panels.logic import Logic
+from ..kit.panels.logic import logic_of
 from ..widgets.fitting.class_cloud import estimate_from
 from .goal import Goal
 
@@ -26,7 +26,7 @@ class OwnSample:
                 "own_sample needs a panel that has a seed, or one whose counts are simulated by a "
                 "DataPicker."
             )
-        self._logic: Logic = panel.logic
+        self._logic = logic_of(panel)
         self._seeded = (self._picker or panel).settings_form
         self._name = self._logic.form.name_of(self._seeded, "seed")
         if self._name in (self._logic.focus.own_controls or ()):

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..kit.charts.chart import Chart
 from ..kit.charts.picture import Picture
-from ..kit.panels.logic import Logic
+from ..kit.panels.logic import Logic, logic_of
 from ..widgets.fitting.class_cloud import class_cloud
 from .asked import Asked
 from .class_view import ClassView, with_sketches
@@ -41,7 +41,7 @@ class Stages:
     sample: OwnSample | None = None
 
     def __post_init__(self) -> None:
-        self.logic: Logic | None = self.panel and self.panel.logic
+        self.logic: Logic | None = self.panel and logic_of(self.panel)
         self.questions = [it for it in (self.predict, self.task) if it is not None]
         self.is_withholding, self._sketched = self.predict is not None, None
         self._class: ClassView | None = None

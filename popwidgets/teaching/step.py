@@ -17,6 +17,7 @@ from ..kit.browser.lifetime import close_all, close_on_rerun
 from ..kit.charts.picture import Picture
 from ..kit.charts.still import still_of
 from ..kit.keeping.storage import StoringWidget
+from ..kit.panels.logic import logic_of
 from ..kit.panels.panel import Panel
 from . import printing
 from .class_view import ClassView
@@ -121,7 +122,7 @@ class Step(ipywidgets.Box):
         )
         close_on_rerun(self)
         STEPS.make_room(self.key)
-        if panel is not None and panel.logic.step is not None:
+        if panel is not None and logic_of(panel).step is not None:
             raise PopwidgetsError("That panel is in another step. Make one for each step.")
 
         super().__init__(_dom_classes=["pw-step", "pw-wide"])
@@ -140,7 +141,7 @@ class Step(ipywidgets.Box):
         if panel is not None:
             panel.key = self.key if panel.key == "" else panel.key
             if panel.live_view.parts is None:  # or else the student may have moved it already
-                panel.logic.start = panel.state
+                logic_of(panel).start = panel.state
         self.stages.open()
 
     def close(self) -> None:

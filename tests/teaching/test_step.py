@@ -4,6 +4,7 @@ import pytest
 from ipywidgets.widgets.widget import _instances as open_widgets
 
 import popwidgets as pw
+from popwidgets import kit
 from popwidgets.teaching import Number, Predict, Sketch, Step, Task, Text
 from popwidgets.teaching.roll import STEPS
 from tests.teaching.rolls import empty_the_roll
@@ -196,3 +197,19 @@ def test_what_is_explored_neither_counts_nor_stays(panel):
         True,
         False,
     )
+
+
+@pytest.mark.parametrize("name", ["logic", "heading", "title", "charts", "controls"])
+def test_a_users_setting_may_have_a_name_that_the_kit_uses(make, name):
+    members = {
+        name: kit.Number(1.0, 0, 10, "Mine"),
+        "_compute": lambda self: getattr(self, name),
+        "_draw": lambda self, result: kit.Picture(f"It is {result:g}."),
+    }
+    panel = make(type("Mine", (kit.Panel,), members), **{name: 2})
+    task = Task("t", "Do.", panel, lambda it: it.result == 3, solution={name: 3})
+    Step("s", "S", "Text.", panel, task=task)._repr_mimebundle_()
+    panel.children[-1].identify()
+    task.asked.solve()
+    assert task.met and panel.live_view.status.title == "Mine"
+    assert f"Mine({name}=3)" in panel.export("python").decode()

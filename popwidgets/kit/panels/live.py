@@ -28,12 +28,12 @@ class LiveView(Listener):
 
     def __init__(self, panel: Any) -> None:
         self._panel = panel
-        self._logic: Logic = panel.logic
+        self._logic: Logic = panel._logic
         self.side: Any = None
         self.controls: Controls | None = None
         self.parts: PictureView | None = None
         self.has_opener, self._is_showing_code, self._paints = True, False, 0
-        look = {"title": panel.heading, "can_open_out": self._logic.can_open_out}
+        look = {"title": panel._heading, "can_open_out": self._logic.can_open_out}
         self.status = Status(self._answer, layout=panel.layout, **look)
         self.foot = [self.status, *([] if panel.key is None else [Keeper(panel)])]
         panel.children, self._logic.listener = self.foot, self
@@ -87,7 +87,7 @@ class LiveView(Listener):
         if picture.printable and not outputs.are_watched():
             from ..charts.figures import figure_bytes
 
-            file = figure_bytes(picture.printable, picture.sentence, "png", self._panel.heading)
+            file = figure_bytes(picture.printable, picture.sentence, "png", self._panel._heading)
             bundle["image/png"] = b64encode(file).decode()
         return bundle
 

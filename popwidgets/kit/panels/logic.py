@@ -244,3 +244,8 @@ class Logic:
     def _tell(self, **news: Any) -> None:
         self.status |= news
         self.listener.on_status()
+
+
+def logic_of(panel: Any) -> Logic:
+    """A panel's `logic`, even if a user's subclass has a setting of that name."""
+    return panel._logic

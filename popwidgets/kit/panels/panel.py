@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
+from functools import cached_property
 from html import escape
 from typing import Any, ClassVar, TypeVar
 
@@ -42,7 +43,7 @@ class _Title:
             raise PopwidgetsError(f"title must be text, but is {checks.brief(title)}.")
         panel.__dict__["_title"] = title
         if "live_view" in vars(panel):
-            panel.live_view.status.title = panel.heading
+            panel.live_view.status.title = panel._heading
 
 
 class Panel(Configurable):
@@ -101,34 +102,42 @@ class Panel(Configurable):
         focus.own_controls = chosen(name, "controls", look.get("controls"), offered)
         focus.own_charts = chosen(name, "charts", look.get("charts"), self.chart_names or None)
         recipe = Recipe(*(getattr(self, f"_{hook.name}") for hook in fields(Recipe)))
-        self.logic, self._memory = Logic(recipe, form, focus), Memory()
+        self._logic, self._memory = Logic(recipe, form, focus), Memory()
         super().__init__(**settings)
-        self.logic.start = self.state
+        self._logic.start = self.state
         with self.hold_sync():
             self.add_class("pw-panel")
             self.live_view = LiveView(self)
         close_on_rerun(self)
 
+    @cached_property
+    def logic(self) -> Logic:
+        """The panel as a plain object. If it may be a user's own, use `logic_of`."""
+        return self._logic
+
     @property
-    def heading(self) -> str:
+    def _heading(self) -> str:
         """The title, or else the name of the class."""
         return self.title if self.title and isinstance(self.title, str) else type(self).__name__
+
+    # The kit uses neither public name, since a user's panel may give it to a setting.
+    heading = _heading
 
     @property
     def result(self) -> Any:
         """What the picture shows. This waits for it, and raises the error if there is one."""
         with LOCK:
             self.refresh()
-            if self.logic.failure is not None:
-                raise self.logic.failure
-            return self.logic.result
+            if self._logic.failure is not None:
+                raise self._logic.failure
+            return self._logic.result
 
     @property
     def picture(self) -> Picture:
         """The sentence, charts and tables of `result`."""
         _ = self.result
-        assert self.logic.picture is not None
-        return self.logic.picture
+        assert self._logic.picture is not None
+        return self._logic.picture
 
     @property
     def sentence(self) -> str:
@@ -138,24 +147,24 @@ class Panel(Configurable):
     @property
     def state(self) -> dict[str, Any]:
         """All that `restore` needs, as JSON would hold it."""
-        return self.logic.state
+        return self._logic.state
 
     def refresh(self) -> None:
         """Bring the picture up to date, and wait for it. A problem goes to `error`."""
-        self.logic.computation.refresh()
+        self._logic.computation.refresh()
 
     def restore(self, state: Mapping[str, Any]) -> None:
         """Return to a `state`. If any of it is refused, nothing changes."""
-        self.logic.restore(state)
+        self._logic.restore(state)
 
     def reset(self) -> None:
         """Return to the settings that the panel was made with."""
-        self.restore(self.logic.start)
+        self.restore(self._logic.start)
         self._changed()
 
     def report(self, message: str) -> None:
         """Show a problem, until the next picture."""
-        self.logic.report(message)
+        self._logic.report(message)
 
     def export(self, kind: str) -> bytes:
         """The figure ("png", "svg"), its numbers ("csv"), or Python that rebuilds it ("python")."""
@@ -163,12 +172,12 @@ class Panel(Configurable):
         if kind == "python":
             return self._code().encode()
         if kind == "csv":
-            focused = self.logic.focus.charts is not None
+            focused = self._logic.focus.charts is not None
             numbers = export.drawn_numbers(self.picture) if focused else self._numbers(self.result)
             return export.csv_bytes(numbers)
         from ..charts.figures import figure_bytes
 
-        return figure_bytes(self.picture.printable, self.sentence, kind, self.heading)
+        return figure_bytes(self.picture.printable, self.sentence, kind, self._heading)
 
     def to_figure(self, chart: str | None = None) -> Any:
         """One chart or table, by default the first, as a matplotlib figure for a slide.
@@ -182,7 +191,7 @@ class Panel(Configurable):
             if chart is not None:
                 self._checked_chart(chart)
                 parts = [it for it in parts if it.name == chart]
-                parts = parts or self.logic.alone(chart).printable
+                parts = parts or self._logic.alone(chart).printable
         if not parts:
             raise PopwidgetsError("With these settings, the panel does not draw that chart.")
         return slide_of(parts[0])
@@ -204,27 +213,27 @@ class Panel(Configurable):
         """
         mark = Mark.checked(self._checked_chart(chart), x, y, label, line, colour)
         with LOCK:
-            self.logic.marks.drawn.append(mark)
+            self._logic.marks.drawn.append(mark)
             self._changed()
 
     def unmark(self, chart: str | None = None) -> None:
         """Remove your marks from one chart, or from all."""
         with LOCK:
-            marks, name = self.logic.marks, chart is not None and self._checked_chart(chart)
+            marks, name = self._logic.marks, chart is not None and self._checked_chart(chart)
             marks.drawn = [mark for mark in marks.drawn if name and mark.chart != name]
             self._changed()
 
     def set_limits(self, chart: str, x: Any = None, y: Any = None) -> None:
         """Hold a chart's axes between these (low, high). One that is left out follows the panel."""
         with LOCK:
-            self.logic.marks.hold(self._checked_chart(chart), x=x, y=y)
+            self._logic.marks.hold(self._checked_chart(chart), x=x, y=y)
             self._changed()
 
     def close(self) -> None:
         """Stop any work, and close every widget that the panel made."""
         with LOCK:
             if getattr(self, "comm", None) is not None:
-                self.logic.computation.stop()
+                self._logic.computation.stop()
                 self._memory.clear()
                 super().close()
                 if "live_view" in vars(self):
@@ -236,11 +245,11 @@ class Panel(Configurable):
         if not outputs.are_kept() or view.parts is None:
             return bundle
         picture = view.settled()
-        html = f"<p><strong>{escape(self.heading)}</strong></p>{still_of(picture)}"
+        html = f"<p><strong>{escape(self._heading)}</strong></p>{still_of(picture)}"
         return view.with_png(outputs.with_still(bundle, html, [picture.sentence]), picture)
 
     def _checked_chart(self, chart: str) -> str:
-        names = self.chart_names or [it.name for it in self.logic.alone(None).printable]
+        names = self.chart_names or [it.name for it in self._logic.alone(None).printable]
         return checks.one_of(f"A chart of {type(self).__name__}", chart, names)
 
     # The hooks that a subclass writes. docs/contributing.md lists them.
@@ -258,7 +267,7 @@ class Panel(Configurable):
         raise NotImplementedError
 
     def _changed(self) -> None:
-        self.logic.computation.changed()
+        self._logic.computation.changed()
 
     def _usual_charts(self) -> Sequence[str]:
         """What the present settings show, if no charts were chosen."""
@@ -297,8 +306,8 @@ class Panel(Configurable):
 
     def _code(self) -> str:
         """Python that rebuilds the panel."""
-        title = {"title": self.heading} if "_title" in vars(self) else {}
-        return export.python_of(type(self), self._arguments(), self.logic, title)
+        title = {"title": self._heading} if "_title" in vars(self) else {}
+        return export.python_of(type(self), self._arguments(), self._logic, title)
 
     def _header(self) -> Sequence[ipywidgets.Widget]:
         """Widgets to put above the controls."""
@@ -317,15 +326,15 @@ class Panel(Configurable):
 
     def _shows(self, *names: str) -> bool:
         """Whether any of these is on show. `_compute` leaves out the work of those that are not."""
-        return not set(names).isdisjoint(self.logic.focus.on_show)
+        return not set(names).isdisjoint(self._logic.focus.on_show)
 
     def _offers(self, control: str) -> bool:
         """Whether this control is on show."""
-        return self.logic.focus.offers(control)
+        return self._logic.focus.offers(control)
 
     def _parts(self, **makers: Callable[[], Any]) -> list[Any]:
         """Make those parts that are on show. A maker gives None if there is nothing to draw."""
-        made = ((name, makers[name]()) for name in self.logic.focus.on_show if name in makers)
+        made = ((name, makers[name]()) for name in self._logic.focus.on_show if name in makers)
         return [replace(part, name=name) for name, part in made if part is not None]
 
     def _says(self, clauses: Mapping[str, str | Callable[[], str]]) -> str:
