@@ -229,3 +229,12 @@ def test_a_closed_panel_still_reports_to_a_script():
     panel.slope = 7
     panel.refresh()
     assert "too steep" in panel.error and panel.live_view.controls is None
+
+
+def test_settings_stored_for_one_formula_are_not_taken_for_those_of_another(make):
+    def start(text):
+        panel = make(pw.GrowthCurve, model=pw.Formula(text, r=0.5, K=100), key="own")
+        panel.children[-1].identify()
+        return panel.children[-1]._identity["start"]
+
+    assert start("r * (1 - N/K)") == start("r * (1 - N/K)") != start("r * log(K/N)")

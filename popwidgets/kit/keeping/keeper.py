@@ -12,7 +12,7 @@ from IPython.core.getipython import get_ipython
 from ...core.errors import PopwidgetsError
 from ..browser.host import served
 from ..controls.form import Form
-from ..literals import literal
+from ..literals import Source, literal
 from ..panels.logic import logic_of
 from .state import as_shown
 from .storage import StoringWidget
@@ -32,6 +32,15 @@ _unnamed: Counter[str] = Counter()
 def _given(form: Form) -> dict[str, Any]:
     """Defaults are left out, so that a setting which a new version adds changes nothing."""
     return {name: it for name, it in form.values.items() if it != form.settings[name].default_value}
+
+
+def _other_arguments(panel: Any) -> Any:
+    """Such as a census or a formula. A picker counts by its settings, and not by its Python."""
+    arguments, inner = panel._arguments(), panel.settings_form.inner
+    if inner is None:
+        return literal(arguments)
+    rest = {name: it for name, it in arguments.items() if not isinstance(it, Source)}
+    return [_given(inner.form), literal(rest)] if rest else _given(inner.form)
 
 
 class Keeper(StoringWidget):
@@ -87,8 +96,8 @@ class Keeper(StoringWidget):
         if how["in_step"]:
             identity = self._named([state["data"], *made])
         else:
-            # Such as its census. A panel that stores nothing is spared writing that out.
-            others = _given(inner.form) if inner else how["keep"] and literal(panel._arguments())
+            # A panel that stores nothing is spared writing out its census.
+            others = _other_arguments(panel) if how["keep"] or inner else False
             identity = self._named([others, *made], _NOT_OF_A_CELL)
             # Version 0.1 took the cell's source in their place.
             identity["former"] = self._named([request.get("content", {}).get("code", ""), *made])
