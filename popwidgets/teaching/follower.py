@@ -25,16 +25,6 @@ def value_for(panel: Any, given: Any) -> Any:
     return given(panel) if callable(given) else given
 
 
-def attempted(name: str, work: Callable[[], Any], on_error: Callable[[str], Any]) -> Any:
-    """An exception in an author's function would stop the panel, and show nowhere on a page."""
-    try:
-        return work()
-    except PopwidgetsError as error:
-        return on_error(str(error))
-    except Exception as error:
-        return on_error(f"The lesson's {name} failed: {type(error).__name__}: {error}")
-
-
 class Follower:
     """Tells `on_value` what `function` makes of each picture, and never asks for one.
 
@@ -85,7 +75,12 @@ class Follower:
             self.panel.unobserve(self._on_failure, "error")
 
     def _update(self, _change: Any = None) -> None:
-        if self.logic.draws if self.logic else self.panel.census is not None:
-            attempted(
-                self._name, lambda: self._on_value(self._function(self.panel)), self._on_error
-            )
+        if not (self.logic.draws if self.logic else self.panel.census is not None):
+            return
+        # An exception here would show nowhere on a served page, and would stop the panel.
+        try:
+            self._on_value(self._function(self.panel))
+        except PopwidgetsError as error:
+            self._on_error(str(error))
+        except Exception as error:
+            self._on_error(f"The lesson's {self._name} failed: {type(error).__name__}: {error}")

@@ -14,7 +14,7 @@ from ..widgets.fitting.class_cloud import class_cloud
 from .asked import Asked
 from .class_view import ClassView, with_sketches
 from .drawing import Drawing
-from .follower import Follower, attempted
+from .follower import Follower
 from .markup import Node, with_plain_numbers
 from .own_sample import OwnSample
 from .own_settings import OwnSettings
@@ -45,6 +45,7 @@ class Stages:
         self.questions = [it for it in (self.predict, self.task) if it is not None]
         self.is_withholding, self._sketched = self.predict is not None, None
         self._class: ClassView | None = None
+        self._followers: list[Follower | OwnSample] = [self.sample] if self.sample else []
 
     def open(self) -> None:
         """Take charge of the panel, which then starts in the first stage."""
@@ -52,16 +53,17 @@ class Stages:
             return
         self._settings = OwnSettings(logic, self.task, self.ending, lambda: self.is_withholding)
         logic.join(self)
+        if self.sentence:
+            self._followers.append(narrator := Follower(self.panel, "sentence", self.sentence))
+            narrator.start(self._say, self._say)
         if isinstance(self.predict, Drawing):
-            self._surveyor = Follower(self.panel, "outcome", self.predict.survey)
-            self._surveyor.start(self.predict.publish, logic.report)
+            self._followers.append(surveyor := Follower(self.panel, "outcome", self.predict.survey))
+            surveyor.start(self.predict.publish, logic.report)
 
     def close(self) -> None:
         """Give the panel back, at the step's own settings."""
-        if self.sample:
-            self.sample.stop()
-        if isinstance(self.predict, Drawing):
-            self._surveyor.stop()
+        for follower in self._followers:
+            follower.stop()
         if self.logic is not None and self.panel.comm is not None:
             self.logic.open_out(False)
             self.logic.join(None)
@@ -100,7 +102,7 @@ class Stages:
     def admit(self, origin: str, state: dict[str, Any], is_familiar: bool) -> None:
         self._settings.admit(origin, state, is_familiar)
 
-    def shown(self, picture: Picture, is_finished: bool) -> Picture:
+    def shown(self, picture: Picture) -> Picture:
         """What this stage makes of a picture of the panel."""
         view = self._class
         if view and view.kind == "estimates" and self.sample:
@@ -108,11 +110,12 @@ class Stages:
         if view and view.kind == "sketches" and isinstance(self.predict, Drawing):
             picture = self._own_view(picture, self.is_withholding and not view.with_truth)
             return with_sketches(picture, self.predict, view)
-        picture = self._own_view(picture, self.is_withholding)
-        if (sentence := self.sentence) and is_finished and not (self.is_withholding or view):
-            said = attempted("sentence", lambda: sentence(self.panel), str)
-            return Picture(with_plain_numbers(said), picture.parts)
-        return picture
+        return self._own_view(picture, self.is_withholding)
+
+    def _say(self, sentence: Any) -> None:
+        assert self.logic is not None
+        if not (self.is_withholding or self._class or self.logic.focus.is_opened_out):
+            self.logic.say(with_plain_numbers(sentence))
 
     def _own_view(self, picture: Picture, is_withholding: bool) -> Picture:
         parts = [self._as_shown(it) if isinstance(it, Chart) else it for it in picture.parts]

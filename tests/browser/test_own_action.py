@@ -18,10 +18,7 @@ def desk(stage):
 def test_a_link_waits_for_the_prediction_and_leaves_the_step_as_it_was(desk):
     desk.open(suffix=link_to(0.42, r_m=1.5), predicts=True)
     assert (desk.panel.theta, desk.panel.logic.focus.is_opened_out) == (1, False)
-    assert (
-        "once you have made or skipped"
-        in desk.step.stages.shown(desk.panel.picture, False).notes[0]
-    )
+    assert "once you have made or skipped" in desk.step.stages.shown(desk.panel.picture).notes[0]
     desk.press("Skip")
     assert (desk.panel.theta, desk.panel.r_m, desk.panel.logic.focus.is_opened_out) == (
         0.42,

@@ -40,7 +40,7 @@ def test_no_answer_is_on_show_in_jupyter(lesson):
 def test_each_wrong_prediction_has_a_reply_and_what_is_withheld_exists(lesson):
     with main_path(lesson) as path:
         for step in (it for it in steps_of(path) if it.predict):
-            assert step.stages.shown(step.panel.picture, False).notes == [], step.key
+            assert step.stages.shown(step.panel.picture).notes == [], step.key
             if isinstance(step.predict, Predict):
                 asked = step.predict.asked.details
                 replied = [option != asked["outcome"] for option in asked["options"]]

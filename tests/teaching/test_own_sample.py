@@ -92,7 +92,7 @@ def test_a_panel_that_cannot_have_one_is_refused(make, step_of, given, cause):
 
 def shown(step, **view):
     tell(step, **{"class": view or None})
-    (chart,) = step.stages.shown(step.panel.picture, False).charts
+    (chart,) = step.stages.shown(step.panel.picture).charts
     return {it.label: it for it in chart.layers}, step.panel.live_view.status.status["sentence"]
 
 

@@ -53,7 +53,7 @@ def test_a_withheld_chart_keeps_its_axes_and_loses_its_title(make):
     step = Step(
         "s", "S", "Text.", panel, predict=Predict("p", "?"), withhold=[names[0], "nonesuch"]
     )
-    whole, shown = panel.picture, step.stages.shown(panel.picture, False)
+    whole, shown = panel.picture, step.stages.shown(panel.picture)
     assert "%" in whole.charts[0].title and "%" not in shown.charts[0].title
     assert shown.charts[0].x == whole.charts[0].x
     assert not any(layer.label for layer in shown.charts[0].layers)
@@ -72,9 +72,7 @@ def test_a_sketch_is_placed_in_the_charts_units_and_kept_beside_the_outcome(pane
         assert "your prediction" not in legend(panel) and not panel.error
     tell(step, withhold=False, sketched=[0.3, 0.1])
     (mark,) = [
-        it
-        for it in step.stages.shown(panel.picture, False).charts[0].layers
-        if "prediction" in it.label
+        it for it in step.stages.shown(panel.picture).charts[0].layers if "prediction" in it.label
     ]
     assert (mark.x.tolist(), mark.y.tolist()) == ([20, 100], [0.3, 0.1])
 
@@ -213,3 +211,12 @@ def test_a_users_setting_may_have_a_name_that_the_kit_uses(make, name):
     task.asked.solve()
     assert task.met and panel.live_view.status.title == "Mine"
     assert f"Mine({name}=3)" in panel.export("python").decode()
+
+
+def test_a_steps_sentence_comes_after_its_task_has_been_checked(panel):
+    task = Task("t", "Do.", panel, lambda it: it.theta > 2)
+    step = Step("s", "S", "Text.", panel, task=task, sentence=lambda it: f"{task.met}{it.error}")
+    panel.live_view.build()
+    panel.report("An old problem.")
+    panel.theta = 3
+    assert panel.live_view.status.status["sentence"] == step.stages.still().sentence == "True"

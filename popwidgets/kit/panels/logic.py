@@ -39,7 +39,7 @@ class Recipe:
 class Step(Protocol):
     """What a step decides for its panel, until that is opened out."""
 
-    def shown(self, picture: Picture, is_finished: bool) -> Picture: ...
+    def shown(self, picture: Picture) -> Picture: ...
 
     def admit(self, origin: str, state: dict[str, Any], is_familiar: bool) -> None: ...
 
@@ -192,6 +192,12 @@ class Logic:
         self.error = message
         self._tell(error=message)
 
+    def say(self, sentence: str) -> None:
+        """Show this in place of the sentence and notes, until the next picture."""
+        if self.shown is not None:
+            self.shown = Picture(sentence, self.shown.parts)
+            self._tell(sentence=sentence, notes=[])
+
     def _lay_open(self, whole: bool) -> None:
         if whole != self.focus.is_opened_out and self.can_open_out:
             self.focus.is_opened_out = whole
@@ -210,7 +216,7 @@ class Logic:
         if is_finished:
             self.result, self.failure, self._frees_axes = result, None, False
         if self.step is not None and not self.focus.is_opened_out:
-            picture = self.step.shown(picture, is_finished)
+            picture = self.step.shown(picture)
         self._show(picture)
 
     def _show(self, picture: Picture) -> None:
