@@ -16,7 +16,7 @@ from popwidgets.kit.panels.logic import Logic, Recipe
 
 PLAIN = [
     "kit/controls/form",
-    *(f"kit/panels/{it}" for it in ("computing", "focus", "logic", "marks", "memory")),
+    *(f"kit/panels/{it}" for it in ("computing", "focus", "logic", "marks")),
     *(f"teaching/{it}" for it in ("asked", "drawing", "goal", "stages", "own_settings")),
 ]
 

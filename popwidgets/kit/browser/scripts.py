@@ -46,23 +46,20 @@ class Script(ipywidgets.Widget):
     _model_module_version = traitlets.Unicode("2.0.0").tag(sync=True)
     text = traitlets.Unicode().tag(sync=True)
 
-    def __init__(self, source: str) -> None:
-        super().__init__(text=source)
-
 
 class Sheet(_AnyWidget):
     """A style sheet, which anywidget puts on the page before anything that needs it is drawn."""
 
-    def __init__(self, rules: str) -> None:
-        super().__init__(**_styled(rules))
+    def __init__(self, text: str) -> None:
+        super().__init__(**_styled(text))
 
 
 _sent: dict[str, ipywidgets.Widget] = {}
 
 
-def _once(holder: Callable[[str], ipywidgets.Widget], text: str) -> ipywidgets.Widget:
+def _once(holder: Callable[..., ipywidgets.Widget], text: str) -> ipywidgets.Widget:
     if text not in _sent or _sent[text].comm is None:
-        _sent[text] = holder(text)
+        _sent[text] = holder(text=text)
     return _sent[text]
 
 

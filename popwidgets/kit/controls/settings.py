@@ -50,7 +50,7 @@ class Control:
 class Setting(Control, traitlets.TraitType[T, T]):
     """A trait that is part of a panel's state."""
 
-    def __init__(self, default: T, label: str | None, **place: Any) -> None:
+    def __init__(self, default: T, label: str | None = None, **place: Any) -> None:
         traitlets.TraitType.__init__(self, default)
         self._place(label, **place)
 
@@ -177,9 +177,6 @@ class Choice(Setting[str]):
 
 class Switch(Setting[bool]):
     """On or off."""
-
-    def __init__(self, default: bool, label: str | None = None, **place: Any) -> None:
-        super().__init__(default, label, **place)
 
     def checked(self, value: Any) -> bool:
         if not isinstance(value, bool | np.bool_):

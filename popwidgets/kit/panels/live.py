@@ -108,7 +108,7 @@ class LiveView(Listener):
             if logic.picture is None and logic.shown is not None:  # an error has cleared it
                 status.code = ""
             elif self._is_showing_code and logic.draws != self._panel.draws:
-                status.code = self._code()
+                status.code = self._panel._code()
             # Inside the hold, so that what follows the panel reaches the browser before the status.
             self._panel.set_trait("draws", logic.draws)
 
@@ -132,9 +132,6 @@ class LiveView(Listener):
         self.controls = Controls(logic.form, logic.focus.controls, logic.batch, **look)
         return [*header, self.controls]
 
-    def _code(self) -> str:
-        return self._panel.export("python").decode()
-
     def _answer(self, request: dict[str, Any]) -> Download | None:
         logic, panel = self._logic, self._panel
         with logic.batch():
@@ -149,7 +146,7 @@ class LiveView(Listener):
                 panel.reset()
             elif "code" in request:
                 self._is_showing_code = bool(request["code"])
-                self.status.code = self._code()
+                self.status.code = panel._code()
             elif "pointer" in request:
                 logic.point(request["chart"], request["pointer"], request["at"], request["size"])
         return None

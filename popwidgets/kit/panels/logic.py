@@ -65,7 +65,7 @@ class Logic:
         self.computation = Computation(
             recipe.compute, self._on_progress, self._on_result, self._on_failure
         )
-        self.batch = self.computation.batch
+        self.batch, self.redraw = self.computation.batch, recipe.changed
         self.listener = Listener()
         self.step: Step | None = None
         # The state to which Reset returns, and that which the student left to open a step out.
@@ -123,9 +123,6 @@ class Logic:
         for key in above:
             part = part[key]
         part[own_name] = value
-
-    def redraw(self) -> None:
-        self._recipe.changed()
 
     def join(self, step: Step | None) -> None:
         with LOCK:

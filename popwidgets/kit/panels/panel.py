@@ -24,7 +24,6 @@ from .focus import Focus, chosen
 from .live import LiveView
 from .logic import Logic, Recipe
 from .marks import Mark
-from .memory import Memory
 
 T = TypeVar("T")
 
@@ -102,7 +101,8 @@ class Panel(Configurable):
         focus.own_controls = chosen(name, "controls", look.get("controls"), offered)
         focus.own_charts = chosen(name, "charts", look.get("charts"), self.chart_names or None)
         recipe = Recipe(*(getattr(self, f"_{hook.name}") for hook in fields(Recipe)))
-        self._logic, self._memory = Logic(recipe, form, focus), Memory()
+        self._logic = Logic(recipe, form, focus)
+        self._last_calls: dict[Any, tuple[Any, Any]] = {}
         super().__init__(**settings)
         self._logic.start = self.state
         with self.hold_sync():
@@ -234,7 +234,7 @@ class Panel(Configurable):
         with LOCK:
             if getattr(self, "comm", None) is not None:
                 self._logic.computation.stop()
-                self._memory.clear()
+                self._last_calls.clear()
                 super().close()
                 if "live_view" in vars(self):
                     self.live_view.close()
@@ -344,8 +344,18 @@ class Panel(Configurable):
 
     def _remember(self, function: Callable[..., T], *arguments: Any) -> T:
         """`function(*arguments)`, which is not called again while the arguments stay the same."""
-        return self._memory.call(function, arguments)
+        last = self._last_calls.get(function)
+        if last is None or not _same(last[0], arguments):
+            last = self._last_calls[function] = arguments, function(*arguments)
+        return last[1]
 
     def _knows(self, function: Callable[..., Any], *arguments: Any) -> bool:
         """Whether `_remember` has this call's result already."""
-        return self._memory.knows(function, arguments)
+        return function in self._last_calls and _same(self._last_calls[function][0], arguments)
+
+
+def _same(old: Any, new: Any) -> bool:
+    """Equal values are the same. Arrays and tables are so only if they are one object."""
+    if isinstance(old, tuple) and isinstance(new, tuple):
+        return len(old) == len(new) and all(map(_same, old, new))
+    return old is new or (not hasattr(old, "shape") and (old == new) is True)
