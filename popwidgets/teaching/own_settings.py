@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from ..core.errors import PopwidgetsError
@@ -13,19 +14,15 @@ from .goal import Goal
 _WAITING = "The whole panel will open once you have made or skipped your prediction."
 
 
+@dataclass(eq=False)
 class OwnSettings:
     """Any other settings are shown in the whole panel, which waits for the prediction."""
 
-    def __init__(
-        self,
-        logic: Logic,
-        task: Any,
-        ending: Sequence[Mapping[str, Any]],
-        is_withholding: Callable[[], bool],
-    ) -> None:
-        self._logic, self._task, self._ending = logic, task, ending
-        self._is_withholding = is_withholding
-        self._waiting: dict[str, Any] | None = None
+    _logic: Logic
+    _task: Any
+    _ending: Sequence[Mapping[str, Any]]
+    _is_withholding: Callable[[], bool]
+    _waiting: dict[str, Any] | None = None
 
     @property
     def notes(self) -> list[str]:

@@ -1,6 +1,6 @@
 """How many questions each student answered, and how many rightly."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass, fields
 
 import pandas as pd
@@ -19,10 +19,6 @@ class Mark:
     right: int = 0
     of: int = 0
     markable: int = 0
-
-    @classmethod
-    def total(cls, marks: Iterable["Mark"]) -> "Mark":
-        return cls(*map(sum, zip(*map(astuple, marks), strict=True)))
 
 
 class Markbook:
@@ -53,7 +49,8 @@ class Markbook:
         )
 
     def total(self, student: Student) -> Mark:
-        return Mark.total(self.mark(student, lesson) for lesson in self.lessons)
+        marks = (astuple(self.mark(student, lesson)) for lesson in self.lessons)
+        return Mark(*map(sum, zip(*marks, strict=True)))
 
     @property
     def usual(self) -> Mark:

@@ -1,7 +1,7 @@
 """One page for the instructor: which questions the class got wrong at first, and how."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -93,9 +93,7 @@ def _trouble(answers: list[Answer]) -> Trouble:
     missed = [it for it in tried if not _was_right_at_first(it, right)]
     # What a student types after being shown the answer is no wrong answer.
     typed = [it.first.strip() for it in missed if not (it.shown and it.first in right)]
-    return Trouble(
-        asked, len(tried), len(missed), Counter(filter(None, typed)), _usual(iter(right))
-    )
+    return Trouble(asked, len(tried), len(missed), Counter(filter(None, typed)), _usual(right))
 
 
 def _was_right_at_first(answer: Answer, known_right: Sequence[str]) -> bool:
@@ -112,7 +110,7 @@ def _off(reply: str) -> str:
     return found.capitalize()[:1] + found[1:] if reply.startswith("You were ") else ""
 
 
-def _usual(texts: Iterator[str]) -> str:
+def _usual(texts: Iterable[str]) -> str:
     return next((text for text, _ in Counter(texts).most_common(1)), "")
 
 
