@@ -13,7 +13,6 @@ from ...core.errors import PopwidgetsError
 from ..browser.host import served
 from ..controls.form import Form
 from ..literals import Source, literal
-from ..panels.logic import logic_of
 from .state import as_shown
 from .storage import StoringWidget
 
@@ -92,7 +91,7 @@ class Keeper(StoringWidget):
         panel, state, inner = self.panel, self.panel.state, self.panel.settings_form.inner
         made = [state["panel"], _given(panel.settings_form)]
         # In a notebook, nothing tells an unnamed panel that is run again from a new one.
-        how = {"keep": bool(panel.key) or served(), "in_step": logic_of(panel).step is not None}
+        how = {"keep": bool(panel.key) or served(), "in_step": panel._logic.step is not None}
         if how["in_step"]:
             identity = self._named([state["data"], *made])
         else:
@@ -126,11 +125,11 @@ class Keeper(StoringWidget):
         if self.panel is not None:
             with self.hold_sync():
                 self._state = self.panel.state
-                self._moved = self._state != logic_of(self.panel).start
+                self._moved = self._state != self.panel._logic.start
 
     def _on_message(self, _widget: Any, message: Any, _buffers: Any) -> None:
         origin = message.get("origin") if isinstance(message, dict) else None
-        logic = logic_of(self.panel)
+        logic = self.panel._logic
         if origin == "copy":
             self.send({"origin": origin, "state": as_shown(logic.state)})
         elif origin == "afresh":
@@ -157,7 +156,7 @@ class Keeper(StoringWidget):
             if not isinstance(message.get("state"), dict):
                 raise PopwidgetsError("They are damaged or cut short.")
             is_familiar = message.get("start") == self._identity["start"]
-            logic_of(self.panel).take(origin, message["state"], is_familiar)
+            self.panel._logic.take(origin, message["state"], is_familiar)
         except PopwidgetsError as error:
             self.panel.report(f"{_ORIGINS[origin]} could not be used. {error}")
             return False
