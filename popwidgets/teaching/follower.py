@@ -8,7 +8,7 @@ import traitlets
 from ..core import checks
 from ..core.errors import PopwidgetsError
 from ..kit.controls.form import Form
-from ..kit.panels.logic import Logic
+from ..kit.panels.logic import logic_of
 
 
 def function_of_panel(name: str, function: Any) -> Callable[[Any], Any]:
@@ -23,16 +23,6 @@ def function_of_panel(name: str, function: Any) -> Callable[[Any], Any]:
 def value_for(panel: Any, given: Any) -> Any:
     """What an author gave, or what it makes of the panel if it is a function."""
     return given(panel) if callable(given) else given
-
-
-def attempted(name: str, work: Callable[[], Any], on_error: Callable[[str], Any]) -> Any:
-    """An exception in an author's function would stop the panel, and show nowhere on a page."""
-    try:
-        return work()
-    except PopwidgetsError as error:
-        return on_error(str(error))
-    except Exception as error:
-        return on_error(f"The lesson's {name} failed: {type(error).__name__}: {error}")
 
 
 class Follower:
@@ -51,7 +41,7 @@ class Follower:
             )
         self.panel, self._name, self._function = panel, name, function_of_panel(name, function)
         self.form: Form = panel.settings_form
-        self.logic: Logic | None = getattr(panel, "logic", None)
+        self.logic = logic_of(panel) if self._trait == "draws" else None
         self._on_failure: Callable[[Any], None] | None = None
         self._authors_changes = self.form.changes
 
@@ -85,7 +75,12 @@ class Follower:
             self.panel.unobserve(self._on_failure, "error")
 
     def _update(self, _change: Any = None) -> None:
-        if self.logic.draws if self.logic else self.panel.census is not None:
-            attempted(
-                self._name, lambda: self._on_value(self._function(self.panel)), self._on_error
-            )
+        if not (self.logic.draws if self.logic else self.panel.census is not None):
+            return
+        # An exception here would show nowhere on a served page, and would stop the panel.
+        try:
+            self._on_value(self._function(self.panel))
+        except PopwidgetsError as error:
+            self._on_error(str(error))
+        except Exception as error:
+            self._on_error(f"The lesson's {self._name} failed: {type(error).__name__}: {error}")

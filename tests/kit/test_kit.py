@@ -210,3 +210,31 @@ def test_a_name_or_a_long_number_is_a_seed_that_never_changes(make):
     for refused in (-1, 1.5, " ", None, True, float("inf")):
         with pytest.raises(pw.PopwidgetsError, match="seed"):
             seed(refused)
+
+
+def test_a_panel_first_seen_with_an_error_says_nothing_of_an_earlier_result():
+    panel = Line(slope=2)
+    panel.refresh()
+    panel.slope = 7
+    panel.live_view.build()
+    status = panel.live_view.status.status
+    assert status["state"] == "error" and not status.keys() & {"sentence", "charts"}
+
+
+def test_a_closed_panel_still_reports_to_a_script():
+    panel = Line(controls=["slope"])
+    panel.live_view.build()
+    panel.close()
+    panel.logic.open_out(True)
+    panel.slope = 7
+    panel.refresh()
+    assert "too steep" in panel.error and panel.live_view.controls is None
+
+
+def test_settings_stored_for_one_formula_are_not_taken_for_those_of_another(make):
+    def start(text):
+        panel = make(pw.GrowthCurve, model=pw.Formula(text, r=0.5, K=100), key="own")
+        panel.children[-1].identify()
+        return panel.children[-1]._identity["start"]
+
+    assert start("r * (1 - N/K)") == start("r * (1 - N/K)") != start("r * log(K/N)")

@@ -4,6 +4,7 @@ import pytest
 from ipywidgets.widgets.widget import _instances as open_widgets
 
 import popwidgets as pw
+from popwidgets import kit
 from popwidgets.teaching import Number, Predict, Sketch, Step, Task, Text
 from popwidgets.teaching.roll import STEPS
 from tests.teaching.rolls import empty_the_roll
@@ -52,7 +53,7 @@ def test_a_withheld_chart_keeps_its_axes_and_loses_its_title(make):
     step = Step(
         "s", "S", "Text.", panel, predict=Predict("p", "?"), withhold=[names[0], "nonesuch"]
     )
-    whole, shown = panel.picture, step.stages.shown(panel.picture, False)
+    whole, shown = panel.picture, step.stages.shown(panel.picture)
     assert "%" in whole.charts[0].title and "%" not in shown.charts[0].title
     assert shown.charts[0].x == whole.charts[0].x
     assert not any(layer.label for layer in shown.charts[0].layers)
@@ -71,9 +72,7 @@ def test_a_sketch_is_placed_in_the_charts_units_and_kept_beside_the_outcome(pane
         assert "your prediction" not in legend(panel) and not panel.error
     tell(step, withhold=False, sketched=[0.3, 0.1])
     (mark,) = [
-        it
-        for it in step.stages.shown(panel.picture, False).charts[0].layers
-        if "prediction" in it.label
+        it for it in step.stages.shown(panel.picture).charts[0].layers if "prediction" in it.label
     ]
     assert (mark.x.tolist(), mark.y.tolist()) == ([20, 100], [0.3, 0.1])
 
@@ -196,3 +195,28 @@ def test_what_is_explored_neither_counts_nor_stays(panel):
         True,
         False,
     )
+
+
+@pytest.mark.parametrize("name", ["logic", "heading", "title", "charts", "controls"])
+def test_a_users_setting_may_have_a_name_that_the_kit_uses(make, name):
+    members = {
+        name: kit.Number(1.0, 0, 10, "Mine"),
+        "_compute": lambda self: getattr(self, name),
+        "_draw": lambda self, result: kit.Picture(f"It is {result:g}."),
+    }
+    panel = make(type("Mine", (kit.Panel,), members), **{name: 2})
+    task = Task("t", "Do.", panel, lambda it: it.result == 3, solution={name: 3})
+    Step("s", "S", "Text.", panel, task=task)._repr_mimebundle_()
+    panel.children[-1].identify()
+    task.asked.solve()
+    assert task.met and panel.live_view.status.title == "Mine"
+    assert f"Mine({name}=3)" in panel.export("python").decode()
+
+
+def test_a_steps_sentence_comes_after_its_task_has_been_checked(panel):
+    task = Task("t", "Do.", panel, lambda it: it.theta > 2)
+    step = Step("s", "S", "Text.", panel, task=task, sentence=lambda it: f"{task.met}{it.error}")
+    panel.live_view.build()
+    panel.report("An old problem.")
+    panel.theta = 3
+    assert panel.live_view.status.status["sentence"] == step.stages.still().sentence == "True"

@@ -12,7 +12,7 @@ from IPython.core.getipython import get_ipython
 from ...core.errors import PopwidgetsError
 from ..browser.host import served
 from ..controls.form import Form
-from ..literals import literal
+from ..literals import Source, literal
 from .state import as_shown
 from .storage import StoringWidget
 
@@ -31,6 +31,15 @@ _unnamed: Counter[str] = Counter()
 def _given(form: Form) -> dict[str, Any]:
     """Defaults are left out, so that a setting which a new version adds changes nothing."""
     return {name: it for name, it in form.values.items() if it != form.settings[name].default_value}
+
+
+def _other_arguments(panel: Any) -> Any:
+    """Such as a census or a formula. A picker counts by its settings, and not by its Python."""
+    arguments, inner = panel._arguments(), panel.settings_form.inner
+    if inner is None:
+        return literal(arguments)
+    rest = {name: it for name, it in arguments.items() if not isinstance(it, Source)}
+    return [_given(inner.form), literal(rest)] if rest else _given(inner.form)
 
 
 class Keeper(StoringWidget):
@@ -82,12 +91,12 @@ class Keeper(StoringWidget):
         panel, state, inner = self.panel, self.panel.state, self.panel.settings_form.inner
         made = [state["panel"], _given(panel.settings_form)]
         # In a notebook, nothing tells an unnamed panel that is run again from a new one.
-        how = {"keep": bool(panel.key) or served(), "in_step": panel.logic.step is not None}
+        how = {"keep": bool(panel.key) or served(), "in_step": panel._logic.step is not None}
         if how["in_step"]:
             identity = self._named([state["data"], *made])
         else:
-            # Such as its census. A panel that stores nothing is spared writing that out.
-            others = _given(inner.form) if inner else how["keep"] and literal(panel._arguments())
+            # A panel that stores nothing is spared writing out its census.
+            others = _other_arguments(panel) if how["keep"] or inner else False
             identity = self._named([others, *made], _NOT_OF_A_CELL)
             # Version 0.1 took the cell's source in their place.
             identity["former"] = self._named([request.get("content", {}).get("code", ""), *made])
@@ -116,11 +125,11 @@ class Keeper(StoringWidget):
         if self.panel is not None:
             with self.hold_sync():
                 self._state = self.panel.state
-                self._moved = self._state != self.panel.logic.start
+                self._moved = self._state != self.panel._logic.start
 
     def _on_message(self, _widget: Any, message: Any, _buffers: Any) -> None:
         origin = message.get("origin") if isinstance(message, dict) else None
-        logic = self.panel.logic
+        logic = self.panel._logic
         if origin == "copy":
             self.send({"origin": origin, "state": as_shown(logic.state)})
         elif origin == "afresh":
@@ -147,7 +156,7 @@ class Keeper(StoringWidget):
             if not isinstance(message.get("state"), dict):
                 raise PopwidgetsError("They are damaged or cut short.")
             is_familiar = message.get("start") == self._identity["start"]
-            self.panel.logic.take(origin, message["state"], is_familiar)
+            self.panel._logic.take(origin, message["state"], is_familiar)
         except PopwidgetsError as error:
             self.panel.report(f"{_ORIGINS[origin]} could not be used. {error}")
             return False

@@ -28,12 +28,12 @@ class LiveView(Listener):
 
     def __init__(self, panel: Any) -> None:
         self._panel = panel
-        self._logic: Logic = panel.logic
+        self._logic: Logic = panel._logic
         self.side: Any = None
         self.controls: Controls | None = None
         self.parts: PictureView | None = None
         self.has_opener, self._is_showing_code, self._paints = True, False, 0
-        look = {"title": panel.heading, "can_open_out": self._logic.can_open_out}
+        look = {"title": panel._heading, "can_open_out": self._logic.can_open_out}
         self.status = Status(self._answer, layout=panel.layout, **look)
         self.foot = [self.status, *([] if panel.key is None else [Keeper(panel)])]
         panel.children, self._logic.listener = self.foot, self
@@ -50,16 +50,18 @@ class LiveView(Listener):
                 self._sidebar(), layout=panel.layout, _dom_classes=["pw-side"]
             )
             reported = logic.error if logic.failure is None else ""
+            # Nothing that was drawn before now has reached these widgets.
+            logic.shown, logic.status = None, {}
             logic.computation.restart(wait)
             if reported:
                 logic.report(reported)
             frame.children = [self.side, self.parts.widget, *self.foot]
 
     def close(self) -> None:
-        self._logic.listener = Listener()
         close_all(*self.foot, *filter(None, [self.side, self.controls]))
         if self.parts is not None:
             self.parts.close()
+        self.side = self.controls = self.parts = None
 
     def displayed(self, bundle: Any) -> Any:
         """Complete the output of a cell that shows the panel, alone or inside something else."""
@@ -85,7 +87,7 @@ class LiveView(Listener):
         if picture.printable and not outputs.are_watched():
             from ..charts.figures import figure_bytes
 
-            file = figure_bytes(picture.printable, picture.sentence, "png", self._panel.heading)
+            file = figure_bytes(picture.printable, picture.sentence, "png", self._panel._heading)
             bundle["image/png"] = b64encode(file).decode()
         return bundle
 
@@ -106,7 +108,7 @@ class LiveView(Listener):
             if logic.picture is None and logic.shown is not None:  # an error has cleared it
                 status.code = ""
             elif self._is_showing_code and logic.draws != self._panel.draws:
-                status.code = self._code()
+                status.code = self._panel._code()
             # Inside the hold, so that what follows the panel reaches the browser before the status.
             self._panel.set_trait("draws", logic.draws)
 
@@ -130,9 +132,6 @@ class LiveView(Listener):
         self.controls = Controls(logic.form, logic.focus.controls, logic.batch, **look)
         return [*header, self.controls]
 
-    def _code(self) -> str:
-        return self._panel.export("python").decode()
-
     def _answer(self, request: dict[str, Any]) -> Download | None:
         logic, panel = self._logic, self._panel
         with logic.batch():
@@ -147,7 +146,7 @@ class LiveView(Listener):
                 panel.reset()
             elif "code" in request:
                 self._is_showing_code = bool(request["code"])
-                self.status.code = self._code()
+                self.status.code = panel._code()
             elif "pointer" in request:
                 logic.point(request["chart"], request["pointer"], request["at"], request["size"])
         return None

@@ -39,7 +39,7 @@ class Recipe:
 class Step(Protocol):
     """What a step decides for its panel, until that is opened out."""
 
-    def shown(self, picture: Picture, is_finished: bool) -> Picture: ...
+    def shown(self, picture: Picture) -> Picture: ...
 
     def admit(self, origin: str, state: dict[str, Any], is_familiar: bool) -> None: ...
 
@@ -65,7 +65,7 @@ class Logic:
         self.computation = Computation(
             recipe.compute, self._on_progress, self._on_result, self._on_failure
         )
-        self.batch = self.computation.batch
+        self.batch, self.redraw = self.computation.batch, recipe.changed
         self.listener = Listener()
         self.step: Step | None = None
         # The state to which Reset returns, and that which the student left to open a step out.
@@ -123,9 +123,6 @@ class Logic:
         for key in above:
             part = part[key]
         part[own_name] = value
-
-    def redraw(self) -> None:
-        self._recipe.changed()
 
     def join(self, step: Step | None) -> None:
         with LOCK:
@@ -192,6 +189,12 @@ class Logic:
         self.error = message
         self._tell(error=message)
 
+    def say(self, sentence: str) -> None:
+        """Show this in place of the sentence and notes, until the next picture."""
+        if self.shown is not None:
+            self.shown = Picture(sentence, self.shown.parts)
+            self._tell(sentence=sentence, notes=[])
+
     def _lay_open(self, whole: bool) -> None:
         if whole != self.focus.is_opened_out and self.can_open_out:
             self.focus.is_opened_out = whole
@@ -210,7 +213,7 @@ class Logic:
         if is_finished:
             self.result, self.failure, self._frees_axes = result, None, False
         if self.step is not None and not self.focus.is_opened_out:
-            picture = self.step.shown(picture, is_finished)
+            picture = self.step.shown(picture)
         self._show(picture)
 
     def _show(self, picture: Picture) -> None:
@@ -238,8 +241,14 @@ class Logic:
         if (picture := self._recipe.without_result()) is not None:
             self._show(picture)
             self.result, self.picture, self.axes = None, None, ()
+            self.status["charts"] = 0
         self._tell(state="error", share=0, error=self.error)
 
     def _tell(self, **news: Any) -> None:
         self.status |= news
         self.listener.on_status()
+
+
+def logic_of(panel: Any) -> Logic:
+    """A panel's `logic`, even if a user's subclass has a setting of that name."""
+    return panel._logic
