@@ -5,6 +5,7 @@ from typing import Any
 
 import ipywidgets
 
+from ...kit.panels.logic import logic_of
 from ...kit.panels.panel import Panel
 from ...teaching import Step
 from ..headless.running import Output
@@ -44,7 +45,7 @@ class Models:
             }
             stages = step.stages if step else None
             parts = self._name(view.parts.widget)
-            yield Recording(panel.logic, stages, controls_of(panel), followers, parts)
+            yield Recording(logic_of(panel), stages, controls_of(panel), followers, parts)
 
     def _name(self, widget: Any) -> str:
         known = next((name for name, it in self.widgets.items() if it is widget), None)

@@ -11,6 +11,7 @@ import ipywidgets
 
 from ...kit.browser.scripts import source_of
 from ...kit.charts.still import paragraph, still_of
+from ...kit.panels.logic import logic_of
 from ...kit.panels.panel import Panel
 from ...teaching import AnswerSheet, Predict, Step, printing
 from ...teaching.questions import Question
@@ -85,7 +86,8 @@ def _printed(shown: Output, following: Output, answers: bool) -> str:
     if isinstance(shown, Step):
         return solved(shown.stages) if answers else to_do(shown.stages)
     if isinstance(shown, Panel):
-        figure = f"<h4>{escape(shown.heading)}</h4>{still_of(shown.logic.still())}"
+        title, picture = shown.live_view.status.title, logic_of(shown).still()
+        figure = f"<h4>{escape(title)}</h4>{still_of(picture)}"
         return f'<section class="pw-printed-panel">{figure}</section>'
     if isinstance(shown, ipywidgets.HTML):
         return _block(shown.value)

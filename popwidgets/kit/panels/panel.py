@@ -120,9 +120,6 @@ class Panel(Configurable):
         """The title, or else the name of the class."""
         return self.title if self.title and isinstance(self.title, str) else type(self).__name__
 
-    # The kit uses neither public name, since a user's panel may give it to a setting.
-    heading = _heading
-
     @property
     def result(self) -> Any:
         """What the picture shows. This waits for it, and raises the error if there is one."""
