@@ -18,20 +18,8 @@ from ...core.models import (
     ThetaLogistic,
     WeakAllee,
 )
-from ...kit import (
-    COMPARISON,
-    GUIDE,
-    INK,
-    YOURS,
-    Axis,
-    Chart,
-    Choice,
-    Number,
-    Panel,
-    Picture,
-    Pointer,
-    Switch,
-)
+from ...kit import Axis, Chart, Choice, Number, Panel, Picture, Pointer, Switch
+from ...kit.palette import COMPARISON, GUIDE, INK, YOURS
 from ..fitting.growth_sliders import used
 
 _K, _RATE, _STEPS = 60.0, 0.4, 61

@@ -15,11 +15,6 @@ from ...core.fitting import Fit, fit
 from ...core.fitting.bootstrap import Bootstrap
 from ...core.models import ALLEE_MODELS, MODELS
 from ...kit import (
-    COMPARISON,
-    FIT,
-    INK,
-    TRUTH,
-    WARNING,
     Chart,
     Choice,
     Picture,
@@ -33,6 +28,7 @@ from ...kit import (
     action,
 )
 from ...kit.controls.settings import toggled
+from ...kit.palette import COMPARISON, FIT, INK, TRUTH, WARNING
 from ...papers.bhowmick import HERRING_ID
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel

@@ -10,16 +10,7 @@ from ...core import allee, checks
 from ...core.display import symbol
 from ...core.errors import PopwidgetsError
 from ...core.models import GrowthModel, ThetaLogistic, WeakAllee, checked_model
-from ...kit import (
-    Choice,
-    Number,
-    Panel,
-    Picture,
-    Pointer,
-    Progress,
-    Switch,
-    action,
-)
+from ...kit import Choice, Number, Panel, Picture, Pointer, Progress, Switch, action
 from ...papers.bhowmick import TABLE_3
 from .bifurcation_charts import STEPS, BifurcationCharts, Dynamics
 from .bifurcation_diagram import EDGES, drawn_diagram, sharp_diagram, tidy, whole_route

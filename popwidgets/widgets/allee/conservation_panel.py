@@ -16,24 +16,8 @@ from ...core.checks import Floats
 from ...core.display import percent, show
 from ...core.models import GrowthModel
 from ...data import gpdd
-from ...kit import (
-    COMPARISON,
-    FIT,
-    GUIDE,
-    INK,
-    TRUTH,
-    WARNING,
-    YOURS,
-    Axis,
-    Chart,
-    Choice,
-    Number,
-    Picture,
-    Progress,
-    Seed,
-    Switch,
-    Table,
-)
+from ...kit import Axis, Chart, Choice, Number, Picture, Progress, Seed, Switch, Table
+from ...kit.palette import COMPARISON, FIT, GUIDE, INK, TRUTH, WARNING, YOURS
 from ...papers import bhowmick
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel

@@ -16,22 +16,8 @@ from ...core.errors import PopwidgetsError
 from ...core.fitting import Fit, fit
 from ...core.fitting.fits import pairs_of
 from ...core.models import WeakAllee
-from ...kit import (
-    FIT,
-    GUIDE,
-    INK,
-    KINDS,
-    TRUTH,
-    WARNING,
-    Axis,
-    Chart,
-    Number,
-    Panel,
-    Picture,
-    Progress,
-    Seed,
-    Whole,
-)
+from ...kit import Axis, Chart, Number, Panel, Picture, Progress, Seed, Whole
+from ...kit.palette import FIT, GUIDE, INK, KINDS, TRUTH, WARNING
 
 _FIRST = WeakAllee(r=0.7 / 80**0.6, gamma=0.6, theta=1.5, K=80)
 _BATCH, _REACH = 50, 6.0

@@ -14,23 +14,8 @@ from ...core.fitting import Fit, fit
 from ...core.models import ThetaLogistic
 from ...core.simulation import simulate
 from ...data import gpdd
-from ...kit import (
-    COMPARISON,
-    DATA,
-    FIT,
-    TRUTH,
-    YOURS,
-    Axis,
-    Chart,
-    Choice,
-    Number,
-    Picture,
-    Pointer,
-    Progress,
-    Seed,
-    Table,
-    Whole,
-)
+from ...kit import Axis, Chart, Choice, Number, Picture, Pointer, Progress, Seed, Table, Whole
+from ...kit.palette import COMPARISON, DATA, FIT, TRUTH, YOURS
 from ...papers import getz
 from ..counts.census_charts import draw_curve, draw_transitions, rates_chart
 from ..counts.gpdd_offer import OffersGpdd

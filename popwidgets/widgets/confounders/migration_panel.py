@@ -9,20 +9,8 @@ import numpy as np
 from ...core.confounders import Experiment, migration
 from ...core.display import percent, show
 from ...core.models import ThetaLogistic
-from ...kit import (
-    FIT,
-    TRUTH,
-    WARNING,
-    YOURS,
-    Axis,
-    Chart,
-    Number,
-    Picture,
-    Pointer,
-    Seed,
-    Switch,
-    Whole,
-)
+from ...kit import Axis, Chart, Number, Picture, Pointer, Seed, Switch, Whole
+from ...kit.palette import FIT, TRUTH, WARNING, YOURS
 from ...papers.getz import FIGURE_2
 from . import confounder_charts as charts
 from .confounder_charts import Controlled, ControlledPanel

@@ -9,22 +9,8 @@ import pandas as pd
 from ...core.confounders import fate, trajectories
 from ...core.display import show
 from ...core.models import Gompertz, GrowthModel, with_return_rate
-from ...kit import (
-    COMPARISON,
-    FIT,
-    GUIDE,
-    WARNING,
-    YOURS,
-    Axis,
-    Chart,
-    Number,
-    Panel,
-    Picture,
-    Pointer,
-    Table,
-    Whole,
-    action,
-)
+from ...kit import Axis, Chart, Number, Panel, Picture, Pointer, Table, Whole, action
+from ...kit.palette import COMPARISON, FIT, GUIDE, WARNING, YOURS
 from ...papers.getz import XYLENA
 
 

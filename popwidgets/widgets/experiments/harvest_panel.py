@@ -20,23 +20,8 @@ from ...core.experiments import (
 from ...core.experiments.harvesting import COLLAPSE
 from ...core.fitting import Fit, exact_fit
 from ...core.models import GrowthModel, Ricker, ThetaLogistic
-from ...kit import (
-    COMPARISON,
-    FIT,
-    INK,
-    TRUTH,
-    WARNING,
-    YOURS,
-    Axis,
-    Chart,
-    Choice,
-    Number,
-    Picture,
-    Pointer,
-    Progress,
-    Seed,
-    Whole,
-)
+from ...kit import Axis, Chart, Choice, Number, Picture, Pointer, Progress, Seed, Whole
+from ...kit.palette import COMPARISON, FIT, INK, TRUTH, WARNING, YOURS
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel
 

@@ -11,23 +11,8 @@ import pandas as pd
 from ...core.display import percent, show
 from ...core.experiments import Scenario, study_design
 from ...core.experiments.ensembles import LENGTHS, STARTS, Tally
-from ...kit import (
-    FIT,
-    GUIDE,
-    INK,
-    KINDS,
-    YOURS,
-    Axis,
-    Chart,
-    Choice,
-    Number,
-    Panel,
-    Picture,
-    Pointer,
-    Progress,
-    Seed,
-    Whole,
-)
+from ...kit import Axis, Chart, Choice, Number, Panel, Picture, Pointer, Progress, Seed, Whole
+from ...kit.palette import FIT, GUIDE, INK, KINDS, YOURS
 from .scenario_panel import MORE, is_quick
 
 _ENOUGH = 0.8

@@ -13,25 +13,8 @@ from ...core.experiments import Viability, viability
 from ...core.experiments.stand_in import HIGH_MODE, LOW_MODE, K
 from ...core.experiments.stand_in import TRUTH as TRUE_THETA
 from ...core.models import ThetaLogistic
-from ...kit import (
-    DATA,
-    GUIDE,
-    KINDS,
-    TRUTH,
-    WARNING,
-    YOURS,
-    Axis,
-    Chart,
-    Choice,
-    Number,
-    Panel,
-    Picture,
-    Progress,
-    Seed,
-    Table,
-    Whole,
-)
-from ...kit.palette import Style
+from ...kit import Axis, Chart, Choice, Number, Panel, Picture, Progress, Seed, Table, Whole
+from ...kit.palette import DATA, GUIDE, KINDS, TRUTH, WARNING, YOURS, Style
 from .scenario_panel import METHODS, MORE, is_quick
 
 _THETAS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0)

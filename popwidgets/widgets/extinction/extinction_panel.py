@@ -15,10 +15,7 @@ from ...core.fitting import Fit
 from ...core.forecast.last_count import tenfold_fall
 from ...core.forecast.risk import HORIZON, Futures
 from ...core.formula import Formula
-from ...core.models import (
-    MODELS,
-    checked_model,
-)
+from ...core.models import MODELS, checked_model
 from ...kit import Picture, Pointer, Progress
 from ...kit.literals import Source, call
 from ..fitting.formula_sliders import for_formula

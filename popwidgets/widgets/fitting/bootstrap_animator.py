@@ -14,23 +14,8 @@ from ...core.fitting import Fit, exact_fit
 from ...core.fitting.bootstrap import Bootstrap, central_interval
 from ...core.fitting.solvers.theta_search import THETA_RANGE
 from ...core.models import Ricker, ThetaLogistic, theta_curves
-from ...kit import (
-    COMPARISON,
-    DATA,
-    FIT,
-    GUIDE,
-    TRUTH,
-    WARNING,
-    YOURS,
-    Axis,
-    Chart,
-    Choice,
-    Frame,
-    Picture,
-    Progress,
-    Seed,
-    Whole,
-)
+from ...kit import Axis, Chart, Choice, Frame, Picture, Progress, Seed, Whole
+from ...kit.palette import COMPARISON, DATA, FIT, GUIDE, TRUTH, WARNING, YOURS
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel
 from .piles import pile_axis

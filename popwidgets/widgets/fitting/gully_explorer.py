@@ -15,18 +15,7 @@ from ...core.fitting.gully import likelihood_surface
 from ...core.fitting.solvers.theta_search import THETA_RANGE
 from ...core.formula import Formula
 from ...core.models import Exponential, Ricker, ThetaLogistic
-from ...kit import (
-    COMPARISON,
-    TRUTH,
-    Axis,
-    Chart,
-    Number,
-    Picture,
-    Switch,
-    Times,
-    Whole,
-    action,
-)
+from ...kit import COMPARISON, TRUTH, Axis, Chart, Number, Picture, Switch, Times, Whole, action
 from ..counts import census_charts as charts
 from .formula_gully import gully_of
 from .gully_panel import Ground, GullyPanel, GullyPoint

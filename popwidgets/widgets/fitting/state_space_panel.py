@@ -16,22 +16,8 @@ from ...core.fitting.state_space.ridge import ridge
 from ...core.fitting.state_space.series import GIVEN, usual_error
 from ...core.models import Gompertz, Ricker
 from ...core.simulation import simulate
-from ...kit import (
-    COMPARISON,
-    DATA,
-    FIT,
-    TRUTH,
-    Chart,
-    Choice,
-    Number,
-    Panel,
-    Picture,
-    Progress,
-    Seed,
-    Switch,
-    Table,
-    Whole,
-)
+from ...kit import Chart, Choice, Number, Panel, Picture, Progress, Seed, Switch, Table, Whole
+from ...kit.palette import COMPARISON, DATA, FIT, TRUTH
 from ..counts import census_charts
 from . import state_space_charts as charts
 from .estimates import with_interval

@@ -12,10 +12,6 @@ from ...core.errors import PopwidgetsError
 from ...core.ltre import LifeHistory, LifeHistoryGrid, life_history_grid
 from ...core.ltre.grid import SURVIVALS
 from ...kit import (
-    COMPARISON,
-    DATA,
-    FIT,
-    INK,
     Axis,
     Chart,
     Choice,
@@ -28,7 +24,7 @@ from ...kit import (
     Switch,
     Whole,
 )
-from ...kit.palette import PAPER, Style
+from ...kit.palette import COMPARISON, DATA, FIT, INK, PAPER, Style
 from .demography import RATE_STYLES, STRUCTURE, bar_chart, bars, cause_name, stage_style
 from .ltre_panel import LTREPanel
 

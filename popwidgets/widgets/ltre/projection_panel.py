@@ -9,23 +9,8 @@ from ...core.checks import Floats
 from ...core.display import percent, show
 from ...core.ltre import LifeHistory
 from ...core.matrices import Asymptotics, Projection
-from ...kit import (
-    COMPARISON,
-    DATA,
-    FIT,
-    GUIDE,
-    TRUTH,
-    YOURS,
-    Axis,
-    Chart,
-    Frame,
-    Markup,
-    Number,
-    Panel,
-    Picture,
-    Switch,
-    Table,
-)
+from ...kit import Axis, Chart, Frame, Markup, Number, Panel, Picture, Switch, Table
+from ...kit.palette import COMPARISON, DATA, FIT, GUIDE, TRUTH, YOURS
 from .demography import heading, stage_style
 from .life_cycle_graph import life_cycle_graph
 

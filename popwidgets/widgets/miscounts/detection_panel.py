@@ -5,21 +5,8 @@ import pandas as pd
 
 from ...core.display import percent
 from ...core.experiments.detection import ANALYSES, LONGEST, Monitoring
-from ...kit import (
-    COMPARISON,
-    DATA,
-    FIT,
-    GUIDE,
-    TRUTH,
-    Axis,
-    Chart,
-    Choice,
-    Number,
-    Panel,
-    Picture,
-    Seed,
-    Whole,
-)
+from ...kit import Axis, Chart, Choice, Number, Panel, Picture, Seed, Whole
+from ...kit.palette import COMPARISON, DATA, FIT, GUIDE, TRUTH
 
 _LOOKS = {
     "sizes": ("True sizes, tested", TRUTH),

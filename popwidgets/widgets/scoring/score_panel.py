@@ -16,20 +16,8 @@ from ...core.fitting.gully import likelihood_surface
 from ...core.fitting.likelihood import allowed_loss
 from ...core.fitting.scoring import Score, score, with_best_capacity
 from ...core.models import ThetaLogistic
-from ...kit import (
-    FIT,
-    GUIDE,
-    INK,
-    YOURS,
-    Axis,
-    Chart,
-    Choice,
-    Number,
-    Picture,
-    Pointer,
-    Switch,
-    Whole,
-)
+from ...kit import Axis, Chart, Choice, Number, Picture, Pointer, Switch, Whole
+from ...kit.palette import FIT, GUIDE, INK, YOURS
 from ..counts.census_panel import CensusPanel, typical_size
 from . import score_charts
 from .painted_map import COLUMNS, ROWS, Cell, PaintedMap
