@@ -66,6 +66,7 @@ def test_stopping_the_server_ends_every_kernel(tmp_path, number):
             assert server.log.endswith("Press Ctrl-C to stop.\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "number",
     [signal.SIGINT, pytest.param(signal.SIGKILL, marks=pytest.mark.slow)],

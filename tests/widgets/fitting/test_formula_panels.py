@@ -20,6 +20,7 @@ PANELS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [HASSELL, GREEK], ids=["Hassell", "Greek"])
 @pytest.mark.parametrize("name", PANELS)
 def test_each_control_works_and_state_and_python_rebuild_it(make, name, model):
