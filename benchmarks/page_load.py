@@ -50,7 +50,7 @@ _STOPWATCH = """(function look() {
 })()"""
 
 
-def first_figures(repeats: int = 5) -> Iterator[Row]:
+def first_figures(repeats: int = 3) -> Iterator[Row]:
     """Each lesson beside the baseline, and then at ten times its length beside itself."""
     lessons = Course.at(None).lessons()
     times: dict[str, list[float]] = defaultdict(list)
