@@ -103,8 +103,8 @@ class Attendance:
         openings = [it for it in self._new("_step") if "title" in student.widgets[it]["_step"]]
         self._report(at=cell)
         for opening in openings:
-            if student.widgets[opening]["_step"]["own_sample"]:
-                self._tell(opening, sample=chance.randrange(2**31))
+            if samples := student.widgets[opening]["_step"]["samples"]:
+                self._tell(opening, sample=chance.randint(1, samples))
         for panel in self._new("status"):
             if student.state_of(panel) == "waiting":
                 student.ask(panel, seen=True)
