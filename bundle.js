@@ -37,6 +37,7 @@ const ENTRIES = {
   status: widget("kit/panels/status"),
   prose: widget("teaching/step"),
   question: widget("teaching/questions"),
+  recall: widget("teaching/recall"),
   sheet: widget("teaching/answer_sheet"),
   upload: widget("widgets/counts/upload"),
   tabs: widget("widgets/workbench/tabs"),

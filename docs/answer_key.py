@@ -8,7 +8,7 @@ from typing import Any
 from unittest import mock
 
 from popwidgets.app.lesson import Lesson
-from popwidgets.teaching import Step
+from popwidgets.teaching import Recall, Step
 from popwidgets.teaching.printing import answer_to
 from popwidgets.teaching.questions import Question
 from tests.teaching.lessons import IN_STEPS, main_path, questions_in
@@ -37,6 +37,8 @@ def _page(lesson: Lesson) -> Iterator[str]:
     rows, steps = [], 0
     with main_path(lesson) as path:
         for shown in path:
+            if isinstance(shown, Recall):
+                rows += [("Recall, typically", it["prompt"], it["right"]) for it in shown.typical]
             steps += isinstance(shown, Step)
             place = f"Step {steps}" if isinstance(shown, Step) else "Closing"
             rows += [(place, it.prompt, _answer(it, shown)) for it in questions_in(shown)]

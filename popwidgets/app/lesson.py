@@ -15,7 +15,7 @@ from urllib.parse import quote, unquote
 from ..core.errors import PopwidgetsError
 from ..course_id import edition, notebook_json
 from ..markdown import cell_html
-from .outline import Closing, StepOutline, closing_in, folds_in, steps_in
+from ..outline import Closing, StepOutline, closing_in, folds_in, steps_in, title_of
 
 _PICTURE = re.compile(
     r"""(?i)(<img\s(?:[^>"']|"[^"]*"|'[^']*')*?(?<=\s)src=)("[^"]*"|'[^']*'|[^\s>]+)"""
@@ -115,7 +115,7 @@ def _read(path: Path, _edition: object) -> Lesson:
         cells, card = notebook.cells, notebook.metadata.get("popwidgets")
         for cell in (it for it in cells if it.cell_type == "code"):
             cell.outputs = []
-        text = "\n".join(it.source for it in cells if it.cell_type == "markdown")
+        title = title_of(cells, card) or path.stem
         steps, closing, folds = steps_in(cells), closing_in(cells), folds_in(cells)
     except Exception as error:  # nbformat's errors share no base class
         # One damaged notebook must not take the landing page down; opening it gives the reason.
@@ -124,8 +124,7 @@ def _read(path: Path, _edition: object) -> Lesson:
         return Lesson(path, path.stem, path.stem, problem=problem)
     fields = ("title", "summary", "minutes", "paper", "follows")
     details = {it: str(card.get(it) or "") if isinstance(card, dict) else "" for it in fields}
-    heading = re.search(r"^# +(.+)$", text, re.MULTILINE)
-    details["title"] = details["title"] or (heading[1].strip() if heading else path.stem)
+    details["title"] = title
     return Lesson(
         path, path.stem, **details, steps=steps, closing=closing, folds=folds, cells=cells
     )

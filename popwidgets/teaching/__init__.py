@@ -3,9 +3,11 @@
 from .answer_sheet import AnswerSheet
 from .following import Commentary, Task
 from .questions import Choice, Number, Predict, Text
+from .recall import Recall
 from .sketch import Sketch
 from .step import Step
 
 __all__ = [
-    "AnswerSheet", "Choice", "Commentary", "Number", "Predict", "Sketch", "Step", "Task", "Text",
+    "AnswerSheet", "Choice", "Commentary", "Number", "Predict", "Recall", "Sketch", "Step", "Task",
+    "Text",
 ]  # fmt: skip

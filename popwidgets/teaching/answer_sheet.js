@@ -3,7 +3,7 @@ import { button, counted, element, keepKeys, subscripted, unfold } from "../kit/
 import { Store, VERSION } from "../kit/keeping/storage.js";
 import { standing } from "./answers.js";
 import { OwnerForm } from "./owner_form.js";
-import { EARLIER, download, lessonWork, sheetPage, sheetRow } from "./work_file.js";
+import { EARLIER, RECALLED, download, lessonWork, sheetPage, sheetRow } from "./work_file.js";
 
 const NO_ID = "It has no ID. If it is to be marked, add your ID or e-mail and download it again.";
 
@@ -45,7 +45,8 @@ function render({ model, el, signal }) {
   const tally = element("p", { class: "pw-prompt" });
   const meter = element("progress", { "aria-label": "Questions answered" });
   const list = element("ol", { class: "pw-answers" });
-  const past = element("details", {}, element("summary", {}, EARLIER), element("ol", { class: "pw-answers" }));
+  const [recalls, past] = [RECALLED, EARLIER].map((heading) =>
+    element("details", {}, element("summary", {}, heading), element("ol", { class: "pw-answers" })));
   form.fields.append(form.button("Download answer sheet", () => form.unsettled() || downloadSheet(), "pw-action pw-main"));
   form.correcting.after(form.button("Clear this lesson", () => form.actions.clearLesson(), "pw-quiet"));
   const card = element(
@@ -55,6 +56,7 @@ function render({ model, el, signal }) {
     tally,
     meter,
     element("details", {}, element("summary", {}, "Question by question"), list),
+    recalls,
     past,
     ...form.parts,
   );
@@ -75,8 +77,11 @@ function render({ model, el, signal }) {
         ),
       ),
     );
-    past.hidden = !earlier.length;
-    past.lastChild.replaceChildren(...earlier.map(sheetRow));
+    for (const part of [recalls, past]) {
+      const records = earlier.filter(({ recalled }) => Boolean(recalled) === (part === recalls));
+      part.hidden = !records.length;
+      part.lastChild.replaceChildren(...records.map(sheetRow));
+    }
   }
 
   store.watch(draw, signal);

@@ -34,7 +34,8 @@ def written(asked: Mapping[str, Any], text: str) -> str:
 def asking(asked: Mapping[str, Any], answer: str | None = None) -> str:
     """A question's prompt and options. With no `answer`, which is HTML, there is room to write."""
     kind, options = asked["kind"], asked.get("options", ())
-    prompt = f"<p><strong>{_KINDS[kind]}.</strong> {written(asked, asked['prompt'])}</p>"
+    lead = f"Recall, from “{written(asked, asked['title'])}”" if "lesson" in asked else _KINDS[kind]
+    prompt = f"<p><strong>{lead}.</strong> {written(asked, asked['prompt'])}</p>"
     choices = "".join(f"<li>{written(asked, it)}</li>" for it in options)
     if answer is None:
         below = ruled(0 if options or asked.get("sketch") else _LINES[kind])

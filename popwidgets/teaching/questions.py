@@ -154,25 +154,30 @@ class Choice(Question):
     def __init__(
         self, key: str, prompt: str, right: str, wrong: Mapping[str, str], explanation: str = ""
     ) -> None:
-        if not isinstance(wrong, Mapping):
-            raise PopwidgetsError(
-                'wrong must give each wrong option its feedback, as in {"option": "feedback"}, '
-                f"but is {checks.brief(wrong)}."
-            )
         wording = Wording()
-        options = _distinct([right, *wrong], wording)
-        replies = [wording(f"The feedback for {option!r}", wrong[option]) for option in wrong]
-        feedback = dict(zip(options, ["", *replies], strict=True))
-        shown = _arranged(str(key), options)
-        super().__init__(
-            key,
-            prompt,
-            wording,
-            options=shown,
-            feedback=[feedback[option] for option in shown],
-            right=options[0],
-            explanation=wording("explanation", explanation, required=False),
+        details = choice_details(wording, key, right, wrong, explanation)
+        super().__init__(key, prompt, wording, **details)
+
+
+def choice_details(
+    wording: Wording, key: str, right: str, wrong: Mapping[str, str], explanation: str = ""
+) -> dict[str, Any]:
+    """What the browser needs to ask and mark a `Choice`."""
+    if not isinstance(wrong, Mapping):
+        raise PopwidgetsError(
+            'wrong must give each wrong option its feedback, as in {"option": "feedback"}, '
+            f"but is {checks.brief(wrong)}."
         )
+    options = _distinct([right, *wrong], wording)
+    replies = [wording(f"The feedback for {option!r}", wrong[option]) for option in wrong]
+    feedback = dict(zip(options, ["", *replies], strict=True))
+    shown = _arranged(str(key), options)
+    return {
+        "options": shown,
+        "feedback": [feedback[option] for option in shown],
+        "right": options[0],
+        "explanation": wording("explanation", explanation, required=False),
+    }
 
 
 class Number(Question):

@@ -53,6 +53,7 @@ class Answer:
     reply: str
     step: int | None
     earlier: bool
+    recalled: bool
     has_expected: bool
 
     @property
@@ -191,6 +192,7 @@ def _answer(record: dict[str, Any]) -> Answer:
         reply=encodable(optional("reply", str, "")),
         step=optional("step", int),
         earlier=record.get("earlier") is True,
+        recalled=bool(optional("recalled", int)),
         has_expected=record.get("expected") is not None,
     )
 

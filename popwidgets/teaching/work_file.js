@@ -16,6 +16,7 @@ const VERDICTS = {
   shown: "Answer shown",
 };
 export const EARLIER = "Your earlier answers";
+export const RECALLED = "Recalled from earlier lessons, and not marked";
 const SHEET_STYLE = `
   body { font: 16px/1.5 system-ui, sans-serif; max-width: 44rem; margin: 2rem auto; padding: 0 1rem }
   li { list-style: disc; margin: 1.2rem 0; break-inside: avoid }
@@ -113,8 +114,11 @@ export function sheetRow(record) {
 }
 
 export function sheetPage(work, title, askedNow) {
-  const rows = work.answers.map(sheetRow);
-  const earlier = rows.splice(askedNow);
+  const rows = work.answers.slice(0, askedNow).map(sheetRow);
+  const others = (heading, isRecalled) => {
+    const records = work.answers.slice(askedNow).filter(({ recalled }) => Boolean(recalled) === isRecalled);
+    return records.length ? [element("h2", {}, heading), element("ol", {}, ...records.map(sheetRow))] : [];
+  };
   const when = new Date(work.saved).toLocaleString("en-GB", { dateStyle: "long", timeStyle: "short" });
   const html = element(
     "html",
@@ -133,7 +137,8 @@ export function sheetPage(work, title, askedNow) {
       element("h1", {}, title),
       element("p", {}, [work.name, work.id, when].filter(Boolean).join(" · ")),
       element("ol", {}, ...rows),
-      ...(earlier.length ? [element("h2", {}, EARLIER), element("ol", {}, ...earlier)] : []),
+      ...others(RECALLED, true),
+      ...others(EARLIER, false),
       element("script", { type: "application/json", id: FORMAT }, workText(work)),
     ),
   );

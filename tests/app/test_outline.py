@@ -2,7 +2,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from popwidgets.app.course import Course
-from popwidgets.app.outline import Closing, StepOutline, closing_in, folds_in, steps_in
+from popwidgets.outline import Closing, StepOutline, closing_in, folds_in, steps_in
 from tests.app.notebooks import write_notebook
 
 

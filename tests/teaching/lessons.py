@@ -2,7 +2,7 @@
 
 import ast
 import re
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 
 import popwidgets as pw
 from popwidgets.app.course import Course
@@ -27,11 +27,14 @@ def main_path(lesson):
         module = ast.parse(cell.source)
         if isinstance(last := module.body[-1], ast.Expr):
             module.body[-1] = ast.Assign([ast.Name("_", ast.Store())], last.value)
-        exec(compile(ast.fix_missing_locations(module), lesson.file, "exec"), names)  # noqa: S102
+        with chdir(lesson.path.parent):
+            exec(compile(ast.fix_missing_locations(module), lesson.file, "exec"), names)  # noqa: S102
         shown += [names.pop("_")] if "_" in names else []
     try:
         yield shown
     finally:
+        for recall in (it for it in shown if isinstance(it, pw.teaching.Recall)):
+            recall.close()
         for widget in [*shown, *names.values()]:
             if isinstance(widget, pw.teaching.Step | pw.teaching.AnswerSheet | pw.kit.Panel):
                 widget.close()
@@ -44,6 +47,13 @@ def questions_in(shown):
     return [shown] if isinstance(shown, Question) else []
 
 
+def details_in(shown):
+    """Of each question, with a typical student's for a Recall."""
+    if isinstance(shown, pw.teaching.Recall):
+        return shown.typical
+    return [it.asked.details for it in questions_in(shown)]
+
+
 def words_in(shown):
     """Those that every student reads: not hints, nor the replies to wrong answers."""
     texts = [shown] if isinstance(shown, str) else []
@@ -52,13 +62,13 @@ def words_in(shown):
             shown.title,
             *map(plain, (shown.stages.opening["text"], shown.stages.explanation)),
         ]
-    for asked in (it.asked.details for it in questions_in(shown)):
+    for asked in details_in(shown):
         texts += [asked["prompt"], *asked.get("options", ()), asked["explanation"]]
     return sum(any(map(str.isalnum, word)) for word in " ".join(texts).split())
 
 
 def minutes_of(path):
-    questions = sum(len(questions_in(shown)) for shown in path)
+    questions = sum(len(details_in(shown)) for shown in path)
     return round(sum(map(words_in, path)) / WORDS_A_MINUTE + MINUTES_A_QUESTION * questions)
 
 

@@ -109,7 +109,7 @@ class Export:
 
     def _recorded(self, lesson: Lesson, folder: Folder, limits: Mapping[str, Any]) -> Any:
         """Bring a lesson's frames and its handout up to date, and return its notes."""
-        code, prose = code_digest(lesson.cells, limits), digest([it.source for it in lesson.cells])
+        code, prose = code_digest(lesson, limits), digest([it.source for it in lesson.cells])
         notes, outcome = folder.lessons.get(lesson.address, {}), "unchanged"
         if not self._is_current(notes, code, folder):
             notes = self._record(lesson, folder, code, limits)

@@ -9,10 +9,10 @@ import jinja2
 
 from ... import __version__
 from ...kit.browser.scripts import source_of
+from ...outline import shows_something
 from ...widgets.workbench.tabs import STYLE as WORKBENCH_STYLE
 from ..course import Course
 from ..lesson import Lesson
-from ..outline import shows_something
 from ..server.files import CARD_STYLE
 from .sources import digest
 from .states import SCRIPTED

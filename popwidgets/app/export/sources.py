@@ -2,15 +2,18 @@
 
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from ...course_id import lesson_ids
 from ...data import gpdd
 from ...data.gpdd.files import folder as gpdd_folder
+from ...outline import recalls_in
+from ..lesson import Lesson
 
 _PACKAGE = Path(__file__).parents[2]
 _SOURCES = (".py", ".js", ".css", ".csv", ".toml")
@@ -21,10 +24,22 @@ def digest(*parts: object) -> str:
     return sha256(repr(parts).encode(errors="replace")).hexdigest()[:16]
 
 
-def code_digest(cells: Iterable[Any], limits: Mapping[str, Any]) -> str:
+def code_digest(lesson: Lesson, limits: Mapping[str, Any]) -> str:
     """Markdown is left out, since no frame depends on it."""
-    code = [(number, it.source) for number, it in enumerate(cells) if it.cell_type == "code"]
-    return digest(code, sorted(limits.items()), _package_digest(), gpdd.available())
+    code = [(n, it.source) for n, it in enumerate(lesson.cells) if it.cell_type == "code"]
+    surroundings = _recalled(lesson), _package_digest(), gpdd.available()
+    return digest(code, sorted(limits.items()), *surroundings)
+
+
+def _recalled(lesson: Lesson) -> list[Any]:
+    if not (recalls := recalls_in(lesson.cells)):
+        return []
+    from ...teaching.recall import pool_of  # which loads the widget libraries
+
+    folder = lesson.path.parent
+    # An id that is not written out may be any lesson's.
+    named = (it if all(it) else sorted(lesson_ids(folder).values()) for it in recalls)
+    return [pool_of(folder, it) for it in named]
 
 
 def are_unchanged(read: Mapping[str, str], folder: Path) -> bool:
@@ -36,6 +51,9 @@ class FilesRead:
     """Notes the files that a lesson reads from now on, such as its counts and its own modules."""
 
     def __init__(self, notebook: Path) -> None:
+        # `code_digest` covers what a Recall takes from other notebooks. Once that is cached they
+        # are not opened again, so their other edits do not count.
+        _recalled(Lesson.at(notebook))
         self._notebook, self._opened = notebook, set[str]()
         sys.addaudithook(self._on_event)
 

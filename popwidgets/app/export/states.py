@@ -16,12 +16,12 @@ from ...kit.controls.configurable import Controls
 from ...kit.keeping.keeper import Keeper
 from ...kit.keeping.storage import StoringWidget
 from ...kit.panels.view import Status
-from ...teaching import AnswerSheet
+from ...teaching import AnswerSheet, Recall
 from ...teaching.questions import Question
 from ...teaching.step import Prose
 
 # The widgets whose own scripts run on a static page.
-SCRIPTED = (Controls, Status, Keeper, Prose, Question, AnswerSheet)
+SCRIPTED = (Controls, Status, Keeper, Prose, Question, Recall, AnswerSheet)
 State = dict[str, Any]
 
 

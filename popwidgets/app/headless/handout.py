@@ -13,7 +13,7 @@ from ...kit.browser.scripts import source_of
 from ...kit.charts.still import paragraph, still_of
 from ...kit.panels.logic import logic_of
 from ...kit.panels.panel import Panel
-from ...teaching import AnswerSheet, Predict, Step, printing
+from ...teaching import AnswerSheet, Predict, Recall, Step, printing
 from ...teaching.questions import Question
 from ..lesson import Lesson
 from .printed_steps import answered, solved, to_do
@@ -75,7 +75,7 @@ def _shown_in(output: Output) -> Iterator[Output]:
     """What is printed of an output, with the boxes round it taken away."""
     if isinstance(output, str):
         yield _block(output)
-    elif isinstance(output, Step | Question | Panel | ipywidgets.HTML):
+    elif isinstance(output, Step | Question | Recall | Panel | ipywidgets.HTML):
         yield output
     else:
         for child in getattr(output, "children", ()):
@@ -91,6 +91,10 @@ def _printed(shown: Output, following: Output, answers: bool) -> str:
         return f'<section class="pw-printed-panel">{figure}</section>'
     if isinstance(shown, ipywidgets.HTML):
         return _block(shown.value)
+    if isinstance(shown, Recall):
+        return "".join(
+            printing.answered(it, {}) if answers else printing.asking(it) for it in shown.typical
+        )
     if not isinstance(shown, Question):
         return str(shown)
     if answers:

@@ -19,9 +19,9 @@ from tornado.iostream import StreamClosedError
 from voila import __version__ as voila_version
 
 from ... import __version__
+from ...outline import shows_something
 from ..headless.process import handout_script
 from ..lesson import Lesson
-from ..outline import shows_something
 from .handouts import are_made_ahead
 from .kernels.runs import Run
 

@@ -45,6 +45,17 @@ def place() -> dict[str, Any]:
     }
 
 
+def course_folder() -> Path:
+    """The folder of the notebook that this kernel runs."""
+    notebook = "" if served() else vs_code_notebook() or os.environ.get("JPY_SESSION_NAME", "")
+    return _folder_of(notebook)
+
+
+def _folder_of(notebook: str) -> Path:
+    # Some servers give only the name, and then the kernel has started beside the notebook.
+    return Path(notebook).parent if Path(notebook).is_absolute() else Path.cwd()
+
+
 @cache
 def _by_its_id(notebook: str) -> tuple[str, str]:
     """A notebook's id, and the path that it would have with that for a name."""
@@ -57,8 +68,7 @@ def _by_its_id(notebook: str) -> tuple[str, str]:
 def _course_of(notebook: str) -> dict[str, Any]:
     if not notebook:
         return {}
-    # Some servers give only the name, and then the kernel has started beside the notebook.
-    folder = Path(notebook).parent if Path(notebook).is_absolute() else Path.cwd()
+    folder = _folder_of(notebook)
     ids = lesson_ids(folder)
     lesson = ids.get(folder / Path(notebook).name, Path(notebook).stem)
     return {"course": course_id(folder), "lesson": lesson, "lessons": list(ids.values())}

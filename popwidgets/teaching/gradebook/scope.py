@@ -103,8 +103,12 @@ def report_courses(students: Sequence[Student], lessons: Sequence[str], tell: Te
 
 
 def current(sheet: Sheet, lesson: str) -> list[Answer]:
-    """Once each, and without the answers to earlier versions of the lesson."""
-    answers = (it for it in sheet.answers if it.lesson == lesson and not it.earlier)
+    """Once each, and without the answers to earlier versions of the lesson.
+
+    Nor do those to a Recall count, since it asks each student different questions.
+    """
+    answers = (it for it in sheet.answers if it.lesson == lesson)
+    answers = (it for it in answers if not (it.earlier or it.recalled))
     return list({(it.key, it.kind): it for it in answers}.values())
 
 

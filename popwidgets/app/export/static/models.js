@@ -5,10 +5,11 @@ import keeper from "../../../kit/keeping/keeper.js";
 import status from "../../../kit/panels/status.js";
 import sheet from "../../../teaching/answer_sheet.js";
 import question from "../../../teaching/questions.js";
+import recall from "../../../teaching/recall.js";
 import prose from "../../../teaching/step.js";
 import { listenTo, renderParts } from "./charts.js";
 
-const SCRIPTS = { controls, keeper, prose, question, sheet, status };
+const SCRIPTS = { controls, keeper, prose, question, recall, sheet, status };
 // anywidget aborts a script's signal when its widget goes. Here none does.
 const FOR_GOOD = new AbortController().signal;
 const NEEDS_PYTHON = {

@@ -162,6 +162,7 @@ class Sender:
         outputs = {
             id_: {
                 "questions": [it["_question"] for it in parts.values() if "_question" in it],
+                "recalls": any(it.get("_pool") for it in parts.values()),
                 "steps": [it["_step"] for it in parts.values() if "title" in it.get("_step", ())],
                 "titles": [it["title"] for it in parts.values() if {"title", "code"} <= it.keys()],
             }
@@ -221,7 +222,8 @@ def _widget(id_: str) -> Any:
 
 
 def _needs_no_kernel(state: Mapping[str, Any]) -> bool:
-    return "_questions" in state or ("_question" in state and "follows" not in state["_question"])
+    is_fixed = "_question" in state and "follows" not in state["_question"]
+    return is_fixed or "_questions" in state or "_pool" in state
 
 
 def _is_passive(state: Mapping[str, Any]) -> bool:

@@ -27,7 +27,7 @@ export async function followUndrawn(outputs) {
   for (const { place, id } of widgets) showWords(place, described.outputs[id]);
   const contents = widgets.map(({ place, id }) => ({ cell: place.parentElement, ...described.outputs[id] }));
   // The lecture view turns to these, whether they are drawn or not.
-  for (const { cell, steps, questions } of contents) if (steps.length || questions.length) cell.dataset.slide = "";
+  for (const { cell, steps, questions, recalls } of contents) if (steps.length || questions.length || recalls) cell.dataset.slide = "";
   // The questions that are not drawn yet may have been edited too.
   const store = storeOfPage();
   const markAll = () => markAgain(store, contents.flatMap(({ questions }) => questions));

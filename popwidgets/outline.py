@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -54,6 +55,35 @@ def closing_in(cells: Sequence[Mapping[str, Any]]) -> Closing:
             keys = (_literal(call, 0, "key") for name, call in calls if name in _QUESTIONS)
             questions += [(number, key) for key in keys if key]
     return Closing(tuple(questions), sheet)
+
+
+def closing_choices(cells: Sequence[Mapping[str, Any]]) -> list[tuple[list[Any], dict[str, Any]]]:
+    """The arguments and keywords of each closing Choice that has them all written out."""
+    found = []
+    for number in dict(closing_in(cells).questions):
+        for call in (it for name, it in _calls(cells[number - 1]["source"]) if name == "Choice"):
+            with suppress(ValueError, TypeError):
+                keywords = {str(it.arg): ast.literal_eval(it.value) for it in call.keywords}
+                found.append(([ast.literal_eval(it) for it in call.args], keywords))
+    return found
+
+
+def recalls_in(cells: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """The ids that are written out in each Recall."""
+    calls = (it for cell in cells if cell["cell_type"] == "code" for it in _calls(cell["source"]))
+    return [
+        [_literal(call, place, "") for place in range(len(call.args))]
+        for name, call in calls
+        if name == "Recall"
+    ]
+
+
+def title_of(cells: Sequence[Mapping[str, Any]], card: Any) -> str:
+    """The one in `card`, which is our part of the notebook's metadata, or the first heading."""
+    text = "\n".join(it["source"] for it in cells if it["cell_type"] == "markdown")
+    heading = re.search(r"^# +(.+)$", text, re.MULTILINE)
+    given = card.get("title") if isinstance(card, dict) else ""
+    return str(given or (heading[1].strip() if heading else ""))
 
 
 def folds_in(cells: Sequence[Mapping[str, Any]]) -> dict[int, int]:

@@ -1,0 +1,93 @@
+"""A Recall asks what the student missed, on a server and on a static site."""
+
+import json
+
+import pytest
+
+from popwidgets.app.cli import main
+from tests.app.export.reading import COARSEST, exported
+from tests.app.notebooks import write_notebook
+from tests.browser import driving, static
+
+expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.slow
+IMPORTS = "from popwidgets.teaching import AnswerSheet, Choice, Recall"
+
+
+def choice(key):
+    return f'Choice("{key}", "Is it {key}?", "Yes", {{"No": "It is {key}."}}, "Of course.")'
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recall")
+    for name, cells in {
+        "one": [choice("red"), choice("round")],
+        "two": [choice("soft")],
+        "three": ['Recall("two", "gone", "one")', choice("last"), "AnswerSheet()"],
+        "four": ['Recall("gone")', 'Recall("two", "one")'],
+    }.items():
+        write_notebook(folder / f"{name}.ipynb", IMPORTS, *cells, text=f"# Lesson {name}")
+    return folder
+
+
+@pytest.fixture(params=["served", "static"])
+def go(request, course, new_page, server_for, tmp_path):
+    page = new_page()
+    if request.param == "served":
+        yield lambda name: driving.visit(page, server_for(course).lesson_url(name))
+        return
+    assert not exported(course, tmp_path / "site", **COARSEST).failures
+    with static.hosting(tmp_path / "site") as address:
+        yield lambda name: static.visit(page, f"{address}{name}.html")
+
+
+def answer(card, *options):
+    for option in options:
+        card.get_by_label(option, exact=True).check()
+        card.get_by_role("button", name="Check").click()
+
+
+def stored(page, lesson):
+    items = page.evaluate("({...localStorage})").items()
+    return {item: json.loads(it) for item, it in items if f'"{lesson}","answer"' in item}
+
+
+def test_what_was_missed_comes_back_until_it_is_right_at_the_first_try(go, tmp_path, capsys):
+    page = go("three")
+    card = page.locator(".pw-recalled")
+    expect(card).to_contain_text("Recall 1 of 2 from “Lesson two”")
+    # Looking fixes nothing, and the lesson can be finished without it.
+    answer(page.locator("[data-key=last]"), "Yes")
+    expect(page.locator(".site-resume")).to_have_text("Download the answer sheet")
+
+    answer(go("one").locator("[data-key=round]"), "No", "Yes")
+    before = stored(page, "one")
+    go("three")
+    expect(page.locator("[data-slide] .pw-recalled")).to_contain_text("Is it round?")
+    answer(card, "Yes")
+    expect(card).to_contain_text("Right. Of course.")
+
+    answer(go("one").locator("[data-key=red]"), "No")
+    go("three")
+    expect(card).to_contain_text("Recall 2 of 2 from “Lesson two”")
+    answer(card, "No")
+    expect(card).to_contain_text("Not quite. It is soft.")
+    assert before.items() <= stored(page, "one").items() and not stored(page, "two")
+
+    sheet = page.locator(".pw-sheet")
+    expect(sheet).to_contain_text("You have answered 1 of 1 question.")
+    sheet.get_by_label("Your name").fill("Ada")
+    with page.expect_download() as download:
+        sheet.get_by_role("button", name="Download answer sheet").click()
+    download.value.save_as(tmp_path / "in" / "ada.html")
+    assert "Is it soft?" in (tmp_path / "in" / "ada.html").read_text().partition("<h2>Recalled")[2]
+    assert main(["collect", str(tmp_path / "in"), "--gradebook", "-o", "-"]) == 0
+    assert ",Ada,1,1,1,1," in capsys.readouterr().out
+
+    go("four")
+    expect(card).to_contain_text("Is it red?")
+    card.get_by_role("button", name="Next question").click()
+    expect(card).to_contain_text("Is it soft?")
+    expect(card.locator("legend")).to_be_focused()
+    assert page.locator(".site-problem").count() == 0
