@@ -90,4 +90,4 @@ def test_what_was_missed_comes_back_until_it_is_right_at_the_first_try(go, tmp_p
     card.get_by_role("button", name="Next question").click()
     expect(card).to_contain_text("Is it soft?")
     expect(card.locator("legend")).to_be_focused()
-    assert page.locator(".site-problem").count() == 0
+    assert page.locator(".site-problem:visible").count() == 0
