@@ -33,7 +33,7 @@ def written(asked: Mapping[str, Any], text: str) -> str:
 
 def asking(asked: Mapping[str, Any], answer: str | None = None) -> str:
     """A question's prompt and options. With no `answer`, which is HTML, there is room to write."""
-    kind, options = asked["kind"], asked.get("options", ())
+    kind, options = "choice" if "concept" in asked else asked["kind"], asked.get("options", ())
     lead = f"Recall, from “{written(asked, asked['title'])}”" if "lesson" in asked else _KINDS[kind]
     prompt = f"<p><strong>{lead}.</strong> {written(asked, asked['prompt'])}</p>"
     choices = "".join(f"<li>{written(asked, it)}</li>" for it in options)
@@ -86,7 +86,7 @@ def answer_to(asked: Mapping[str, Any], progress: Mapping[str, Any]) -> tuple[st
         shown = progress.get("shown")
         return "", f"{shown}, with the controls as they start" if shown else ""
     if asked["kind"] == "predict":
-        return "Outcome", asked["outcome"]
+        return "" if "concept" in asked else "Outcome", asked["outcome"]
     return "", asked.get("shown") or asked.get("right") or asked["explanation"]
 
 

@@ -3,6 +3,7 @@ import { button, element, keepKeys, setText, subscripted, uniqueId } from "../ki
 import { adopt } from "../kit/keeping/migration.js";
 import { Store, UNSAVED, page } from "../kit/keeping/storage.js";
 import { KINDS, LONGEST_ANSWER, standing } from "./answers.js";
+import { conceptReply, keptForConcept } from "./concept.js";
 import { change, compared, currentAnswer, isNear, isOffered, markAgain, readings, submit } from "./marking.js";
 import { rewrite, written } from "./markup.js";
 import { judgedSketch, sketchField } from "./sketch.js";
@@ -39,6 +40,7 @@ function reply(question, record, inStep) {
   if (state === "right") return [...explained("✓ Right."), ...reworded];
   if (state === "shown") return explained(`The answer is ${record.outcome}.`);
   if (!record.submitted || isRetrying(record) || (kind === "predict" && inStep)) return [];
+  if (question.concept) return conceptReply(question, record);
   if (kind === "predict") {
     if (!record.revealed) return said("Noted.", "Now go and find out.");
     const marked = compared(question, record);
@@ -171,7 +173,7 @@ function render({ model, el, signal }) {
     } else if (question.follows && now.right === undefined && !now.axis) {
       draw(now.problem ?? NO_PICTURE);
     } else {
-      submit(store, question, answer, outcomeNow(now, answer, record.values));
+      submit(store, question, answer, { ...outcomeNow(now, answer, record.values), ...keptForConcept(store, question) });
       afterSubmitting();
     }
   };
@@ -213,7 +215,7 @@ function render({ model, el, signal }) {
   const card = element(
     "div",
     { class: "pw-card pw-question", "data-key": question.key, "data-kind": kind },
-    element("div", { class: "pw-kind" }, KINDS[kind]),
+    element("div", { class: "pw-kind" }, KINDS[question.concept ? "choice" : kind]),
     inputs,
     made,
     live,

@@ -17,6 +17,7 @@ from ..kit.browser.lifetime import close_on_rerun
 from ..kit.keeping.storage import StoringWidget
 from . import printing
 from .asked import EXPLORING, Asked
+from .concept import concept_details
 from .follower import Follower, value_for
 from .markup import Wording, words
 from .roll import ROLL
@@ -24,7 +25,7 @@ from .roll import ROLL
 _HERE = Path(__file__).parent
 STYLE = (_HERE / "style.css").read_text(encoding="utf-8")
 # What the answer sheet needs, to mark an answer as the question itself does.
-_FOR_MARKING = ("options", "right", "tolerance", "follows", "outcome", "shown")
+_FOR_MARKING = ("options", "right", "tolerance", "follows", "outcome", "shown", "concept")
 
 
 class Question(StoringWidget):
@@ -96,6 +97,10 @@ class Predict(Question):
         The option that comes true, which is then set beside the student's.
     replies
         What to tell a student who chose each of the other options.
+    concept
+        Makes it part of a check of concepts, and names it in the summary that `collect` gives.
+    before
+        In the check after the course, the id of the lesson that asked it before, under this key.
     """
 
     _kind = "predict"
@@ -109,6 +114,8 @@ class Predict(Question):
         *,
         outcome: str | None = None,
         replies: Mapping[str, str] | None = None,
+        concept: str = "",
+        before: str = "",
     ) -> None:
         if isinstance(options, str) or not isinstance(options, Iterable):
             raise PopwidgetsError(f"options must be a list, but is {checks.brief(options)}.")
@@ -129,6 +136,7 @@ class Predict(Question):
             outcome=shown[listed.index(outcome)] if outcome else "",
             feedback=[wording("A reply", replies.get(it, ""), required=False) for it in listed],
             explanation=wording("reveal", reveal, required=False),
+            **concept_details(concept, before, shown, outcome, bool(reveal or replies)),
         )
 
 

@@ -55,6 +55,10 @@ class Answer:
     earlier: bool
     recalled: bool
     has_expected: bool
+    concept: str
+    before: str
+    said_before: str
+    options: tuple[str, ...]
 
     @property
     def is_answered(self) -> bool:
@@ -181,6 +185,7 @@ def _answer(record: dict[str, Any]) -> Answer:
         return record[name] if type(record.get(name)) is kind else otherwise
 
     texts = ("lesson", "key", "kind", "prompt", "answer", "first")
+    optional_texts = ("outcome", "reply", "concept", "before", "said_before")
     return Answer(
         **{name: encodable(record[name]) for name in texts},
         status=_status(record),
@@ -188,8 +193,8 @@ def _answer(record: dict[str, Any]) -> Answer:
         shown=_was_shown(record),
         first_right=optional("first_right", bool),
         matched=optional("matched", bool),
-        outcome=encodable(optional("outcome", str, "")),
-        reply=encodable(optional("reply", str, "")),
+        **{name: encodable(optional(name, str, "")) for name in optional_texts},
+        options=tuple(encodable(str(it)) for it in optional("options", list, ())),
         step=optional("step", int),
         earlier=record.get("earlier") is True,
         recalled=bool(optional("recalled", int)),

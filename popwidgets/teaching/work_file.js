@@ -30,6 +30,7 @@ function verdict(record) {
   if (record.kind === "task") return { right: "✓ Done", shown: "Shown" }[state] ?? "Not done";
   if (record.skipped) return "Skipped";
   if (record.revealed && typeof record.matched === "boolean") {
+    if (record.concept) return record.matched ? "✓ Right" : "Not right";
     return record.matched ? "✓ As predicted" : "Not as predicted";
   }
   const tries = record.attempts > 1 && state !== "shown" ? ` (${record.attempts} tries)` : "";
@@ -81,7 +82,7 @@ export function lessonWork(store, questions) {
   const asked = questions.map((question) => {
     const record = currentAnswer(store, question);
     const prompt = record.answer ? record.prompt : question.prompt;
-    return { ...record, prompt, step: question.step, lesson: store.lesson, key: question.key };
+    return { concept: question.concept, ...record, prompt, step: question.step, lesson: store.lesson, key: question.key };
   });
   const isAsked = ({ key, kind }) => questions.some((it) => it.key === key && it.kind === kind);
   const earlier = allWork(store).answers
@@ -92,6 +93,8 @@ export function lessonWork(store, questions) {
 }
 
 export function sheetRow(record) {
+  // To the student, a check of concepts asks questions and not predictions.
+  const kind = record.concept ? "choice" : record.kind;
   const labels = { predict: "You predicted", task: record.shown ? "You were shown" : "You found" };
   const label = (text) => element("small", {}, `${text}: `);
   const line = (text, ...rest) => element("p", {}, label(text), ...rest);
@@ -101,13 +104,13 @@ export function sheetRow(record) {
     "li",
     {},
     element("p", {}, element("strong", {}, ...subscripted(record.prompt))),
-    record.answer ? line(labels[record.kind] ?? "Your answer", element("span", { class: "answer" }, ...answer)) : "",
-    hasOutcome ? line(record.kind === "predict" ? "The outcome" : "The answer", ...subscripted(record.outcome)) : "",
+    record.answer ? line(labels[kind] ?? "Your answer", element("span", { class: "answer" }, ...answer)) : "",
+    hasOutcome ? line(kind === "predict" ? "The outcome" : "The answer", ...subscripted(record.outcome)) : "",
     element(
       "small",
       {},
       record.step ? `Step ${record.step} · ` : "",
-      `${KINDS[record.kind]} · ${verdict(record)}`,
+      `${KINDS[kind]} · ${verdict(record)}`,
       record.first && record.first !== record.answer ? ` · First answer: ${record.first}` : "",
     ),
   );

@@ -20,6 +20,7 @@ from ...core.display import counted
 from ...core.errors import PopwidgetsError
 from ...course_id import lesson_ids
 from ...kit.panels.export import csv_bytes
+from ...teaching.gradebook.concepts import checks_of, report_checks
 from ...teaching.gradebook.edits import report_edits
 from ...teaching.gradebook.filling import fill
 from ...teaching.gradebook.hand_ins import HandIns
@@ -120,6 +121,7 @@ def run(args: argparse.Namespace) -> int:
         passed_over += len(matches.strays)
     else:
         students = students_of(sheets, _tell, name_doubt, args.same_student or ())
+    chosen: list[str] = []
     if wants_marks or args.summary:
         models = [_model(it, sheets) for it in args.questions or ()]
         chosen = [_lesson_id(it, [*sheets, *models]) for it in args.lesson or ()]
@@ -134,6 +136,8 @@ def run(args: argparse.Namespace) -> int:
         book = Markbook(scope, _tell)
         book.report(students)
     report_edits(students, _tell)
+    checks = checks_of(students, chosen)
+    report_checks(checks, _tell)
 
     if roster:
         choices = {"heading": args.column, "by": args.mark or "right", "points": args.points}
@@ -146,7 +150,7 @@ def run(args: argparse.Namespace) -> int:
     files = {} if str(output) == "-" else {output: content}
     if args.summary:
         titles = {it.id: it.title for it in Course.at(None).lessons()}
-        files[args.summary] = summary_page(book, students, titles).encode()
+        files[args.summary] = summary_page(book, students, titles, checks).encode()
     write_whole(files)
     if output in files:
         _tell(f"Wrote {counted(rows, 'row')} from {counted(len(sheets), 'sheet')} to {output}")

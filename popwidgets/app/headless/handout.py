@@ -102,7 +102,8 @@ def _printed(shown: Output, following: Output, answers: bool) -> str:
     asked = printing.asking(shown.asked.details)
     # Predictions in a row are in sight together on screen too.
     is_last = isinstance(shown, Predict) and not isinstance(following, Predict)
-    return printing.ending_a_sheet(asked) if is_last else asked
+    is_followed_by_outcome = is_last and "concept" not in shown.asked.details
+    return printing.ending_a_sheet(asked) if is_followed_by_outcome else asked
 
 
 def _block(html: str) -> str:

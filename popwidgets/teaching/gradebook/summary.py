@@ -9,6 +9,7 @@ from pathlib import Path
 from ...core.display import counted, listed
 from ...kit.charts.picture import subscripted
 from ..sheets import Answer
+from .concepts import Check
 from .marks import Markbook
 from .students import Student
 
@@ -46,7 +47,9 @@ def troubles(book: Markbook, students: Sequence[Student]) -> list[Trouble]:
     return sorted(found, key=lambda it: (-it.missed, it.tried))
 
 
-def summary_page(book: Markbook, students: Sequence[Student], titles: Mapping[str, str]) -> str:
+def summary_page(
+    book: Markbook, students: Sequence[Student], titles: Mapping[str, str], checks: Sequence[Check]
+) -> str:
     """It names no student, so it can be shown to the class."""
     names = {lesson: titles.get(lesson, lesson) for lesson in book.lessons}
     present = [it for it in students if any(map(it.sheets_for, book.lessons))]
@@ -57,13 +60,16 @@ def summary_page(book: Markbook, students: Sequence[Student], titles: Mapping[st
         "who tried the question, before any feedback.</p>",
     ]
     found = troubles(book, students)
+    compared = {it.lesson for it in checks if it.changes}
+    body += [_concepts(it, titles.get(it.lesson, it.lesson)) for it in checks if it.changes]
+    found = [it for it in found if not (it.asked.concept and it.asked.lesson in compared)]
     for section, (heading, meaning, room) in _SECTIONS.items():
         if rows := [it for it in found if it.section == section]:
             more = f" · the worst {room} of {len(rows)}" * (len(rows) > room)
             body.append(f"<h2>{heading} <small>{meaning}{more}</small></h2><table>")
             body += [_row(it, names if len(names) > 1 else {}) for it in rows[:room]]
             body.append("</table>")
-    if not found:
+    if not (found or compared):
         body.append(
             "<p>No first answer was wrong, no prediction missed, and no task was shown.</p>"
         )
@@ -125,6 +131,28 @@ def _row(trouble: Trouble, lessons: Mapping[str, str]) -> str:
         f'<i style="width:{share:.0%}"></i></span></td>'
         f"<td>{f'<small>{_text(where, 60)}</small> ' if where else ''}{_text(asked.prompt, 150)}"
         f"<ul>{''.join(f'<li>{it}</li>' for it in ways)}</ul></td></tr>"
+    )
+
+
+def _concepts(check: Check, title: str) -> str:
+    rows = []
+    for it in check.changes:
+        shares = (right / it.students for right in (it.before, it.after))
+        bars = "".join(
+            f'<td><b>{share:.0%}</b><span class="bar"><i style="width:{share:.0%}"></i></span></td>'
+            for share in shares
+        )
+        mistake = f"<ul><li><b>{it.mistaken:,}×</b> {_text(it.mistake, 70)}</li></ul>"
+        rows.append(
+            f"<tr>{bars}<td>{_text(it.concept, 70)} <small>n = {it.students:,}</small>"
+            f"{mistake * bool(it.mistaken)}</td></tr>"
+        )
+    return (
+        f"<h2>Concepts, before and after <small>{_text(title, 60)}</small></h2>"
+        f"<p><b>{check.overall}</b> The gain is the rise, as a share of the room that there was to "
+        f'rise. {check.left_out}</p><table class="concepts"><tr><th>Right before</th>'
+        "<th>Right after</th><th>Concept, and the commonest wrong option after</th></tr>"
+        f"{''.join(rows)}</table>"
     )
 
 
