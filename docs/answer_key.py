@@ -48,6 +48,7 @@ def _page(lesson: Lesson) -> Iterator[str]:
 
 def _answer(question: Question, shown: Any) -> str:
     if isinstance(shown, Step) and shown.panel is not None:
+        shown.stages.withhold(False)
         shown.panel.refresh()
     question.asked.solve()
     lead, answer = answer_to(question.asked.details, question.asked.progress)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-_QUESTIONS = {"Predict": 0, "Sketch": 0, "Task": 1, "Number": 1, "Choice": 1, "Text": 1}
+_QUESTIONS = dict.fromkeys(("Predict", "Sketch", "Vote"), 0)
+_QUESTIONS |= dict.fromkeys(("Task", "Call", "Number", "Choice", "Text"), 1)
 
 
 @dataclass(frozen=True)

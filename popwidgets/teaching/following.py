@@ -15,10 +15,56 @@ from .goal import Goal
 from .markup import Wording
 from .questions import Question
 
-_Moves = Mapping[str, Any] | Sequence[Mapping[str, Any]]
+Moves = Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 
-class Task(Question):
+class TaskCard(Question):
+    """What `Task` and `Call` share: a hint, and *Show me*."""
+
+    _kind = "task"
+    asked: Goal
+
+    def __init__(
+        self,
+        key: str,
+        prompt: str,
+        wording: Wording,
+        goal: Goal,
+        hint: str,
+        explanation: str,
+        **details: Any,
+    ) -> None:
+        super().__init__(
+            key,
+            prompt,
+            wording,
+            goal,
+            follows=True,
+            solved=goal.solution is not None,
+            hint=wording("hint", hint, required=False),
+            explanation=wording("explanation", explanation, required=False),
+            **details,
+        )
+        self.on_msg(self._on_show)
+        goal.follow()
+
+    @property
+    def met(self) -> bool:
+        """Whether the panel's latest picture passes the check."""
+        return self.asked.progress["met"]
+
+    def _on_show(self, _widget: Any, request: Any, _buffers: Any) -> None:
+        if not isinstance(request, dict) or "case" in request or self.asked.solution is None:
+            return
+        try:
+            share = checks.number("share", request.get("share"), 0, 1)
+            self.asked.solve(share, afresh=bool(request.get("afresh")))
+        except PopwidgetsError as error:
+            self.asked.fail(str(error))
+        self.send({"share": request.get("share")})
+
+
+class Task(TaskCard):
     """Something to do with a panel. It is ticked once the student's own move gets there.
 
     Parameters
@@ -42,9 +88,6 @@ class Task(Question):
         panel that gives either. A picker's settings are named as in "census.seed".
     """
 
-    _kind = "task"
-    asked: Goal
-
     def __init__(
         self,
         key: str,
@@ -56,36 +99,10 @@ class Task(Question):
         *,
         live: Callable[[Any], str] | None = None,
         found: Callable[[Any], str] | None = None,
-        solution: _Moves | Callable[[Any], _Moves] | None = None,
+        solution: Moves | Callable[[Any], Moves] | None = None,
     ) -> None:
-        goal, wording = Goal(panel, check, live, found, solution), Wording()
-        super().__init__(
-            key,
-            prompt,
-            wording,
-            goal,
-            follows=True,
-            solved=solution is not None,
-            hint=wording("hint", hint, required=False),
-            explanation=wording("explanation", explanation, required=False),
-        )
-        self.on_msg(self._on_show)
-        goal.follow()
-
-    @property
-    def met(self) -> bool:
-        """Whether the panel's latest picture passes the check."""
-        return self.asked.progress["met"]
-
-    def _on_show(self, _widget: Any, request: Any, _buffers: Any) -> None:
-        if not isinstance(request, dict) or self.asked.solution is None:
-            return
-        try:
-            share = checks.number("share", request.get("share"), 0, 1)
-            self.asked.solve(share, afresh=bool(request.get("afresh")))
-        except PopwidgetsError as error:
-            self.asked.fail(str(error))
-        self.send({"share": request.get("share")})
+        goal = Goal(panel, check, live, found, solution)
+        super().__init__(key, prompt, Wording(), goal, hint, explanation)
 
 
 class Commentary(ipywidgets.HTML):

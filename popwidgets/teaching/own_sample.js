@@ -20,13 +20,17 @@ function seedOfBrowser(store) {
   return seed;
 }
 
+// The same for one student and key on any computer, if they have given an ID.
+export function ownNumber(store, key) {
+  return digest(JSON.stringify([comparable(student(store).id) || seedOfBrowser(store), store.lesson, key]));
+}
+
 // Once a step's question is answered its sample stays, even if an ID is typed afterwards.
 export function ownSeed(store, step) {
   const questions = [step.predict, step.task].filter(Boolean);
   const kept = questions.map((it) => currentAnswer(store, it).sample).find(Number.isInteger);
   if (kept !== undefined) return kept;
-  const id = comparable(student(store).id);
-  const sample = digest(JSON.stringify([id || seedOfBrowser(store), store.lesson, step.key])) % step.samples + 1;
+  const sample = ownNumber(store, step.key) % step.samples + 1;
   const answered = questions.find((it) => currentAnswer(store, it).submitted);
   if (answered) change(store, answered, { sample });
   return sample;

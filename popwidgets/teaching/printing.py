@@ -31,10 +31,19 @@ def written(asked: Mapping[str, Any], text: str) -> str:
     return html_of(asked["rich"].get(text, [text]))
 
 
+def options_of(asked: Mapping[str, Any]) -> Sequence[str]:
+    """A Call's have a name of their own, since its stored answer is not one of them."""
+    return asked.get("options") or asked.get("choices", ())
+
+
 def asking(asked: Mapping[str, Any], answer: str | None = None) -> str:
     """A question's prompt and options. With no `answer`, which is HTML, there is room to write."""
-    kind, options = asked["kind"], asked.get("options", ())
-    prompt = f"<p><strong>{_KINDS[kind]}.</strong> {written(asked, asked['prompt'])}</p>"
+    kind, options = asked["kind"], options_of(asked)
+    name = "Vote" if "evidence" in asked else "Call it" if "cases" in asked else _KINDS[kind]
+    prompt = f"<p><strong>{name}.</strong> {written(asked, asked['prompt'])}</p>"
+    if "evidence" in asked:
+        by, evidence = (written(asked, asked[it]) for it in ("by", "evidence"))
+        prompt = f"<p><strong>For the case file, from {by}.</strong> {evidence}</p>{prompt}"
     choices = "".join(f"<li>{written(asked, it)}</li>" for it in options)
     if answer is None:
         below = ruled(0 if options or asked.get("sketch") else _LINES[kind])
@@ -77,6 +86,10 @@ def set_apart(answer: str) -> str:
 
 def answer_to(asked: Mapping[str, Any], progress: Mapping[str, Any]) -> tuple[str, str]:
     """What kind of answer it is, and the answer. `progress` is the question's, from its panel."""
+    if "evidence" in asked:
+        return "", "Any vote will do."
+    if "cases" in asked:
+        return "In the first case", ". ".join(filter(None, map(progress.get, ("shown", "answer"))))
     if asked["kind"] == "task":
         return "For example", progress.get("answer", "")
     if asked.get("sketch"):
@@ -107,4 +120,4 @@ def answered(asked: Mapping[str, Any], progress: Mapping[str, Any]) -> str:
 
 def in_words(asked: Mapping[str, Any]) -> list[str]:
     """The lines of a question's plain text."""
-    return [asked["prompt"], *(f"- {it}" for it in asked.get("options", ()))]
+    return [asked["prompt"], *(f"- {it}" for it in options_of(asked))]

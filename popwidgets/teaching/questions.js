@@ -1,15 +1,17 @@
 // One question.
-import { button, element, keepKeys, setText, subscripted, uniqueId } from "../kit/browser/dom.js";
+import { button, element, keepKeys, setText, subscripted } from "../kit/browser/dom.js";
 import { adopt } from "../kit/keeping/migration.js";
 import { Store, UNSAVED, page } from "../kit/keeping/storage.js";
-import { KINDS, LONGEST_ANSWER, standing } from "./answers.js";
+import { KINDS, standing } from "./answers.js";
+import { renderCall } from "./call.js";
+import { caseFile, filedWithVote } from "./case_file.js";
+import { field, remindToSave } from "./fields.js";
 import { change, compared, currentAnswer, isNear, isOffered, markAgain, readings, submit } from "./marking.js";
 import { rewrite, written } from "./markup.js";
 import { judgedSketch, sketchField } from "./sketch.js";
 import { beingShown, demonstrate, tickWhenMet } from "./task.js";
 import { downloadWork } from "./work_file.js";
 
-const REMIND_EVERY = 5;
 const NOT_OWN = "To finish the task, get here with a move of your own.";
 const NO_PICTURE = "This goes by the figure, which is not ready. Wait for it, or press Reset.";
 
@@ -39,6 +41,7 @@ function reply(question, record, inStep) {
   if (state === "right") return [...explained("✓ Right."), ...reworded];
   if (state === "shown") return explained(`The answer is ${record.outcome}.`);
   if (!record.submitted || isRetrying(record) || (kind === "predict" && inStep)) return [];
+  if (question.evidence) return said("Filed.", "Your vote is in the case file.");
   if (kind === "predict") {
     if (!record.revealed) return said("Noted.", "Now go and find out.");
     const marked = compared(question, record);
@@ -67,66 +70,6 @@ function offer(question, record, inStep) {
   return (explanation || question.outcome) && "Reveal what happens";
 }
 
-// The prompt with its inputs, and a function that makes them show an answer.
-function field(question, onInput, onEnter) {
-  const id = uniqueId();
-  const prompt = written(question, question.prompt);
-  const keydown = (event) => event.key === "Enter" && onEnter();
-  const input = (event) => onInput(event.target.value);
-  if (question.kind === "task") {
-    return [element("p", { class: "pw-prompt" }, ...prompt), () => {}];
-  }
-  if (question.options?.length) {
-    const radios = question.options.map((value) =>
-      element("input", { type: "radio", name: id, value, change: input, keydown }),
-    );
-    const group = element(
-      "fieldset",
-      {},
-      element("legend", { class: "pw-prompt" }, ...prompt),
-      ...radios.map((radio) =>
-        element(
-          "label",
-          { class: "pw-option" },
-          radio,
-          element("span", {}, ...written(question, radio.value)),
-        ),
-      ),
-    );
-    const show = (answer, locked) => {
-      for (const radio of radios) {
-        radio.checked = radio.value === answer;
-        radio.disabled = locked && !radio.checked;
-      }
-    };
-    return [group, show];
-  }
-  // A text input, since a number input has no minus key on some phones and refuses "0,5".
-  const box =
-    question.kind === "number"
-      ? element("input", { id, type: "text", autocomplete: "off", maxlength: 40, input, keydown })
-      : element("textarea", { id, rows: 3, maxlength: LONGEST_ANSWER, input });
-  const label = element("label", { class: "pw-prompt", for: id }, ...prompt);
-  const show = (answer, locked) => {
-    if (box.value !== answer) box.value = answer;
-    box.readOnly = locked;
-  };
-  return [element("div", {}, label, box), show];
-}
-
-// Where the browser cannot be trusted with the work, every few answers bring a prompt to save it.
-function remindToSave(store, card, key) {
-  const answered = (page.answered ??= new Set());
-  if (!store.warning || answered.has(key) || answered.add(key).size % REMIND_EVERY !== 1) return;
-  const text = element("span", { class: "pw-aside", role: "status" },
-    `${store.warning} Save it before you leave. The answer sheet at the end can load it again.`);
-  const saveWork = () => {
-    text.textContent = downloadWork(store);
-  };
-  card.append(element("div", { class: "pw-card-row pw-reminder" }, text,
-    button("Save to a file", saveWork, { class: "pw-action" })));
-}
-
 // What must be kept with an answer, since it hangs on the picture that is now on show.
 function outcomeNow(now, answer, values) {
   if (now.sketch) return judgedSketch(now, values);
@@ -140,7 +83,7 @@ function initialize({ model, signal }) {
   adopt(store, "answer", question.key, ({ prompt }) => prompt === question.prompt);
   markAgain(store, [question]);
   store.watch(({ items }) => items && markAgain(store, [question]), signal);
-  if (question.kind === "task") tickWhenMet(model, store, signal);
+  if (question.kind === "task" && !question.cases) tickWhenMet(model, store, signal);
 }
 
 function render({ model, el, signal }) {
@@ -148,6 +91,7 @@ function render({ model, el, signal }) {
   const { kind } = question;
   const inStep = model.get("_in_step");
   const store = new Store(model);
+  if (question.cases) return renderCall(model, store, el, signal);
   const item = () => store.item("answer", question.key);
 
   const onInput = (answer, details) => {
@@ -171,7 +115,7 @@ function render({ model, el, signal }) {
     } else if (question.follows && now.right === undefined && !now.axis) {
       draw(now.problem ?? NO_PICTURE);
     } else {
-      submit(store, question, answer, outcomeNow(now, answer, record.values));
+      submit(store, question, answer, now.evidence ? filedWithVote(store, now) : outcomeNow(now, answer, record.values));
       afterSubmitting();
     }
   };
@@ -206,14 +150,16 @@ function render({ model, el, signal }) {
   const showMe = button("Show me", () => demonstrate(model, store), { class: "pw-action" });
   const made = element("p", { class: "pw-made", tabindex: -1 });
   const live = element("p", { class: "pw-live" });
-  const send = button(kind === "predict" ? "Commit" : "Check", onSubmit, { class: "pw-action pw-main" });
+  const send = button(question.evidence ? "Vote" : kind === "predict" ? "Commit" : "Check", onSubmit, { class: "pw-action pw-main" });
   const more = button("", onMore, { class: "pw-action" });
   const note = element("span", { class: "pw-aside", role: "status" });
   const feedback = element("div", { class: "pw-feedback", role: "status", tabindex: -1 });
+  const file = question.evidence ? element("ol", { class: "pw-case-file" }) : "";
   const card = element(
     "div",
     { class: "pw-card pw-question", "data-key": question.key, "data-kind": kind },
-    element("div", { class: "pw-kind" }, KINDS[kind]),
+    element("div", { class: "pw-kind" }, file ? "The case file" : KINDS[kind]),
+    file,
     inputs,
     made,
     live,
@@ -241,6 +187,7 @@ function render({ model, el, signal }) {
     showAnswer(isDraft ? record.draft : record.answer, locked, record);
     inputs.hidden = kind === "predict" && locked && inStep;
     made.hidden = !inputs.hidden;
+    if (file) rewrite(file, caseFile(store, question));
     const predicted = record.skipped ? ["You skipped the prediction."]
       : ["You predicted: ", element("b", {}, ...written(question, record.answer))];
     rewrite(made, made.hidden ? [] : predicted);
@@ -256,7 +203,7 @@ function render({ model, el, signal }) {
     rewrite(feedback, reply(question, record, inStep));
   }
 
-  store.watch((changed) => [item(), null].includes(changed.item) && draw(), signal);
+  store.watch((changed) => (file || [item(), null].includes(changed.item)) && draw(), signal);
   model.on("change:_progress", () => draw());
   el.classList.add(kind === "predict" ? "pw-predicts" : "pw-asks");
   draw();

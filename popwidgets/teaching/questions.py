@@ -110,11 +110,8 @@ class Predict(Question):
         outcome: str | None = None,
         replies: Mapping[str, str] | None = None,
     ) -> None:
-        if isinstance(options, str) or not isinstance(options, Iterable):
-            raise PopwidgetsError(f"options must be a list, but is {checks.brief(options)}.")
-        listed, wording = list(options), Wording()
-        shown = _distinct(listed, wording) if listed else []
-        replies = _mapping("replies", replies, '{"option": "reply"}')
+        listed, wording, replies = options_in(options), Wording(), replies_in(replies)
+        shown = distinct(listed, wording) if listed else []
         for option in [*replies, *([] if outcome is None else [outcome])]:
             if option not in listed:
                 raise PopwidgetsError(
@@ -160,7 +157,7 @@ class Choice(Question):
                 f"but is {checks.brief(wrong)}."
             )
         wording = Wording()
-        options = _distinct([right, *wrong], wording)
+        options = distinct([right, *wrong], wording)
         replies = [wording(f"The feedback for {option!r}", wrong[option]) for option in wrong]
         feedback = dict(zip(options, ["", *replies], strict=True))
         shown = _arranged(str(key), options)
@@ -208,9 +205,9 @@ class Number(Question):
         panel: Any = None,
     ) -> None:
         wording = Wording()
-        replies = _mapping("replies", replies, '{-0.5: "Check the sign."}')
-        self._answer, self._tolerance = answer, checks.number("tolerance", tolerance, 0)
-        self._replies = [(slip, wording("A reply", it)) for slip, it in replies.items()]
+        replies, tolerance = replies_in(replies), checks.number("tolerance", tolerance, 0)
+        slips = [(slip, wording("A reply", it)) for slip, it in replies.items()]
+        self._marked = partial(marking_of, answer, tolerance, slips)
         follows = any(map(callable, [answer, *replies]))
         self.asked = Asked(Follower(panel, "answer", self._marking) if follows else None)
         super().__init__(
@@ -218,8 +215,7 @@ class Number(Question):
             prompt,
             wording,
             self.asked,
-            **({"follows": True} if follows else self._marking(None)),
-            tolerance=self._tolerance,
+            **({"follows": True, "tolerance": tolerance} if follows else self._marked(None)),
             explanation=wording("explanation", explanation, required=False),
         )
         self.asked.follow()
@@ -227,16 +223,7 @@ class Number(Question):
     def _marking(self, panel: Any) -> dict[str, Any]:
         if self.asked.follower and self.asked.follower.is_exploring:
             raise PopwidgetsError(EXPLORING)
-        answer = checks.number("answer", value_for(panel, self._answer))
-        # The answer is printed with enough digits to be accepted if it is typed back in.
-        digits = next(
-            d for d in range(3, 18) if abs(float(f"{answer:.{d}g}") - answer) <= self._tolerance
-        )
-        slips = [
-            [checks.number("Each key of replies", value_for(panel, slip)), reply]
-            for slip, reply in self._replies
-        ]
-        return {"right": answer, "shown": show(answer, digits), "slips": slips}
+        return self._marked(panel)
 
 
 class Text(Question):
@@ -258,15 +245,34 @@ class Text(Question):
         super().__init__(key, prompt, wording, explanation=model)
 
 
-def _mapping(name: str, given: Any, example: str) -> Mapping[Any, Any]:
+def marking_of(
+    answer: Any, tolerance: Any, slips: Iterable[tuple[Any, str]], panel: Any
+) -> dict[str, Any]:
+    """What the browser needs to mark a number. Each number given may be a function of `panel`."""
+    right = checks.number("answer", value_for(panel, answer))
+    allowed = checks.number("tolerance", value_for(panel, tolerance), 0)
+    # The answer is printed with enough digits to be accepted if it is typed back in.
+    digits = next(d for d in range(3, 18) if abs(float(f"{right:.{d}g}") - right) <= allowed)
+    known = [[checks.number("Each key of replies", value_for(panel, it)), why] for it, why in slips]
+    return {"right": right, "shown": show(right, digits), "slips": known, "tolerance": allowed}
+
+
+def options_in(given: Any) -> list[Any]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise PopwidgetsError(f"options must be a list, but is {checks.brief(given)}.")
+    return list(given)
+
+
+def replies_in(given: Any) -> Mapping[Any, Any]:
     if not isinstance(given, Mapping | None):
         raise PopwidgetsError(
-            f"{name} must be a dict, as in {example}, but is {checks.brief(given)}."
+            'replies must be a dict, as in {"option": "reply"} or {-0.5: "Check the sign."}, but '
+            f"is {checks.brief(given)}."
         )
     return given or {}
 
 
-def _distinct(options: list[Any], wording: Wording) -> list[str]:
+def distinct(options: list[Any], wording: Wording) -> list[str]:
     texts = [wording("An option", option) for option in options]
     if len(texts) < 2:
         raise PopwidgetsError("There is only one option. Give the student at least two.")
@@ -280,4 +286,9 @@ def _arranged(key: str, options: list[str]) -> list[str]:
     numbers = [option.replace("−", "-").removesuffix("%") for option in options]
     if all(re.fullmatch(r"-?\d+(\.\d+)?", number) for number in numbers):
         return [option for _, option in sorted(zip(map(float, numbers), options, strict=True))]
-    return sorted(options, key=lambda option: sha256(f"{key}\n{option}".encode()).digest())
+    return shuffled(key, options)
+
+
+def shuffled(key: str, texts: list[str]) -> list[str]:
+    """In the same order for the whole class."""
+    return sorted(texts, key=lambda text: sha256(f"{key}\n{text}".encode()).digest())

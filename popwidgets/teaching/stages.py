@@ -12,6 +12,7 @@ from ..kit.charts.picture import Picture
 from ..kit.panels.logic import Logic, logic_of
 from ..widgets.fitting.class_cloud import class_cloud
 from .asked import Asked
+from .cases import Cases
 from .class_view import ClassView, with_sketches
 from .drawing import Drawing
 from .follower import Follower
@@ -39,20 +40,27 @@ class Stages:
     omitted: Sequence[str] = ()
     ending: list[dict[str, Any]] = field(default_factory=list)
     sample: OwnSample | None = None
+    set_up: Any = None
 
     def __post_init__(self) -> None:
         self.logic: Logic | None = self.panel and logic_of(self.panel)
         self.questions = [it for it in (self.predict, self.task) if it is not None]
-        self.is_withholding, self._sketched = self.predict is not None, None
+        self.cases = self.task if isinstance(self.task, Cases) else None
+        self.is_withholding, self._sketched = bool(self.predict or self.cases), None
+        self._is_judging = False
         self._class: ClassView | None = None
-        self._followers: list[Follower | OwnSample] = [self.sample] if self.sample else []
+        self._followers: list[Any] = [it for it in (self.sample, self.cases) if it]
 
     def open(self) -> None:
         """Take charge of the panel, which then starts in the first stage."""
         if (logic := self.logic) is None:
             return
-        self._settings = OwnSettings(logic, self.task, self.ending, lambda: self.is_withholding)
+        self._settings = OwnSettings(
+            logic, self.task, self.ending, lambda: self.is_withholding or self._is_judging
+        )
         logic.join(self)
+        if self.cases:
+            self.cases.start()
         if self.sentence:
             self._followers.append(narrator := Follower(self.panel, "sentence", self.sentence))
             narrator.start(self._say, self._say)
@@ -72,9 +80,20 @@ class Stages:
         """Hide the outcome or show it, with what the student has drawn."""
         if self.logic and (is_withholding, sketched) != (self.is_withholding, self._sketched):
             self.is_withholding, self._sketched = is_withholding, sketched
+            if self.cases:
+                self.cases.is_run = not is_withholding
             with self.logic.batch():
                 self._settings.release()
                 self.logic.redraw()
+
+    def call(self, case: int, phase: Any, afresh: bool = True) -> None:
+        """Show one of a Call's cases. It is "open", "judging" or "judged", in that order."""
+        if self.logic and self.cases:
+            self._is_judging = phase == "judging"
+            with self.logic.batch():
+                self.withhold(phase == "open")
+                self.cases.use(case, afresh)
+                self._settings.release()
 
     def explain(self) -> None:
         """Move the panel to what the explanation is about."""
@@ -118,11 +137,14 @@ class Stages:
             self.logic.say(with_plain_numbers(sentence))
 
     def _own_view(self, picture: Picture, is_withholding: bool) -> Picture:
+        withheld = self.withheld
+        if is_withholding and self.set_up is not None:
+            picture, withheld = self.set_up.picture, withheld or ()
         parts = [self._as_shown(it) if isinstance(it, Chart) else it for it in picture.parts]
         picture = replace(picture, parts=parts)
         if not is_withholding:
             return picture
-        picture = without_outcome(picture, self.withheld)
+        picture = without_outcome(picture, withheld, is_called=bool(self.cases))
         return replace(picture, notes=[*picture.notes, *self._settings.notes])
 
     def _as_shown(self, chart: Chart) -> Chart:

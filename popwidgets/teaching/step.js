@@ -4,6 +4,7 @@ import { button, element, keepKeys, setText } from "../kit/browser/dom.js";
 import { lectureButton } from "../kit/browser/lecture.js";
 import { Store } from "../kit/keeping/storage.js";
 import { isSettled } from "./answers.js";
+import { replyToCall } from "./call.js";
 import { change, compared, currentAnswer } from "./marking.js";
 import { built, rewrite, written } from "./markup.js";
 import { ownSeed } from "./own_sample.js";
@@ -60,7 +61,7 @@ function opening(model, el, store, signal) {
     if (!step.predict) return;
     const { submitted, revealed, values } = currentAnswer(store, step.predict);
     tell("stage", { withhold: stage === "predict", sketched: (submitted && values) || null });
-    if (stage === "explain" && submitted && !revealed) change(store, step.predict, { revealed: true });
+    if ((stage === "explain" || step.at_once) && submitted && !revealed) change(store, step.predict, { revealed: true });
   };
 }
 
@@ -72,14 +73,22 @@ function closing(model, el, store) {
   el.classList.add("pw-step-closing");
   el.append(explanation, button("Next ↓", goOn, { class: "pw-next" }));
   const paragraph = (nodes) => (nodes?.some(Boolean) ? [element("p", {}, ...nodes)] : []);
+  const outcome = () => {
+    const marked = compared(predict, currentAnswer(store, predict));
+    return [...(marked ? [...marked, " "] : []), ...written(predict, predict.explanation)];
+  };
 
   return () => {
-    const isOpen = stageOf(store, step) === "explain";
-    rewrite(explanation, !isOpen ? [] : [
-      ...paragraph(predict && compared(predict, currentAnswer(store, predict))),
-      ...paragraph(predict && written(predict, predict.explanation)),
-      ...paragraph(task && task.kind !== "text" ? written(task, task.explanation) : null),
-      ...built(step.text),
+    const stage = stageOf(store, step);
+    const isOpen = stage === "explain";
+    // A prediction that is answered at once is about the figure as it starts, which the task then moves.
+    const isAnswered = predict && stage === (step.at_once && task ? "try" : "explain");
+    el.toggleAttribute("data-outcome", Boolean(isAnswered) && !isOpen);
+    rewrite(explanation, [
+      ...paragraph(isAnswered ? outcome() : null),
+      ...paragraph(task?.cases && replyToCall(task, currentAnswer(store, task))),
+      ...paragraph(isOpen && task && task.kind !== "text" ? written(task, task.explanation) : null),
+      ...(isOpen ? built(step.text) : []),
     ]);
   };
 }

@@ -20,6 +20,7 @@ from ..kit.keeping.storage import StoringWidget
 from ..kit.panels.logic import logic_of
 from ..kit.panels.panel import Panel
 from . import printing
+from .call import Call
 from .class_view import ClassView
 from .follower import function_of_panel
 from .following import Task
@@ -30,7 +31,6 @@ from .roll import ROLL, STEPS
 from .sketch import Sketch
 from .solutions import checked_moves
 from .stages import Stages
-from .withholding import STAND_BY
 
 _HERE = Path(__file__).parent
 
@@ -59,14 +59,20 @@ class Step(ipywidgets.Box):
     predict
         A `Predict` or a `Sketch`. The outcome is withheld until it is made or skipped.
     task
-        A `Task`, or a `Number`, `Choice` or `Text`.
+        A `Task` or a `Call`, or a `Number`, `Choice` or `Text`.
     explanation
         Markdown that opens when the task is done or shown.
     sentence
         Takes the panel after each picture, and returns plain text to replace its own sentence and
         notes.
     withhold
-        The charts, and the entries of legends, that are the outcome. By default, all but the data.
+        The charts, and the entries of legends, that are the outcome of the prediction or the
+        `Call`. By default, all but the data.
+    set_up
+        Another panel, whose figure stands in for the step's until the `Predict` is made.
+    at_once
+        Whether the prediction is answered as soon as it is made, beside the figure as it starts.
+        Otherwise its answer waits for the explanation, so that the task can find it out.
     omit
         Entries of legends to leave out, since the lesson has yet to explain them.
     ending
@@ -85,25 +91,35 @@ class Step(ipywidgets.Box):
         panel: Panel | None = None,
         *,
         predict: Predict | Sketch | None = None,
-        task: Task | Number | Choice | Text | None = None,
+        task: Task | Call | Number | Choice | Text | None = None,
         explanation: str = "",
         sentence: Callable[[Any], str] | None = None,
         withhold: Iterable[str] | None = None,
         omit: Iterable[str] = (),
         ending: Mapping[str, Any] | None = None,
         own_sample: bool = False,
+        set_up: Panel | None = None,
+        at_once: bool = False,
     ) -> None:
         self.key, wording = words("key", key), Wording()
         self.title = wording("title", title)
         _check_kind("panel", panel, Panel)
         _check_kind("predict", predict, Predict, Sketch)
-        _check_kind("task", task, Task, Number, Choice, Text)
+        _check_kind("task", task, Task, Call, Number, Choice, Text)
+        _check_kind("set_up", set_up, Panel)
         self.panel, self.predict, self.task = panel, predict, task
         withheld = None if withhold is None else _names("withhold", withhold)
         opening = _paragraphs("text", text, required=True)
         closing = _paragraphs("explanation", explanation, required=False)
         if panel is None and (sentence or ending or isinstance(predict, Sketch)):
             raise PopwidgetsError("A step needs a panel to have a sentence, an ending or a Sketch.")
+        if set_up is not None and not (panel and isinstance(predict, Predict)):
+            raise PopwidgetsError("A step needs a panel and a Predict to have a set_up.")
+        if isinstance(task, Call) and (predict or own_sample or task.asked.follower.panel != panel):
+            raise PopwidgetsError(
+                "A Call must be about its step's panel. It is a prediction with cases of its own, "
+                "so the step can have neither predict nor own_sample."
+            )
         first, second = (it.asked if it else None for it in (predict, task))
         sample = OwnSample(panel, second, self._on_estimate) if own_sample else None
         heading = {"title": self.title, "rich": wording.trees, "words": plain(opening)}
@@ -119,6 +135,7 @@ class Step(ipywidgets.Box):
             omitted=_names("omit", omit),
             ending=checked_moves(panel.settings_form, ending, "ending") if panel and ending else [],
             sample=sample,
+            set_up=set_up,
         )
         close_on_rerun(self)
         STEPS.make_room(self.key)
@@ -126,13 +143,19 @@ class Step(ipywidgets.Box):
             raise PopwidgetsError("That panel is in another step. Make one for each step.")
 
         super().__init__(_dom_classes=["pw-step", "pw-wide"])
-        asked = {"predict": first and first.details, "task": second and second.details}
+        asked: dict[str, Any] = {
+            "predict": first and first.details,
+            "task": second and second.details,
+        }
+        asked |= {"at_once": True} if at_once else {}
         self.opening = Prose(_step=self.stages.opening | asked)
         self._closing = Prose(_step={"key": self.key, **asked, "text": closing})
         parts = [self.opening, predict, task, panel, self._closing]
         inside = [part for part in parts if part is not None]
         self.children = [ipywidgets.Box(inside, layout=self.layout, _dom_classes=["pw-stages"])]
         self.opening.on_msg(self._on_stage)
+        if isinstance(task, Call):
+            task.on_msg(self._on_call)
         self._numbering = traitlets.dlink((STEPS, "entries"), (self.opening, "_steps"))
         STEPS.add(self, {"key": self.key})
         for question in filter(None, (predict, task)):
@@ -151,6 +174,8 @@ class Step(ipywidgets.Box):
         self._numbering.unlink()
         STEPS.remove(self)
         self.stages.close()
+        if isinstance(self.task, Call):
+            self.task.on_msg(self._on_call, remove=True)
         inside = self.children
         super().close()
         close_all(self.opening, self._closing, *inside)
@@ -166,7 +191,7 @@ class Step(ipywidgets.Box):
         stages, picture = self.stages, view.settled() if view else Picture("")
         lines = [stages.opening["words"], picture.sentence]
         lines += [line for it in stages.questions for line in printing.in_words(it.details)]
-        figure = replace(picture, sentence="") if picture.sentence == STAND_BY else picture
+        figure = replace(picture, sentence="") if stages.is_withholding else picture
         asked = [printing.asking(it.details) for it in stages.questions]
         asked.insert(self.predict is not None, still_of(figure))
         bundle = outputs.with_still(bundle, printing.step(stages.opening, "".join(asked)), lines)
@@ -187,6 +212,10 @@ class Step(ipywidgets.Box):
             self.stages.show_class(ClassView.asked_for(message["class"]))
         else:
             self.stages.withhold(bool(message.get("withhold")), message.get("sketched"))
+
+    def _on_call(self, _widget: Any, message: Any, _buffers: Any) -> None:
+        if isinstance(message, dict) and isinstance(message.get("case"), int):
+            self.stages.call(message["case"], message.get("phase"), bool(message.get("afresh")))
 
 
 def _check_kind(name: str, given: Any, *kinds: type) -> None:

@@ -41,7 +41,7 @@ export function tickWhenMet(model, store, signal) {
 }
 
 // Resolves to whether the model's event came in time.
-async function heard(model, event) {
+export async function heard(model, event) {
   let listener;
   const came = new Promise((resolve) => model.on(event, (listener = () => resolve(true))));
   const inTime = await Promise.race([came, pause(KERNEL_WAIT_MS)]);
@@ -49,19 +49,21 @@ async function heard(model, event) {
   return inTime;
 }
 
+// Moves the controls to the task's solution, for as long as that `isWanted`.
+export async function glide(model, isWanted = () => true) {
+  const frames = matchMedia("(prefers-reduced-motion: reduce)").matches ? 1 : FRAMES;
+  for (let frame = 1; frame <= frames && isWanted(); frame += 1) {
+    model.send({ share: frame / frames, afresh: frame === 1 });
+    const [answered] = await Promise.all([heard(model, "msg:custom"), pause(FRAME_MS)]);
+    if (!answered && frame < frames) return model.send({ share: 1 });
+  }
+}
+
 export async function demonstrate(model, store) {
   const question = model.get("_question");
   if (beingShown.has(question.key)) return;
   beingShown.add(question.key);
-  const frames = matchMedia("(prefers-reduced-motion: reduce)").matches ? 1 : FRAMES;
-  for (let frame = 1; question.solved && frame <= frames && beingShown.has(question.key); frame += 1) {
-    model.send({ share: frame / frames, afresh: frame === 1 });
-    const [answered] = await Promise.all([heard(model, "msg:custom"), pause(FRAME_MS)]);
-    if (!answered && frame < frames) {
-      model.send({ share: 1 });
-      break;
-    }
-  }
+  if (question.solved) await glide(model, () => beingShown.has(question.key));
   // Long work ends after the reply.
   if (question.solved && !model.get("_progress").met) await heard(model, "change:_progress");
   // Meanwhile the lesson may have been cleared or handed over, or the task done in another tab.

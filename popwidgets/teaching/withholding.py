@@ -2,21 +2,27 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import Any
 
 from ..core.display import listed
 from ..kit.charts.chart import Chart, Layer
 from ..kit.charts.picture import Markup, Picture, Table
 
 _OF_THE_SET_UP = ("data", "guide")
+_UNPOINTED: dict[str, Any] = dict.fromkeys(f"on_{way}" for way in Chart.WAYS)
 STAND_BY = "The figure waits for your prediction."
+_CALL_FIRST = "The outcome is hidden until you have called it."
 
 
-def without_outcome(picture: Picture, names: Collection[str] | None) -> Picture:
-    """Without these charts' contents and these entries of legends; by default, all but the data."""
+def without_outcome(picture: Picture, names: Collection[str] | None, is_called: bool) -> Picture:
+    """Without these charts' contents and these entries of legends; by default, all but the data.
+
+    A student may point at the charts to make a call, but not before a prediction.
+    """
     parts = []
     for part in picture.parts:
         if isinstance(part, Chart):
-            parts.append(_set_up(part, names))
+            parts.append(replace(_set_up(part, names), **({} if is_called else _UNPOINTED)))
         elif names is not None and not (isinstance(part, Table | Markup) and part.name in names):
             parts.append(part)
     known = [part.name for part in picture.printable]
@@ -26,7 +32,7 @@ def without_outcome(picture: Picture, names: Collection[str] | None) -> Picture:
         for name in names or ()
         if name not in known
     ]
-    return Picture(STAND_BY, parts, notes)
+    return Picture(_CALL_FIRST if is_called else STAND_BY, parts, notes)
 
 
 def without_entries(chart: Chart, entries: Collection[str]) -> Chart:
@@ -47,7 +53,7 @@ def _set_up(chart: Chart, names: Collection[str] | None) -> Chart:
         left = guides if is_blank else without_entries(chart, names)
     # A title may give the outcome away.
     title = "What will appear here?" if is_blank else chart.title
-    return replace(left, title=title, on_click=None, on_drag=None, on_select=None)
+    return replace(left, title=title)
 
 
 def _is_ruled_line(layer: Layer) -> bool:

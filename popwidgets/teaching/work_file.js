@@ -91,7 +91,7 @@ export function lessonWork(store, questions) {
 }
 
 export function sheetRow(record) {
-  const labels = { predict: "You predicted", task: record.shown ? "You were shown" : "You found" };
+  const labels = { predict: record.evidence ? "You voted" : "You predicted", task: record.shown ? "You were shown" : "You found" };
   const label = (text) => element("small", {}, `${text}: `);
   const line = (text, ...rest) => element("p", {}, label(text), ...rest);
   const hasOutcome = record.revealed && standing(record) !== "right" && typeof record.outcome === "string";
@@ -101,12 +101,13 @@ export function sheetRow(record) {
     {},
     element("p", {}, element("strong", {}, ...subscripted(record.prompt))),
     record.answer ? line(labels[record.kind] ?? "Your answer", element("span", { class: "answer" }, ...answer)) : "",
+    Array.isArray(record.history) && record.history.length ? line("Your earlier votes", record.history.join(" → ")) : "",
     hasOutcome ? line(record.kind === "predict" ? "The outcome" : "The answer", ...subscripted(record.outcome)) : "",
     element(
       "small",
       {},
       record.step ? `Step ${record.step} · ` : "",
-      `${KINDS[record.kind]} · ${verdict(record)}`,
+      `${record.evidence ? "Vote" : KINDS[record.kind]} · ${verdict(record)}`,
       record.first && record.first !== record.answer ? ` · First answer: ${record.first}` : "",
     ),
   );

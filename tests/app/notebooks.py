@@ -3,7 +3,7 @@ import re
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-_KEY = re.compile(r'(\b(Step|Sketch|Predict|Task|Number|Choice|Text)\(\s*|\bkey=)"[^"]+')
+_KEY = re.compile(r'(\b(Step|Sketch|Predict|Task|Call|Vote|Number|Choice|Text)\(\s*|\bkey=)"[^"]+')
 # A first cell with a panel that needs no kernel compiled.
 DOTS = """import popwidgets as pw
 from popwidgets.teaching import Predict, Sketch, Step, Task, Text

@@ -51,10 +51,11 @@ def finish(step):
         card.get_by_role("button", name="Compare with a model answer").click()
     elif card.get_attribute("data-kind") != "choice":
         card.get_by_role("button", name="Show me").click()
-    for radio in card.get_by_role("radio").all():
-        if card.get_attribute("data-state") != "right":
-            radio.check()
-            radio.press("Enter")
+    else:
+        for radio in card.get_by_role("radio").all():
+            if card.get_attribute("data-state") != "right":
+                radio.check()
+                radio.press("Enter")
     expect(step).to_have_attribute("data-stage", "explain")
 
 

@@ -37,9 +37,9 @@ def test_each_step_fits_a_laptop_and_a_phone_and_can_be_shown(new_page, server_f
             has_predicted = True
             steps.predict(step)
         expect(step).to_have_attribute("data-stage", "try")
-        expect(step.locator(".pw-step-closing")).not_to_contain_text(".")
+        expect(step.locator(".pw-step-closing:not([data-outcome]) p")).to_have_count(0)
         assert 1 <= step.locator(".pw-chart").count() <= 2
-        assert 1 <= step.locator(".pw-control:visible").count() <= 3
+        assert step.locator(".pw-control:visible").count() <= 3
         for hint in step.get_by_role("button", name="Hint").all():
             hint.click()
         heights.append(step.bounding_box()["height"])

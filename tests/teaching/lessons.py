@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import popwidgets as pw
 from popwidgets.app.course import Course
 from popwidgets.teaching.markup import plain
+from popwidgets.teaching.printing import options_of
 from popwidgets.teaching.questions import Question
 from tests.teaching.rolls import empty_the_roll
 
@@ -53,12 +54,15 @@ def words_in(shown):
             *map(plain, (shown.stages.opening["text"], shown.stages.explanation)),
         ]
     for asked in (it.asked.details for it in questions_in(shown)):
-        texts += [asked["prompt"], *asked.get("options", ()), asked["explanation"]]
+        texts += [asked["prompt"], *options_of(asked), asked["explanation"]]
+        texts += [asked.get("by", ""), asked.get("evidence", "")]
     return sum(any(map(str.isalnum, word)) for word in " ".join(texts).split())
 
 
 def minutes_of(path):
-    questions = sum(len(questions_in(shown)) for shown in path)
+    asked = [it.asked.details for shown in path for it in questions_in(shown)]
+    # Practice takes several quick calls.
+    questions = len(asked) + sum(it.get("in_a_row", 1) > 1 for it in asked)
     return round(sum(map(words_in, path)) / WORDS_A_MINUTE + MINUTES_A_QUESTION * questions)
 
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from popwidgets.teaching import Predict, Step, Task
+from popwidgets.teaching import Call, Predict, Step, Task
 from tests.teaching.lessons import IN_STEPS, main_path, minutes_of, words_in
 
 pytestmark = pytest.mark.parametrize("lesson", IN_STEPS, ids=lambda it: it.id)
@@ -55,6 +55,10 @@ def test_each_task_is_open_and_is_solved_from_any_end_of_any_control(lesson):
     check_tasks(lesson)
 
 
+def test_each_case_of_a_call_hides_its_outcome_and_can_be_called(lesson):
+    check_calls(lesson)
+
+
 @pytest.mark.slow
 def test_so_is_each_task_with_the_gpdd(lesson, with_gpdd):
     with main_path(lesson) as path:
@@ -63,6 +67,38 @@ def test_so_is_each_task_with_the_gpdd(lesson, with_gpdd):
         assert not any(it.standing_in for it in from_gpdd)
     if from_gpdd:
         check_tasks(lesson)
+        check_calls(lesson)
+
+
+def check_calls(lesson):
+    """No one setting, number or option may do for every case, or the first miss would give it."""
+    with main_path(lesson) as path:
+        for step in (it for it in steps_of(path) if isinstance(it.task, Call)):
+            asked, answers, carried = step.task.asked, [], []
+            step.panel.live_view.build()
+            for number in range(len(asked.cases)):
+                where = (step.key, asked.cases[number])
+                step.stages.call(number, "open")
+                assert step.stages.still().notes == [] and "run" not in asked.progress, where
+                step.stages.call(number, "judged")
+                if asked.solution is not None:
+                    assert not step.task.met, where
+                    if answers:
+                        asked.form.move(answers[-1][-1])
+                        carried.append(step.task.met)
+                    asked.solve()
+                    answers.append(asked.moves())
+                else:
+                    right, allowed = asked.progress["right"], asked.progress.get("tolerance")
+                    if answers:
+                        last = answers[-1]
+                        carried.append(abs(right - last) <= allowed if allowed else right == last)
+                    answers.append(right)
+                assert step.task.met and not step.panel.error, (where, asked.progress)
+                said = f"{asked.progress['answer']} {asked.progress.get('live')}"
+                assert not re.search(r"\de[+-]|\bnan\b|\binf\b", said), where
+            is_practice = asked.details["in_a_row"] > 1
+            assert sum(carried) <= len(carried) / 2 * is_practice, (step.key, carried)
 
 
 def check_tasks(lesson):

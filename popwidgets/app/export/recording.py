@@ -78,15 +78,20 @@ class Recording:
         self._pointable = pointing.effects(logic, sides) if sides else {}
         self.base = self._snapshot()
 
+        cases = step.cases if step else None
         samples = allowance.samples if step and step.sample and controls is not None else 1
-        room /= samples
+        count = len(cases.cases) if cases else samples
+        # A Call has each cell with its outcome and without.
+        room /= count * (2 if cases else 1)
         variants = []
-        for sample in range(samples):
-            if samples > 1 and step:
-                step.use_sample(sample + 1)
-                self._first = logic.state
+        for number in range(count):
+            if step and cases:
+                step.call(number, "judged")
+            elif step and samples > 1:
+                step.use_sample(number + 1)
+            self._first = logic.state if count > 1 else self._first
             grid = Grid(sides, moves and self._moves(), room, self._words, self._clickable(sides))
-            variants.append(self._sweep(grid, lambda share: on_progress(share / samples)))
+            variants.append(self._sweep(grid, lambda share: on_progress(share / count)))
         self._check_tasks(is_still=controls is None)
         return {
             "parts": self._parts,
@@ -103,7 +108,7 @@ class Recording:
         }
 
     def _sweep(self, grid: Grid, on_progress: Callable[[float], None]) -> dict[str, Any]:
-        """Add a frame for each cell, and then one with the outcome withheld."""
+        """Add a frame for each cell, and then those with the outcome withheld."""
         variant: dict[str, Any] = {
             "first": len(self.frames),
             "stops": grid.stops,
@@ -115,20 +120,31 @@ class Recording:
         }
         variant["ending"] = [grid.place(it) for it in self._ending if grid.sides]
         frames, axes = {}, dict[Cell, list[Chart]]()
+        step, veiled = self._step, {}
         for cell, nearer in grid.outwards():
             self._go(grid.settings(cell), axes.get(nearer, ()))
             axes[cell] = [Chart("", it.x, it.y, name=it.name) for it in self._logic.axes]
             frames[cell] = difference(self.base, self._snapshot())
+            if step and step.cases:
+                veiled[cell] = self._withheld(step)
             on_progress(1 / len(grid))
         # The last side changes fastest, as replay.js expects.
         self.frames += [frames[cell] for cell in sorted(frames)]
         self._go({})
-        if self._step and self._step.predict:
-            self._step.withhold(True)
+        if veiled:
+            variant["veiled"] = len(self.frames)
+            variant["withheld"] = len(self.frames) + sorted(veiled).index(grid.start)
+            self.frames += [veiled[cell] for cell in sorted(veiled)]
+        elif step and step.predict:
             variant["withheld"] = len(self.frames)
-            self.frames.append(difference(self.base, self._snapshot()))
-            self._step.withhold(False)
+            self.frames.append(self._withheld(step))
         return variant
+
+    def _withheld(self, step: Stages) -> Any:
+        step.withhold(True)
+        frame = difference(self.base, self._snapshot())
+        step.withhold(False)
+        return frame
 
     def _go(self, settings: Mapping[str, Any], axes: Sequence[Chart] = ()) -> None:
         """From the first state, so that a frame does not depend on those that were made before.

@@ -19,6 +19,8 @@ def to_do(step: Stages) -> str:
     """What follows a prediction is overleaf, as on screen it waits until the prediction is made."""
     opening, predict = step.opening, step.predict
     task = printing.asking(step.task.details) if step.task else ""
+    if step.cases:
+        return _to_call(step, task)
     if predict is None:
         return printing.step(opening, _figure(step) + task)
     set_up = replace(_picture(step), sentence="")
@@ -29,6 +31,18 @@ def to_do(step: Stages) -> str:
     back = _figure(step) + task
     step.withhold(True)
     return front + (back and printing.step_continued(opening, back))
+
+
+def _to_call(step: Stages, task: str) -> str:
+    """The first case, with its outcome overleaf."""
+    assert step.cases
+    stated = step.cases.progress.get("live", "")
+    front = printing.step(step.opening, still_of(replace(step.still(), sentence=stated)) + task)
+    step.withhold(False)
+    step.cases.solve()
+    back = still_of(replace(step.still(), sentence=step.cases.progress.get("answer", "")))
+    step.withhold(True)
+    return printing.ending_a_sheet(front) + printing.step_continued(step.opening, back)
 
 
 def solved(step: Stages) -> str:

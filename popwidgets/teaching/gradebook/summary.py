@@ -86,7 +86,7 @@ def _trouble(answers: list[Answer]) -> Trouble:
         )
     if asked.kind == "text":
         return Trouble(asked, 0, 0, Counter(), "")
-    tried = [it for it in answers if it.first or it.shown]
+    tried = [it for it in answers if it.first or it.attempts or it.shown]
     if asked.kind == "task":
         return Trouble(asked, len(tried), sum(it.shown for it in tried), Counter(), "")
     right = [it.answer for it in answers if it.status == "right"]

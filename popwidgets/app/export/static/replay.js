@@ -10,7 +10,7 @@ const WHOLE_PANEL = "The whole panel has too many controls to work out in advanc
 // An answer from when a site had this many samples holds a large number, and had its remainder's.
 const EARLIER_SAMPLES = 30;
 const LINK_WAITS = "The link’s settings will be shown once you have finished this step.";
-const ANSWERS = { controls: "onControl", status: "onStatus", prose: "onStage", question: "onShowMe", keeper: "onRestore" };
+const ANSWERS = { controls: "onControl", status: "onStatus", prose: "onStage", question: "onTask", keeper: "onRestore" };
 
 export class Replay {
   constructor(place, recording, models) {
@@ -30,8 +30,9 @@ export class Replay {
   }
 
   numberOf(cell) {
-    const { first, stops, withheld } = this.variant;
-    return this.isWithheld ? withheld : first + cell.reduce((sum, stop, side) => sum * stops[side].length + stop, 0);
+    const { first, stops, withheld, veiled } = this.variant;
+    const place = cell.reduce((sum, stop, side) => sum * stops[side].length + stop, 0);
+    return !this.isWithheld ? first + place : veiled === undefined ? withheld : veiled + place;
   }
 
   // For a panel that has come near the screen.
@@ -50,8 +51,8 @@ export class Replay {
       return message;
     }
     if (String(cell) !== String(this.cell)) {
-      const { first, stops } = this.variant;
-      this.frames.fetchBetween(first, first + stops.reduce((all, it) => all * it.length, 1)).catch(() => {});
+      const { first, stops, veiled = first } = this.variant;
+      this.frames.fetchBetween(first, veiled + stops.reduce((all, it) => all * it.length, 1)).catch(() => {});
     }
     this.isOwnMove = isOwnMove && (this.isOwnMove || String(cell) !== String(this.cell));
     this.cell = cell;
@@ -147,6 +148,16 @@ export class Replay {
       this.isWithheld = news.withhold;
       this.models[this.parts].update({ sketch: this.sketch && { ...this.sketch, values: news.sketched } });
     } else return;
+    return this.go(this.cell);
+  }
+
+  async onTask(model, name, request) {
+    if (!("case" in request)) return this.onShowMe(model, name, request);
+    const [before, variant] = [this.variant, this.variants[request.case % this.variants.length]];
+    const kept = this.cell.map((stop, side) => (stop === before.start[side] ? null
+      : stopFor(this.sides[side], variant.stops[side], before.stops[side][stop]).stop));
+    [this.variant, this.isWithheld] = [variant, request.phase === "open"];
+    if (variant !== before) this.cell = request.afresh ? variant.start : this.moved(kept, variant.start);
     return this.go(this.cell);
   }
 

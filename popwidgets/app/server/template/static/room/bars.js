@@ -35,17 +35,39 @@ function numberBars(rows) {
   ];
 }
 
+// A divided bar for each lesson in which anyone here has voted, so that the class sees itself move.
+function voteBars(question, rows) {
+  const tinted = (tag, place, ...inside) => {
+    const made = element(tag, {}, ...inside);
+    made.style.setProperty("--room-place", place / (question.options.length - 1));
+    return made;
+  };
+  const earlier = Array.from({ length: Math.max(1, ...rows.map((it) => it.length)) - 1 }, (_, place) => place + 1);
+  const rounds = [...earlier.filter((place) => rows.some((it) => it[place] >= 0)), 0];
+  const key = question.options.map((option, place) => tinted("span", place, ...written(question, option)));
+  return [element("li", { class: "room-votes" }, element("span"), element("div", {}, ...key)), ...rounds.map((round, number) => {
+    const parts = question.options.map((option, place) => {
+      const count = rows.filter((it) => it[round] === place).length;
+      const part = tinted("b", place, String(count));
+      Object.assign(part, { hidden: !count, title: option }).style.flexGrow = count;
+      return part;
+    });
+    return element("li", { class: "room-votes" }, element("span", {}, round ? `Vote ${number + 1}` : "Now"), element("div", {}, ...parts));
+  })];
+}
+
 // `rows` are as share.js sends them. Which option is right shows only `withTruth`.
 export function tallyCard(question, rows, withTruth) {
   const share = (label, standing, verdict) =>
     bar([label], rows.filter(([it]) => it === standing).length, rows.length, verdict);
   const isTold = withTruth && question.shown;
   const [heading, bars] = {
+    vote: () => [counted(rows.length, "vote"), voteBars(question, rows)],
     predict: () => [counted(rows.length, "prediction"), optionBars(question, rows.map(([it]) => it), withTruth && question.outcome)],
     choice: () => [counted(rows.length, "first answer"), optionBars(question, rows.map(([, it]) => it), withTruth && question.right)],
     number: () => [counted(rows.length, "first answer"),
       [share(isTold ? `Right: ${question.shown}` : "Right", 1, "right"), ...numberBars(rows), share("Asked to be shown", -1)]],
     task: () => [`${rows.length} finished`, [share("Did it", 1, "right"), share("Asked to be shown", -1)]],
-  }[question.kind]();
+  }[question.evidence ? "vote" : question.kind]();
   return [element("h2", {}, heading), element("p", {}, ...written(question, question.prompt)), element("ul", {}, ...bars)];
 }

@@ -1,6 +1,7 @@
 // A student's page tells the room where it is and what is new, in numbers alone.
 // docs/room.md lists what is sent, and room/reports.py reads it.
 import { storeOfPage } from "../../../../../kit/keeping/storage.js";
+import { votesIn } from "../../../../../teaching/case_file.js";
 import { currentAnswer, readings } from "../../../../../teaching/marking.js";
 import { cellInHand, whenDescribed } from "./place.js";
 
@@ -8,6 +9,7 @@ const LOOK_MS = 200;
 const HEARTBEAT_MS = 30000;
 const RETRY_MS = 3000;
 const MOST_AT_ONCE = 20;
+const MOST_VALUES = 32;
 const { lesson, room } = document.body.dataset;
 const address = `${room}api/report/${encodeURIComponent(lesson)}`;
 const store = storeOfPage();
@@ -22,7 +24,15 @@ let isStale = true;
 function prediction(question) {
   const { submitted, answer, values } = currentAnswer(store, question);
   if (!submitted || !answer) return null;
-  return question.sketch ? values : [question.options.indexOf(answer)];
+  if (question.sketch) return values;
+  return [question.options.indexOf(answer), ...(question.evidence ? earlierVotes(question) : [])];
+}
+
+// For each of the course's lessons before this one, the option that was voted for, or -1.
+function earlierVotes(question) {
+  const [votes, lessons] = [votesIn(store, question), JSON.parse(document.body.dataset.lessons)];
+  return lessons.slice(0, Math.max(0, lessons.indexOf(store.lesson))).slice(1 - MOST_VALUES)
+    .map((it) => question.options.indexOf(votes.find((vote) => vote.lesson === it)?.answer));
 }
 
 // Before any feedback. It is 1 if that was right, 0 if wrong, or -1 if shown, and then the answer.
@@ -43,7 +53,7 @@ function unsent() {
     ["answers", cell, asked && firstAnswer(asked)],
     ["estimates", cell, visited.has(cell) && estimates.get(step?.key)],
   ]);
-  const isSound = (values) => Array.isArray(values) && values.length && values.length <= 32
+  const isSound = (values) => Array.isArray(values) && values.length && values.length <= MOST_VALUES
     && values.every((it) => Number.isFinite(it) && Math.abs(it) < 1e100);
   return votes.filter(([kind, cell, values]) => isSound(values) && sent.get(kind + cell) !== String(values));
 }
