@@ -26,7 +26,7 @@ const script = (...files) => ({ code: files.map((it) => `import "./${it}.js";`).
 const site = (...names) => names.map((it) => `app/server/template/static/${it}`);
 
 // What draws a lesson comes before these, so that an error in one of them cannot cost the figures.
-const SURROUNDS = site("menu", "print", "whose", "progress");
+const SURROUNDS = site("menu", "print", "whose", "progress", "terms");
 const SERVED = [...site("lesson", "access"), ...SURROUNDS];
 
 /** @type {Record<string, Entry>} */

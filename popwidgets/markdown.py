@@ -4,18 +4,21 @@ A step's text becomes a `tree`, from which the browser makes nodes. It passes on
 only the elements and attributes named here. A notebook's cell becomes HTML, with all that it holds.
 """
 
+import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from html import escape, unescape
 from html.entities import name2codepoint
+from pathlib import Path
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 from xml.etree.ElementTree import Element
 
 from .core import checks
 from .core.errors import PopwidgetsError
+from .glossary import look_up
 
 # Text, or [tag, attributes, *children].
 Node = str | list[Any]
@@ -41,6 +44,7 @@ _IN_A_CELL = re.compile(
     r"| \]\([^\s)$]*\$?[^\s)$]*\) | https?://[^\s<]+ | (?P<hashes>(?m:^)\#{1,6}(?=[^\s\#]))"
 )
 _PLACEHOLDER = re.compile("\ue000(\\d+)\ue001")
+_TERM_LINK = re.compile(r'(?s)<a href="term:([^"]*)"[^>]*>(.*?)</a>')
 _PLUGINS = ["strikethrough", "table", "url", "task_lists", "def_list"]
 _TAGS = {"emphasis": "em", "strong": "strong", "paragraph": "p", "list_item": "li"}
 _MATHML = {
@@ -64,14 +68,50 @@ _COMMON = re.compile(
 
 
 def tree(source: str, *, paragraphs: bool = False) -> list[Node]:
-    """Emphasis, code, links and maths; with `paragraphs`, those and lists too."""
+    """Emphasis, code, links, terms and maths; with `paragraphs`, those and lists too.
+
+    Terms are those of the course in the working folder, which is where a notebook runs.
+    """
+    return _tree(source, paragraphs, Path.cwd())
+
+
+def definition_tree(term: str, definition: str) -> list[Node]:
+    """A term in it is only words, since two definitions may name each other."""
+    try:
+        return _tree(" ".join(definition.split()), False, None)
+    except PopwidgetsError:
+        raise PopwidgetsError(
+            f"The glossary's definition of {checks.brief(term)} has maths that cannot be read as "
+            "LaTeX. Check its braces, and put a definition that has backslashes in 'single quotes'."
+        ) from None
+
+
+def with_terms(html: str, folder: Path) -> str:
+    """A cell's HTML, in which each link to a term has become that term."""
+
+    def defined(link: re.Match[str]) -> str:
+        words = unescape(re.sub("<.*?>", "", link[2]))
+        empty = tree_html([["span", _term(unescape(link[1]), words, folder)]])
+        return f"{empty.removesuffix('</span>')}{link[2]}</span>"
+
+    return _TERM_LINK.sub(defined, html)
+
+
+def _term(name: str, words: str, folder: Path) -> dict[str, str]:
+    """The attributes from which markup.js makes a term that opens."""
+    term, definition = look_up(unquote(name) or words, folder)
+    nodes = json.dumps(definition_tree(term, definition), ensure_ascii=False)
+    return {"data-term": term, "data-definition": nodes}
+
+
+def _tree(source: str, paragraphs: bool, folder: Path | None) -> list[Node]:
     import mistune
 
     text, found = _set_aside(source, _IN_A_STEP)
     aside = [maths(*formula) if (formula := _formula(it)) else it[0] for it in found]
     markdown = mistune.create_markdown(renderer=None)
     tokens = markdown(text) if paragraphs else markdown.inline(text, {"ref_links": {}})
-    return list(_nodes(tokens, aside, " " if paragraphs else "\n"))
+    return list(_nodes(tokens, aside, " " if paragraphs else "\n", folder))
 
 
 @lru_cache(maxsize=4096)
@@ -157,10 +197,10 @@ def _set_in_a_cell(latex: str, display: bool, has_mathjax: bool) -> str:
     return f'<span class="site-maths">{dollars}{escape(latex)}{dollars}</span>'
 
 
-def _nodes(tokens: Any, aside: list[Node], line_end: str) -> Iterator[Node]:
+def _nodes(tokens: Any, aside: list[Node], line_end: str, folder: Path | None) -> Iterator[Node]:
     for token in tokens:
         kind, attributes = token["type"], token.get("attrs", {})
-        inside = list(_nodes(token.get("children", ()), aside, line_end))
+        inside = list(_nodes(token.get("children", ()), aside, line_end, folder))
         if kind in _TAGS:
             yield [_TAGS[kind], {}, *inside]
         elif kind == "list":
@@ -169,6 +209,9 @@ def _nodes(tokens: Any, aside: list[Node], line_end: str) -> Iterator[Node]:
             yield ["p", {}, ["strong", {}, *inside]]
         elif kind == "link" and re.match("https?://", attributes["url"]):
             yield ["a", {"href": attributes["url"], "target": "_blank"}, *inside]
+        elif kind == "link" and folder and attributes["url"].startswith("term:"):
+            name = attributes["url"].removeprefix("term:")
+            yield ["span", _term(name, plain(inside), folder), *inside]
         elif kind in ("softbreak", "linebreak"):
             yield line_end
         elif kind == "codespan":

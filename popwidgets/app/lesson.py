@@ -14,7 +14,7 @@ from urllib.parse import quote, unquote
 
 from ..core.errors import PopwidgetsError
 from ..course_id import edition, notebook_json
-from ..markdown import cell_html
+from ..markdown import cell_html, with_terms
 from .outline import Closing, StepOutline, closing_in, folds_in, steps_in
 
 _PICTURE = re.compile(
@@ -75,7 +75,7 @@ class Lesson:
             page = named.get(unquote(unescape(found[1])).removeprefix("./"))
             return f'href="{escape(quote(page))}' if page else found[0]
 
-        html = cell_html(cell.source, has_mathjax=has_mathjax)
+        html = with_terms(cell_html(cell.source, has_mathjax=has_mathjax), self.path.parent)
         html = re.sub(r'href="([^"#]+\.ipynb)', relink, html)
         return with_pictures(html, self.path.parent, cell.get("attachments"))
 

@@ -39,6 +39,8 @@ class Wording:
         try:
             nodes = tree(source)
         except PopwidgetsError:  # A question may have been written as plain text.
+            if "](term:" in source:
+                raise
             return source
         text = plain(nodes)
         if not all(isinstance(node, str) for node in nodes):

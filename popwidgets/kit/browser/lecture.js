@@ -84,7 +84,8 @@ class Lecture {
     const { key, target } = event;
     const isPlain = !(event.altKey || event.ctrlKey || event.metaKey || event.shiftKey);
     const isForField = key.startsWith("Arrow") && target.closest?.("input, select, textarea");
-    if (!isPlain || isForField || !(key in TURNS || key === "Escape" || key === "F5")) return;
+    const isForTerm = key === "Escape" && document.querySelector(".pw-definition:not(:empty)");
+    if (!isPlain || isForField || isForTerm || !(key in TURNS || key === "Escape" || key === "F5")) return;
     event.preventDefault();
     event.stopPropagation();
     if (key === "Escape") this.close();

@@ -1,0 +1,5 @@
+// @ts-check
+// The glossary's terms in a page's Markdown cells.
+import { enlivened } from "../../../../teaching/markup.js";
+
+document.querySelectorAll(".site-text [data-term]").forEach(enlivened);
