@@ -33,6 +33,7 @@ from .data import gpdd as gpdd
 from .data.reader import read_census as read_census
 from .data.reader import read_table as read_table
 from .data.survey import survey as survey
+from .data.surveyed import survey_fits as survey_fits
 from .widgets.allee.allee_curves import AlleeCurves as AlleeCurves
 from .widgets.allee.allee_fit_panel import AlleeFitPanel as AlleeFitPanel
 from .widgets.allee.bifurcation_explorer import BifurcationExplorer as BifurcationExplorer

@@ -54,7 +54,7 @@ class Survey(Summarised):
     method: str
     fits: pd.DataFrame
     funnel: pd.Series
-    _counts: tuple[Floats, ...]
+    _counts: tuple[Floats, ...] | None  # None if they are the GPDD's, with none blanked
     notes: tuple[str, ...]
     _wholes: tuple[Census, ...]
 
@@ -116,6 +116,8 @@ class Survey(Summarised):
                 f"The series {checks.brief(id)} is not in this survey. Its .fits lists those that "
                 "passed the screening."
             )
+        if self._counts is None:
+            return gpdd.count_table([int(id)], download=False).to_numpy()[0]
         return self._counts[self.fits.index.get_loc(id)]
 
     def summarised(self) -> tuple[str, list[tuple[str, str]], list[str]]:

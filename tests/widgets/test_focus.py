@@ -10,6 +10,7 @@ from tests.widgets.test_every_panel import NAMES, check_picture_or_message
 
 PANELS = [name for name in NAMES if name != "Workbench"]
 NEEDS = {("MethodBiasPanel", it): {"case": "sparrowhawk"} for it in ("histogram", "table")}
+NEEDS["SurveyPanel", "clear_cases"] = {"taxon": "Fish"}  # the fewest to bootstrap
 CHARTS = [(name, chart) for name in PANELS for chart in getattr(pw, name).chart_names]
 
 
@@ -32,7 +33,7 @@ def press_the_button(panel, whole=True):
 
 @pytest.mark.parametrize(("name", "chart"), CHARTS)
 def test_each_chart_stands_alone(make, request, name, chart):
-    if chart == "refitted":
+    if chart == "refitted" or name == "SurveyPanel":
         request.getfixturevalue("with_gpdd")
     panel = make(getattr(pw, name), charts=[chart], **quick(name), **NEEDS.get((name, chart), {}))
     check_picture_or_message(panel)
@@ -95,7 +96,7 @@ def test_controls_come_in_the_order_given_and_out_of_their_folds(make):
         ("NoisePanel", "history", "widgets.counts.noise_panel.fit_many"),
         ("PeakComparison", "curves", "core.allee.peak_test_trials"),
         ("StudyDesignPanel", "examples", "widgets.experiments.study_design_panel._grid"),
-        ("SurveyPanel", "histogram", "data.survey.Survey.bootstrap"),
+        ("SurveyPanel", "histogram", "widgets.fitting.many_fits.theta_cloud"),
         ("ViabilityPanel", "risks", "widgets.experiments.viability_panel._sweep"),
     ],
 )

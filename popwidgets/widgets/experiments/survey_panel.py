@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ...core.display import counted, percent, show
-from ...core.errors import PopwidgetsError
+from ...core.errors import DataUnavailableError, PopwidgetsError
 from ...core.fitting.diagnosis import PLAUSIBLE_R_M
 from ...data import gpdd
 from ...data.survey import OTHER_TAXA, TAXA, Survey, survey
+from ...data.surveyed import shipped_survey
 from ...kit import INK, Chart, Choice, Panel, Picture, Progress, Switch, Table, Whole, action
 from ..counts import census_charts as charts
 from ..counts.gpdd_offer import GpddOffer
@@ -22,7 +23,9 @@ from .scenario_panel import METHOD_HINT, METHODS
 
 _RULES, _ALL = "Screening rules", "All"
 _REDUCED = ("blank_small", "blank_extremes", "reject_small", "one_per_species")
-_SCREENING = ("method", "transitions", "annual", "reject_sparse", *_REDUCED, "reject_failed")
+_SCREENING = ("method", "transitions", "annual", "reject_sparse", *_REDUCED)
+_OF_COUNTS = ("counts", "fit", "intervals", "clear_cases")
+_DOWNLOAD = "the counts themselves, so the GPDD must be downloaded first."
 _LISTED = 6
 _SEED = 2010
 
@@ -41,26 +44,30 @@ class SurveyView:
         The id of the series on show.
     intervals
         Bootstrap intervals: a row for that series, or with `clear_cases` for all. It is empty
-        without the tables `intervals` and `clear_cases`.
+        without the tables `intervals` and `clear_cases`, or without the GPDD.
+    has_counts
+        Whether the GPDD is on this machine.
     """
 
     survey: Survey
     fits: pd.DataFrame
-    series: int | str
+    series: int
     intervals: pd.DataFrame
+    has_counts: bool
 
 
 class SurveyPanel(Panel):
     """Fit every real series that passes the screening; Fig. 3 and Table 1 of Clark et al. (2010).
 
-    Without the GPDD, the built-in series stand in and the panel offers the download.
+    The fits at the default screening come with the package. A series' own charts, the bootstrap
+    and other screenings need the GPDD, which the panel offers to download.
 
     Parameters
     ----------
     taxon
         The group whose fits are shown.
     series
-        The GPDD id, as text, or the built-in name of the series on show.
+        The GPDD id, as text, of the series on show.
     method
         How each series is fitted, as for `fit`.
     clear_cases
@@ -114,7 +121,14 @@ class SurveyPanel(Panel):
         self.update(**dict.fromkeys(("annual", "reject_sparse", "reject_failed", *_REDUCED), True))
 
     def _header(self) -> Sequence[ipywidgets.Widget]:
-        return [] if gpdd.available() else [self._own(GpddOffer(self._changed))]
+        may_rescreen = any(map(self._offers, [*_SCREENING, "use_reduced_set"]))
+        wants_counts = self._shows(*_OF_COUNTS) or may_rescreen or not self._is_shipped()
+        return (
+            [self._own(GpddOffer(self._changed))] if wants_counts and not gpdd.available() else []
+        )
+
+    def _is_shipped(self) -> bool:
+        return all(getattr(self, name) == self.trait_defaults(name) for name in _SCREENING)
 
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
         return {"series": ""} if "taxon" in before else {}
@@ -123,12 +137,17 @@ class SurveyPanel(Panel):
         return [name for name in self.chart_names if self.clear_cases or name != "clear_cases"]
 
     def _compute(self) -> Generator[Progress, None, SurveyView]:
-        source = "gpdd" if gpdd.available() else "examples"
+        has_counts, reject_failed = gpdd.available(), self.reject_failed
         rules = {name: getattr(self, name) for name in _SCREENING}
         taxon, wanted, everything = self.taxon, self.series, self._shows("clear_cases")
-        if not self._knows(_survey, source, rules):
-            yield Progress(0.05)
-        found = self._remember(_survey, source, rules)
+        if self._is_shipped():
+            found = shipped_survey(reject_failed)
+        elif not has_counts:
+            raise DataUnavailableError(f"Another method or other screening rules need {_DOWNLOAD}")
+        else:
+            if not self._knows(_survey, reject_failed, rules):
+                yield Progress(0.05)
+            found = self._remember(_survey, reject_failed, rules)
         fits = found.fits if taxon == _ALL else found.fits[found.fits["taxon"] == taxon]
         if fits.empty:
             which = "series" if taxon == _ALL else f"series of the group {taxon}"
@@ -136,62 +155,71 @@ class SurveyPanel(Panel):
         series = next((id for id in fits.index if str(id) == wanted), fits["label"].idxmin())
         rows = self._remember(_bootstraps_so_far, found)
         ids = fits.index if everything else [series] * self._shows("intervals")
+        ids = ids if has_counts else []
         for done, id in enumerate(ids):
             if id not in rows:
                 if everything and done % 10 == 0:
                     yield Progress(done / len(fits))
                 rows[id] = found.bootstrap(id, seed=_SEED)
         intervals = pd.DataFrame([rows[id] for id in ids])
-        return SurveyView(found, fits, series, intervals)
+        return SurveyView(found, fits, series, intervals, has_counts)
 
     def _draw(self, view: SurveyView) -> Picture:
         fits, negative = view.fits, view.survey.method == "sibly"
-        labels = fits["label"].sort_values()
-        menu = {str(id): label for id, label in labels.items()}
-        shown = "" if self.series in menu else self.series
-        self.configure("series", options={shown: "The first in the list", **menu})
+        is_lost = bool(self.series) and self.series != str(view.series)
+        if self._offers("series"):
+            menu = {str(id): label for id, label in fits["label"].sort_values().items()}
+            first = self.series if is_lost else ""
+            self.configure("series", options={first: "The first in the list", **menu})
 
-        cases, words = _clear_cases(view) if self._shows("clear_cases") else ([], "")
+        lists_cases = view.has_counts and self._shows("clear_cases")
+        cases, words = _clear_cases(view) if lists_cases else ([], "")
         caption = "The clearest of each shape"
+        of_counts = {
+            "counts": lambda: charts.counts_chart(view.survey.census(view.series), height=200),
+            "fit": lambda: _fit_chart(view),
+            "intervals": lambda: _table_1(view, [view.series], "This series"),
+            "clear_cases": lambda: _table_1(view, cases, caption) if cases else None,
+        }
         parts = self._parts(
             histogram=lambda: many_fits.theta_histogram(fits, negative),
             cloud=lambda: self._cloud(view),
-            counts=lambda: charts.counts_chart(view.survey.census(view.series), height=200),
-            fit=lambda: _fit_chart(view),
-            intervals=lambda: _table_1(view, [view.series], "This series"),
-            clear_cases=lambda: _table_1(view, cases, caption) if cases else None,
             taxa=lambda: _taxa(view.survey),
             screening=lambda: _funnel(view.survey),
+            **(of_counts if view.has_counts else {}),
         )
         sentence = self._says({"histogram cloud taxa": _sentence(view), "clear_cases": words})
         notes = many_fits.negative_note(fits) * self._shows("histogram", "cloud")
-        if self.series and self.series not in menu:
+        if is_lost:
             notes.append("The series that you chose is not in this survey, so another is shown.")
-        if view.survey.source != "gpdd":
-            notes.append(
-                "The built-in series stand in for the GPDD. They are too few, and too carefully "
-                "chosen, to be a survey of nature."
-            )
+        if not view.has_counts and self._shows(*_OF_COUNTS):
+            lack = f"A series' own charts and bootstrap intervals need {_DOWNLOAD}"
+            return Picture(sentence, parts, [*notes, lack]) if parts else Picture(lack)
         return Picture(sentence, parts, notes)
+
+    def _without_result(self) -> Picture:
+        return Picture("")
 
     def _cloud(self, view: SurveyView) -> Chart:
         chart = many_fits.theta_cloud(view.fits, view.survey.method == "sibly", self._pick)
         typical, ends = view.fits["return_rate"].median(), np.array([1e-3, 100])
         chart.line(ends, typical / ends, INK, f"median r_m·θ: {show(typical, 2)}", dash="dotted")
-        if self._shows("counts", "fit", "intervals"):
+        if view.has_counts and self._shows("counts", "fit", "intervals"):
             many_fits.mark_picked(chart, view.fits.loc[[view.series]])
         return chart
 
-    def _pick(self, id: int | str) -> None:
+    def _pick(self, id: int) -> None:
         self.series = str(id)
 
     def _numbers(self, view: SurveyView) -> pd.DataFrame:
-        ends = view.intervals.drop(columns=["theta", "r_m"]).add_prefix("bootstrap_")
+        ends = view.intervals.drop(columns=["theta", "r_m"], errors="ignore").add_prefix(
+            "bootstrap_"
+        )
         return view.fits.join(ends).rename_axis("id")
 
 
-def _survey(source: str, rules: dict[str, Any]) -> Survey:
-    return survey(source, download=False, **rules)
+def _survey(reject_failed: bool, rules: dict[str, Any]) -> Survey:
+    return survey(download=False, reject_failed=reject_failed, **rules)
 
 
 def _bootstraps_so_far(found: Survey) -> dict[Any, pd.Series]:
@@ -243,8 +271,7 @@ def _funnel(found: Survey) -> Table:
 def _sentence(view: SurveyView) -> str:
     fits = view.fits
     concave = fits[fits["theta"] < 1]
-    source = "GPDD" if view.survey.source == "gpdd" else "built-in"
-    total = counted(len(fits), f"{source} series", f"{source} series")
+    total = counted(len(fits), "GPDD series", "GPDD series")
     text = f"Of {total}, {percent(len(concave) / len(fits))} get a concave fit."
     if len(concave):
         absurd = (concave["r_m"] > PLAUSIBLE_R_M) | (concave["theta"] < 0)

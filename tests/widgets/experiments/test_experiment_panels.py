@@ -118,14 +118,29 @@ def test_an_interval_is_a_harder_test_than_an_estimate(make):
     assert "No design in the grid" in panel.sentence
 
 
-def test_without_the_gpdd_the_survey_says_what_stands_in(make):
-    panel = make(pw.SurveyPanel)
-    assert "built-in series" in panel.sentence
-    assert "stand in for the GPDD" in panel.picture.notes[-1]
+def test_without_the_gpdd_the_survey_is_real_and_says_what_it_lacks(make):
+    panel = make(pw.SurveyPanel, clear_cases=True)
+    assert panel.sentence.startswith("Of 1,044 GPDD series, 85% get a concave fit. In 83% of")
+    assert [it.name for it in panel.picture.parts] == ["histogram", "cloud", "taxa", "screening"]
+    assert "must be downloaded" in panel.picture.notes[-1]
     assert len(panel._header()) == 1
-    panel.taxon = "Fish"
-    with pytest.raises(pw.PopwidgetsError, match="Fish"):
+    assert not make(pw.SurveyPanel, controls=["taxon"], charts=["histogram"])._header()
+    assert "must be downloaded" in make(pw.SurveyPanel, charts=["fit"]).sentence
+    panel.blank_small = True
+    with pytest.raises(pw.PopwidgetsError, match="must be downloaded"):
         _ = panel.result
+
+
+def test_the_survey_is_the_same_with_and_without_the_gpdd(make, request, monkeypatch):
+    def birds():
+        panel = make(pw.SurveyPanel, taxon="Birds", charts=["histogram", "cloud"])
+        return panel.sentence, panel.picture.notes, panel.export("csv")
+
+    without = birds()
+    request.getfixturevalue("with_gpdd")
+    monkeypatch.delattr("popwidgets.data.gpdd.store.load")
+    assert birds() == without
+    assert not without[1]
 
 
 def test_the_survey_clicks_through_to_a_row_of_table_1(make, with_gpdd):
@@ -142,13 +157,14 @@ def test_the_survey_clicks_through_to_a_row_of_table_1(make, with_gpdd):
     assert "not in this survey" in panel.picture.notes[0]
 
 
-def test_the_clear_cases_are_those_whose_interval_leaves_out_1(make):
-    panel = make(pw.SurveyPanel, clear_cases=True)
+def test_the_clear_cases_are_those_whose_interval_leaves_out_1(make, with_gpdd):
+    panel = make(pw.SurveyPanel, taxon="Fish", clear_cases=True)
     table = exported(panel)
     clear = table.query("bootstrap_theta_low > 1 or bootstrap_theta_high < 1")
     listed = next(it for it in panel.picture.parts if "clearest" in getattr(it, "caption", ""))
-    assert {row[0] for row in listed.rows} == set(clear["label"])
-    assert "wildebeest" in set(clear["id"])
+    assert set() < {row[0] for row in listed.rows} <= set(clear["label"])
+    concave = (clear["bootstrap_theta_high"] < 1).sum()
+    assert f"{len(clear) - concave} clearly convex and {concave} clearly concave" in panel.sentence
 
 
 def test_the_risk_on_show_is_the_share_of_runs_below_the_threshold(make):
