@@ -7,6 +7,7 @@ import { isSettled } from "./answers.js";
 import { change, compared, currentAnswer } from "./marking.js";
 import { built, rewrite, written } from "./markup.js";
 import { ownSeed } from "./own_sample.js";
+import { fillTheScreen } from "./step_size.js";
 
 function stageOf(store, { predict, task }) {
   const record = task && currentAnswer(store, task);
@@ -94,6 +95,7 @@ function render({ model, el, signal }) {
   model.on("change:_steps", draw);
   model.on("change:_estimate", draw);
   keepKeys(el);
+  if (!("title" in model.get("_step"))) fillTheScreen(el, signal);
   draw();
   return () => placed.disconnect();
 }
