@@ -40,6 +40,8 @@ def asking(asked: Mapping[str, Any], answer: str | None = None) -> str:
     """A question's prompt and options. With no `answer`, which is HTML, there is room to write."""
     kind, options = asked["kind"], options_of(asked)
     name = "Vote" if "evidence" in asked else "Call it" if "cases" in asked else _KINDS[kind]
+    if "lesson" in asked:
+        name = f"Recall, from “{written(asked, asked['title'])}”"
     prompt = f"<p><strong>{name}.</strong> {written(asked, asked['prompt'])}</p>"
     if "evidence" in asked:
         by, evidence = (written(asked, asked[it]) for it in ("by", "evidence"))

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 
 import popwidgets as pw
 from popwidgets.app.course import Course
@@ -28,11 +28,14 @@ def main_path(lesson):
         module = ast.parse(cell.source)
         if isinstance(last := module.body[-1], ast.Expr):
             module.body[-1] = ast.Assign([ast.Name("_", ast.Store())], last.value)
-        exec(compile(ast.fix_missing_locations(module), lesson.file, "exec"), names)  # noqa: S102
+        with chdir(lesson.path.parent):
+            exec(compile(ast.fix_missing_locations(module), lesson.file, "exec"), names)  # noqa: S102
         shown += [names.pop("_")] if "_" in names else []
     try:
         yield shown
     finally:
+        for recall in (it for it in shown if isinstance(it, pw.teaching.Recall)):
+            recall.close()
         for widget in [*shown, *names.values()]:
             if isinstance(widget, pw.teaching.Step | pw.teaching.AnswerSheet | pw.kit.Panel):
                 widget.close()
@@ -45,6 +48,13 @@ def questions_in(shown):
     return [shown] if isinstance(shown, Question) else []
 
 
+def details_in(shown):
+    """Of each question, with a typical student's for a Recall."""
+    if isinstance(shown, pw.teaching.Recall):
+        return shown.typical
+    return [it.asked.details for it in questions_in(shown)]
+
+
 def words_in(shown):
     """Those that every student reads: not hints, nor the replies to wrong answers."""
     texts = [shown] if isinstance(shown, str) else []
@@ -53,14 +63,14 @@ def words_in(shown):
             shown.title,
             *map(plain, (shown.stages.opening["text"], shown.stages.explanation)),
         ]
-    for asked in (it.asked.details for it in questions_in(shown)):
+    for asked in details_in(shown):
         texts += [asked["prompt"], *options_of(asked), asked["explanation"]]
         texts += [asked.get("by", ""), asked.get("evidence", "")]
     return sum(any(map(str.isalnum, word)) for word in " ".join(texts).split())
 
 
 def minutes_of(path):
-    asked = [it.asked.details for shown in path for it in questions_in(shown)]
+    asked = [it for shown in path for it in details_in(shown)]
     # Practice takes several quick calls.
     questions = len(asked) + sum(it.get("in_a_row", 1) > 1 for it in asked)
     return round(sum(map(words_in, path)) / WORDS_A_MINUTE + MINUTES_A_QUESTION * questions)
