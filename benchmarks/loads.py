@@ -32,7 +32,7 @@ def main() -> int:
     loads = parser.parse_args().loads
     if not 1 <= loads <= MOST_LOADS:
         parser.error(f"--loads must be from 1 to {MOST_LOADS}")
-    lessons = [lesson.id for lesson in Course.at(None).lessons()]
+    lessons = [lesson.id for lesson in Course.at(None).lessons() if lesson.steps]
     plan = itertools.islice(itertools.cycle(itertools.product(lessons, CONDITIONS)), loads)
     seconds: dict[Conditions, list[float]] = defaultdict(list)
     failed = 0

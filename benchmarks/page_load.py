@@ -52,7 +52,7 @@ _STOPWATCH = """(function look() {
 
 def first_figures(repeats: int = 3) -> Iterator[Row]:
     """Each lesson beside the baseline, and then at ten times its length beside itself."""
-    lessons = Course.at(None).lessons()
+    lessons = [it for it in Course.at(None).lessons() if it.steps]
     times: dict[str, list[float]] = defaultdict(list)
     with (
         tempfile.TemporaryDirectory() as folder,

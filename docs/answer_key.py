@@ -11,14 +11,14 @@ from popwidgets.app.lesson import Lesson
 from popwidgets.teaching import Recall, Step
 from popwidgets.teaching.printing import answer_to
 from popwidgets.teaching.questions import Question
-from tests.teaching.lessons import IN_STEPS, main_path, questions_in
+from tests.teaching.lessons import AFTER, IN_STEPS, main_path, questions_in
 
 _EXERCISE = re.compile(r"^(\d+)\. (.+)$", re.MULTILINE)
 
 
 def answer_key() -> str:
     with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, POPWIDGETS_DATA=empty):
-        return "\n\n".join(block for it in IN_STEPS for block in _page(it)) + "\n"
+        return "\n\n".join(block for it in [*IN_STEPS, AFTER] for block in _page(it)) + "\n"
 
 
 def exercises(lesson: Lesson) -> Iterator[tuple[str, str, str]]:
@@ -41,6 +41,8 @@ def _page(lesson: Lesson) -> Iterator[str]:
                 rows += [("Recall, typically", it["prompt"], it["right"]) for it in shown.typical]
             steps += isinstance(shown, Step)
             place = f"Step {steps}" if isinstance(shown, Step) else "Closing"
+            if isinstance(shown, Question):
+                place = shown.asked.details.get("concept", place)
             rows += [(place, it.prompt, _answer(it, shown)) for it in questions_in(shown)]
     rows += exercises(lesson)
     yield f"## {lesson.title}"

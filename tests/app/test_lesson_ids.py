@@ -15,9 +15,11 @@ from tests.app.notebooks import write_notebook
 from tests.app.visitor import fetch
 from tests.browser import driving
 
-RELEASED = [
+IDS = [
+    "00-before",
     *("01-primer", "02-scoring", "03-gully", "04-ensembles", "02-regressions", "05-remedies"),
     *("05-wrong-counts", "06-allee", "07-extinction", "08-matrices", "08-ltre", "09-workbench"),
+    "13-after",
 ]
 
 
@@ -34,8 +36,8 @@ def in_vs_code(monkeypatch, notebook):
 
 def test_our_files_are_in_course_order_and_keep_their_released_names():
     course = Course.at(None)
-    assert [it.file[:3] for it in course.lessons()] == [f"{n:02}-" for n in range(1, 13)]
-    assert [course.find(f"{it}.ipynb") for it in RELEASED] == course.lessons()
+    assert [it.file[:3] for it in course.lessons()] == [f"{n:02}-" for n in range(14)]
+    assert [course.find(f"{it}.ipynb") for it in IDS] == course.lessons()
 
 
 @pytest.mark.parametrize(
@@ -98,7 +100,7 @@ def test_a_copy_under_the_released_names_gains_only_what_it_lacks(tmp_path):
         (tmp_path / lesson.address).write_text(json.dumps(notebook))
     (tmp_path / "08-matrices.ipynb").unlink()
     assert main(["lessons", str(tmp_path)]) == 0
-    assert ids_in(tmp_path) == {it: it for it in RELEASED} and Course.at(tmp_path).is_ours
+    assert ids_in(tmp_path) == {it: it for it in IDS} and Course.at(tmp_path).is_ours
 
 
 @pytest.fixture

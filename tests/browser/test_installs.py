@@ -90,7 +90,7 @@ def test_an_install_serves_the_lessons(repository, tmp_path, source):
     with driving.serving(program=[environment.bin / "popwidgets"]) as server:
         landing = fetch(server.url).text
         assert all(lesson.address in landing for lesson in lessons)
-        visitor = Visitor(server.lesson_url(lessons[0].id)).connect()
+        visitor = Visitor(server.lesson_url("01-primer")).connect()
         assert "could not be run" not in visitor.html, server.log
         assert visitor.widgets
         (kernel,) = [it for it in server.descendants() if "-f" in it.cmdline()]

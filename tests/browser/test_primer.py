@@ -43,7 +43,9 @@ def test_a_student_begins_the_primer_and_comes_back_to_it(open_lesson, server_fo
     press(forward, "Reset")
 
     page.goto(server_for().url)
-    expect(page.locator(".site-card").first).to_contain_text("3 of 8 steps done")
+    expect(page.locator(".site-card[data-lesson^='01-primer']")).to_contain_text(
+        "3 of 8 steps done"
+    )
     page.get_by_role("link", name="Continue at step 5").click()
     driving.wait_for_widgets(page)
     expect(page.locator(".pw-step[data-key=bend]")).to_be_in_viewport(ratio=0.9)

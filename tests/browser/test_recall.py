@@ -1,6 +1,7 @@
-"""A Recall asks what the student missed, on a server and on a static site."""
+"""A Recall and our check of concepts, on a server and on a static site."""
 
 import json
+import shutil
 
 import pytest
 
@@ -28,17 +29,25 @@ def course(tmp_path_factory):
         "four": ['Recall("gone")', 'Recall("two", "one")'],
     }.items():
         write_notebook(folder / f"{name}.ipynb", IMPORTS, *cells, text=f"# Lesson {name}")
+    for name in ("00-before", "13-after"):
+        shutil.copy(static.LESSONS / f"{name}.ipynb", folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def site(course, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    assert not exported(course, folder, **COARSEST).failures
     return folder
 
 
 @pytest.fixture(params=["served", "static"])
-def go(request, course, new_page, server_for, tmp_path):
+def go(request, course, new_page, server_for):
     page = new_page()
     if request.param == "served":
         yield lambda name: driving.visit(page, server_for(course).lesson_url(name))
         return
-    assert not exported(course, tmp_path / "site", **COARSEST).failures
-    with static.hosting(tmp_path / "site") as address:
+    with static.hosting(request.getfixturevalue("site")) as address:
         yield lambda name: static.visit(page, f"{address}{name}.html")
 
 
@@ -46,6 +55,14 @@ def answer(card, *options):
     for option in options:
         card.get_by_label(option, exact=True).check()
         card.get_by_role("button", name="Check").click()
+
+
+def hand_in(page, file):
+    sheet = page.locator(".pw-sheet")
+    sheet.get_by_label("Your name").fill("Ada")
+    with page.expect_download() as download:
+        sheet.get_by_role("button", name="Download answer sheet").click()
+    download.value.save_as(file)
 
 
 def stored(page, lesson):
@@ -77,10 +94,7 @@ def test_what_was_missed_comes_back_until_it_is_right_at_the_first_try(go, tmp_p
 
     sheet = page.locator(".pw-sheet")
     expect(sheet).to_contain_text("You have answered 1 of 1 question.")
-    sheet.get_by_label("Your name").fill("Ada")
-    with page.expect_download() as download:
-        sheet.get_by_role("button", name="Download answer sheet").click()
-    download.value.save_as(tmp_path / "in" / "ada.html")
+    hand_in(page, tmp_path / "in" / "ada.html")
     assert "Is it soft?" in (tmp_path / "in" / "ada.html").read_text().partition("<h2>Recalled")[2]
     assert main(["collect", str(tmp_path / "in"), "--gradebook", "-o", "-"]) == 0
     assert ",Ada,1,1,1,1," in capsys.readouterr().out
@@ -91,3 +105,26 @@ def test_what_was_missed_comes_back_until_it_is_right_at_the_first_try(go, tmp_p
     expect(card).to_contain_text("Is it soft?")
     expect(card.locator("legend")).to_be_focused()
     assert page.locator(".site-problem:visible").count() == 0
+
+
+def test_a_check_is_silent_before_and_is_compared_after(go, tmp_path, capsys):
+    def commit(page, key, option):
+        card = page.locator(f"[data-key={key}]")
+        card.get_by_label(option).check()
+        card.get_by_role("button", name="Commit").click()
+        return card.locator(".pw-feedback")
+
+    page = go("00-before")
+    for key, option in [("goats", "It helps"), ("pike", "I don't know")]:
+        said = commit(page, key, option)
+        expect(said).to_have_text("Noted. The answer comes at the end of the course.")
+    hand_in(page, tmp_path / "before.html")
+    go("13-after")
+    said = commit(page, "goats", "It harms")
+    expect(said).to_contain_text("Right. Growth per goat")
+    expect(said).to_contain_text("Before the course you said: It helps")
+    expect(commit(page, "pike", "A level")).to_contain_text("The right answer: A falling trend")
+    hand_in(page, tmp_path / "after" / "ada.html")
+    for folder in (tmp_path, tmp_path / "after"):
+        assert main(["collect", str(folder), "-o", "-"]) == 0
+        assert "0% right before and 50% after: a normalised gain of 0.50" in capsys.readouterr().err

@@ -172,9 +172,10 @@ def test_the_landing_page_leads_to_whatever_is_left_to_do(new_page, server_for):
 
     page.goto(server_for().url)
     for lesson, following in zip(lessons, [*lessons[1:], None], strict=True):
-        first, *others = (step.last_question for step in lesson.steps)
-        assert after(lesson, "answer", first) == f"Continue at step 2 of “{lesson.title}”"
-        assert after(lesson, "answer", *others).startswith("Finish the closing questions")
+        if lesson.steps:
+            first, *others = (step.last_question for step in lesson.steps)
+            assert after(lesson, "answer", first) == f"Continue at step 2 of “{lesson.title}”"
+            assert after(lesson, "answer", *others).startswith("Finish the closing questions")
         closing = [key for _, key in lesson.closing.questions]
         assert after(lesson, "answer", *closing).startswith("Download the answer sheet")
         last = f"Go on to “{following.title}”" if following else "You have finished every lesson"

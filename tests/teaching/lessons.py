@@ -12,6 +12,7 @@ from popwidgets.teaching.questions import Question
 from tests.teaching.rolls import empty_the_roll
 
 IN_STEPS = [lesson for lesson in Course.at(None).lessons() if lesson.steps]
+BEFORE, AFTER = (Course.at(None).find(f"{it}.ipynb") for it in ("00-before", "13-after"))
 WORDS_A_MINUTE, MINUTES_A_QUESTION = 120, 2
 
 

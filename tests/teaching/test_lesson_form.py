@@ -4,7 +4,9 @@ import re
 
 import pytest
 
+from popwidgets.outline import recalls_in
 from popwidgets.teaching import Call, Predict, Step, Task
+from popwidgets.teaching.recall import pool_of
 from tests.teaching.lessons import IN_STEPS, main_path, minutes_of, words_in
 
 pytestmark = pytest.mark.parametrize("lesson", IN_STEPS, ids=lambda it: it.id)
@@ -27,6 +29,14 @@ def test_the_page_knows_its_steps_before_they_are_run(lesson):
     with main_path(lesson) as path:
         made = [(it.key, it.title, (it.task or it.predict).key) for it in steps_of(path)]
     assert [(it.key, it.title, it.last_question) for it in lesson.steps] == made
+
+
+def test_it_recalls_only_earlier_lessons_that_have_questions_to_give(lesson):
+    earlier = [it.id for it in IN_STEPS[: IN_STEPS.index(lesson)]]
+    for named in recalls_in(lesson.cells):
+        assert set(named) <= set(earlier)
+        pool = pool_of(lesson.path.parent, named)
+        assert len(pool) >= 2 and {it["lesson"] for it in pool} == set(named)
 
 
 def test_no_answer_is_on_show_in_jupyter(lesson):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from docs.answer_key import answer_key
-from popwidgets.app.course import Course
+from tests.teaching.lessons import IN_STEPS
 
 DOCS = Path(__file__).parents[2] / "docs"
 NOTES = (DOCS / "lesson-notes.md").read_text("utf-8")
@@ -15,7 +15,7 @@ def anchor(heading):
     return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
-@pytest.mark.parametrize("lesson", Course.at(None).lessons(), ids=lambda lesson: lesson.id)
+@pytest.mark.parametrize("lesson", IN_STEPS, ids=lambda lesson: lesson.id)
 def test_each_lesson_has_its_notes_for_instructors(lesson):
     notes = NOTES.partition(f"\n## {lesson.title}\n")[2].partition("\n##")[0]
     assert [part for part in PARTS if f"**{part}" not in notes] == []
@@ -41,4 +41,4 @@ def test_the_readme_lists_each_lesson_with_its_minutes():
     listed = re.findall(
         r"^\| \d+ \| \[(.+)\]\(docs/lesson-notes.md#(.+)\) \|.*\| (\d+) \|$", readme, re.MULTILINE
     )
-    assert listed == [(it.title, anchor(it.title), it.minutes) for it in Course.at(None).lessons()]
+    assert listed == [(it.title, anchor(it.title), it.minutes) for it in IN_STEPS]
