@@ -59,7 +59,8 @@ def answer(card, *options):
 
 def hand_in(page, file):
     sheet = page.locator(".pw-sheet")
-    sheet.get_by_label("Your name").fill("Ada")
+    if (name := sheet.get_by_label("Your name")).is_editable():
+        name.fill("Ada")
     with page.expect_download() as download:
         sheet.get_by_role("button", name="Download answer sheet").click()
     download.value.save_as(file)
