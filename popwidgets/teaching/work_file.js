@@ -98,7 +98,7 @@ export function sheetRow(record) {
   const labels = { predict: record.evidence ? "You voted" : "You predicted", task: record.shown ? "You were shown" : "You found" };
   const label = (text) => element("small", {}, `${text}: `);
   const line = (text, ...rest) => element("p", {}, label(text), ...rest);
-  const hasOutcome = record.revealed && standing(record) !== "right" && typeof record.outcome === "string";
+  const hasOutcome = record.revealed && standing(record) !== "right" && !(record.concept && record.matched) && typeof record.outcome === "string";
   const answer = record.kind === "task" || record.values ? subscripted(record.answer) : [record.answer];
   return element(
     "li",

@@ -54,25 +54,26 @@ def summary_page(
     names = {lesson: titles.get(lesson, lesson) for lesson in book.lessons}
     present = [it for it in students if any(map(it.sheets_for, book.lessons))]
     about = listed([*names.values()]) if len(names) <= 3 else counted(len(names), "lesson")
+    compared = {it.lesson: it for it in checks if it.changes}
+    found = troubles(book, students)
+    found = [it for it in found if not (it.asked.concept and it.asked.lesson in compared)]
     body = [
         "<h1>Where the class went wrong</h1>",
         f"<p>{_text(about)} · {counted(len(present), 'student')}. Each bar is the share of those "
         "who tried the question, before any feedback.</p>",
     ]
-    found = troubles(book, students)
-    compared = {it.lesson for it in checks if it.changes}
-    body += [_concepts(it, titles.get(it.lesson, it.lesson)) for it in checks if it.changes]
-    found = [it for it in found if not (it.asked.concept and it.asked.lesson in compared)]
     for section, (heading, meaning, room) in _SECTIONS.items():
         if rows := [it for it in found if it.section == section]:
             more = f" · the worst {room} of {len(rows)}" * (len(rows) > room)
             body.append(f"<h2>{heading} <small>{meaning}{more}</small></h2><table>")
             body += [_row(it, names if len(names) > 1 else {}) for it in rows[:room]]
             body.append("</table>")
-    if not (found or compared):
+    if not found:
         body.append(
             "<p>No first answer was wrong, no prediction missed, and no task was shown.</p>"
         )
+    concepts = [_concepts(it, titles.get(lesson, lesson)) for lesson, it in compared.items()]
+    body = body + concepts if found or not concepts else concepts
     return (
         '<!doctype html>\n<html lang="en-GB"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -148,7 +149,7 @@ def _concepts(check: Check, title: str) -> str:
             f"{mistake * bool(it.mistaken)}</td></tr>"
         )
     return (
-        f"<h2>Concepts, before and after <small>{_text(title, 60)}</small></h2>"
+        f"<h1>Concepts, before and after <small>{_text(title, 60)}</small></h1>"
         f"<p><b>{check.overall}</b> The gain is the rise, as a share of the room that there was to "
         f'rise. {check.left_out}</p><table class="concepts"><tr><th>Right before</th>'
         "<th>Right after</th><th>Concept, and the commonest wrong option after</th></tr>"
