@@ -1,12 +1,14 @@
 """What makes a prediction part of a check of concepts, before a course or after it."""
 
+from typing import Any
+
 from ..core.errors import PopwidgetsError
 from .markup import words
 
 
 def concept_details(
     concept: str, before: str, options: list[str], outcome: str | None, has_feedback: bool
-) -> dict[str, str]:
+) -> dict[str, Any]:
     """The details that concept.js needs. An ordinary prediction has none."""
     concept = words("concept", concept, required=False)
     before = words("before", before, required=False).removesuffix(".ipynb")

@@ -96,7 +96,7 @@ def _pairs(student: Student) -> Iterator[tuple[str, Answer]]:
 
 
 def _check(lesson: str, students: list[list[tuple[str, Answer]]]) -> Check:
-    by_question = defaultdict(list)
+    by_question: dict[str, list[tuple[str, Answer]]] = defaultdict(list)
     # The fullest sheet gives the order of the questions.
     for pairs in sorted(students, key=len, reverse=True):
         for earlier, later in pairs:
