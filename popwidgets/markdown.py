@@ -45,6 +45,7 @@ _IN_A_CELL = re.compile(
 )
 _PLACEHOLDER = re.compile("\ue000(\\d+)\ue001")
 _TERM_LINK = re.compile(r'(?s)<a href="term:([^"]*)"[^>]*>(.*?)</a>')
+_TERM = re.compile(r'<span data-term="([^"]*)" data-definition="([^"]*)">')
 _PLUGINS = ["strikethrough", "table", "url", "task_lists", "def_list"]
 _TAGS = {"emphasis": "em", "strong": "strong", "paragraph": "p", "list_item": "li"}
 _MATHML = {
@@ -95,6 +96,11 @@ def with_terms(html: str, folder: Path) -> str:
         return f"{empty.removesuffix('</span>')}{link[2]}</span>"
 
     return _TERM_LINK.sub(defined, html)
+
+
+def terms_in(html: str) -> dict[str, list[Node]]:
+    """The definition of each term in a cell's HTML, or in a tree's."""
+    return {unescape(term): json.loads(unescape(nodes)) for term, nodes in _TERM.findall(html)}
 
 
 def _term(name: str, words: str, folder: Path) -> dict[str, str]:

@@ -8,6 +8,8 @@ from typing import Any
 
 from ..core.errors import PopwidgetsError
 from ..course_id import COURSE_FILE, asked_id, course_file_text, course_id, lesson_ids
+from ..glossary import entries
+from ..markdown import definition_tree, tree_html
 from .lesson import Lesson
 from .writing import write_whole
 
@@ -92,6 +94,11 @@ class Course:
             return chain
 
         return sorted(by_name, key=place)
+
+    def definitions(self) -> list[tuple[str, str]]:
+        """Each term of its glossary, in alphabetical order, with its definition as HTML."""
+        ordered = (entry for _, entry in sorted(entries(self.folder).items()))
+        return [(term, tree_html(definition_tree(term, text))) for term, text in ordered]
 
     def find(self, name: str) -> Lesson | None:
         """The lesson with this address, or failing that with this file's name."""

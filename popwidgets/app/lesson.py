@@ -14,6 +14,7 @@ from urllib.parse import quote, unquote
 
 from ..core.errors import PopwidgetsError
 from ..course_id import edition, notebook_json
+from ..glossary import glossary_edition
 from ..markdown import cell_html, with_terms
 from .outline import Closing, StepOutline, closing_in, folds_in, steps_in
 
@@ -44,8 +45,9 @@ class Lesson:
 
     @staticmethod
     def at(path: Path, id_: str = "") -> "Lesson":
-        """It is read again only when the file has changed. A `Course` knows its id."""
-        return replace(_read(path, edition(path)), id=id_ or path.stem)
+        """It is read again only when it or the glossary has changed. A `Course` knows its id."""
+        editions = edition(path), glossary_edition(path.parent)
+        return replace(_read(path, editions), id=id_ or path.stem)
 
     @property
     def file(self) -> str:
@@ -126,6 +128,17 @@ def _read(path: Path, _edition: object) -> Lesson:
     details = {it: str(card.get(it) or "") if isinstance(card, dict) else "" for it in fields}
     heading = re.search(r"^# +(.+)$", text, re.MULTILINE)
     details["title"] = details["title"] or (heading[1].strip() if heading else path.stem)
+    details["problem"] = _problem_with_terms(cells, path.parent)
     return Lesson(
         path, path.stem, **details, steps=steps, closing=closing, folds=folds, cells=cells
     )
+
+
+def _problem_with_terms(cells: Sequence[Any], folder: Path) -> str:
+    try:
+        for cell in cells:
+            if cell.cell_type == "markdown" and "](term:" in cell.source:
+                with_terms(cell_html(cell.source), folder)
+    except PopwidgetsError as error:
+        return str(error)
+    return ""

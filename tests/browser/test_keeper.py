@@ -107,6 +107,18 @@ def test_settings_that_cannot_be_restored_now_are_kept_for_later(stage, monkeypa
     assert opened(stage).theta == 8
 
 
+def test_settings_of_another_class_are_ignored_and_kept_until_a_move(stage):
+    state = {"version": 1, "panel": "NoisePanel", "settings": {"years": 90}, "data": {}}
+    record = json.dumps({"version": 1, "start": "0123456789ab", "state": state})
+    stage.store({'popwidgets:["","lesson","panel","curve"]': record})
+    panel = opened(stage)
+    assert not panel.error
+    expect(stage.page.get_by_text("Restore saved settings")).to_be_hidden()
+    assert [json.loads(it)["state"] for it in stage.storage().values()] == [state]
+    move(stage, panel, 4)
+    assert opened(stage).theta == 4
+
+
 def test_a_link_wins_once_and_then_the_students_own_changes_do(stage):
     panel = opened(stage, at=PAGE + "?token=private")
     move(stage, panel, 7)

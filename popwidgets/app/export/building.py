@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import PopwidgetsError
+from ...glossary import entries
 from ..course import Course
 from ..headless.process import LessonProcess, handout_script
 from ..lesson import Lesson
 from ..sweeper import Sweeper
 from .folder import Folder
-from .pages import HOME, Pages, handout_page, page_of
+from .pages import GLOSSARY, HOME, Pages, handout_page, page_of
 from .progress import Progress
 from .sources import are_unchanged, code_digest, digest
 
@@ -37,13 +38,15 @@ class Export:
     def site(self, path: Path, live: str = "", limits: Mapping[str, Any] | None = None) -> None:
         """`limits` are fields of `Allowance`."""
         folder, lessons = Folder(path, "site"), self._course.lessons()
-        folder.claim(HOME, *map(page_of, lessons))
+        definitions = self._course.definitions()
+        folder.claim(HOME, GLOSSARY, *map(page_of, lessons))
         self._course.pin_id()
         made = self._for_each(lambda lesson: self._recorded(lesson, folder, limits or {}))
         if not made:
             return
         pages = Pages(self._course, list(made), live)
         files: dict[str, str | bytes] = {HOME: pages.landing(), ".nojekyll": b"", **pages.assets}
+        files[GLOSSARY] = pages.glossary(definitions)
         if (folder.path / ".nojekyll").exists():
             del files[".nojekyll"]
         recorded = set()
@@ -109,7 +112,8 @@ class Export:
 
     def _recorded(self, lesson: Lesson, folder: Folder, limits: Mapping[str, Any]) -> Any:
         """Bring a lesson's frames and its handout up to date, and return its notes."""
-        code, prose = code_digest(lesson.cells, limits), digest([it.source for it in lesson.cells])
+        code = code_digest(lesson.cells, limits)
+        prose = digest([it.source for it in lesson.cells], entries(self._course.folder))
         notes, outcome = folder.lessons.get(lesson.address, {}), "unchanged"
         if not self._is_current(notes, code, folder):
             notes = self._record(lesson, folder, code, limits)

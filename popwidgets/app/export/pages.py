@@ -18,6 +18,8 @@ from .sources import digest
 from .states import SCRIPTED
 
 HOME = "index.html"
+# No lesson's id starts like this.
+GLOSSARY = "_glossary.html"
 _SCRIPTS = ("theme", "browsers", "landing", "player")
 _HERE = Path(__file__).parent
 _TEMPLATE = _HERE.parent / "server" / "template"
@@ -59,12 +61,17 @@ class Pages:
             "page_of": page_of,
             "scripts": {it: self._asset(f"{it}.js") for it in _SCRIPTS},
             "themes": [self._asset("static.css"), self._asset("dark.css")],
+            "glossary": GLOSSARY,
             "version": __version__,
             "asset": self._asset,
         }
 
     def landing(self) -> str:
         return _TEMPLATES.get_template("landing.html").render(site=self._site)
+
+    def glossary(self, definitions: list[tuple[str, str]]) -> str:
+        template = _TEMPLATES.get_template("glossary.html")
+        return template.render(site=self._site, definitions=definitions)
 
     def lesson(self, lesson: Lesson, frames: str, handout: str) -> str:
         """`frames` is the folder of its recorded outputs, and `handout` the script for printing."""

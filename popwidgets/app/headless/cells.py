@@ -8,7 +8,7 @@ from typing import Any
 
 from nbconvert.filters import strip_ansi
 
-from ...markdown import cell_html
+from ...markdown import cell_html, with_terms
 from ..lesson import with_pictures
 
 
@@ -18,7 +18,7 @@ def plain_output(data: Mapping[str, Any], folder: Path) -> str:
         return str(data["text/html"])
     for kind in ("text/markdown", "text/latex"):
         if kind in data:
-            return with_pictures(cell_html(data[kind]), folder)
+            return with_pictures(with_terms(cell_html(data[kind]), folder), folder)
     for kind in ("image/svg+xml", "image/png", "image/jpeg"):
         if image := data.get(kind):
             image = image.encode() if kind == "image/svg+xml" else image

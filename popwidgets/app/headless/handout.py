@@ -13,6 +13,7 @@ from ...kit.browser.scripts import source_of
 from ...kit.charts.still import paragraph, still_of
 from ...kit.panels.logic import logic_of
 from ...kit.panels.panel import Panel
+from ...markdown import terms_in
 from ...teaching import AnswerSheet, Predict, Step, printing
 from ...teaching.questions import Question
 from ..lesson import Lesson
@@ -21,6 +22,7 @@ from .process import Report, answer_with
 from .running import Output, parts_of, run
 
 _STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+_OPTIONAL = '<div class="pw-new-page"></div>'
 _PAGING = source_of("paging")
 
 
@@ -35,9 +37,10 @@ def handout(lesson: Lesson, outputs: Mapping[int, list[Output]], answers: bool =
         if cell.cell_type == "code":
             pieces += [it for output in outputs[number] for it in _shown_in(output)]
         elif cell.cell_type == "markdown" and not _heads_the_sheet(cell, outputs.get(number + 1)):
-            pieces.append('<div class="pw-new-page"></div>' * (number == optional))
+            pieces.append(_OPTIONAL * (number == optional))
             pieces.append(lesson.html_of(cell, {}))
             pieces.append(_under_exercises(cell, answers))
+    pieces.insert(pieces.index(_OPTIONAL) if _OPTIONAL in pieces else len(pieces), _terms(pieces))
     pairs = pairwise([*(it for it in pieces if it != ""), ""])
     body = "".join(_printed(shown, following, answers) for shown, following in pairs)
     head = "Instructor's copy, with the answers" if answers else "Name:"
@@ -59,6 +62,27 @@ def _first_optional(lesson: Lesson) -> int:
     first = min(lesson.folds, default=0)
     is_led = first > 2 and lesson.cells[first - 2].source.startswith("## ")
     return first - 1 if is_led else 0
+
+
+def _terms(pieces: list[Output]) -> str:
+    """Also those of the explanations and replies, which a student meets only on screen."""
+    trees = [
+        it.stages.opening["text"] + it.stages.explanation for it in pieces if isinstance(it, Step)
+    ]
+    parts = (part for it in pieces for part in parts_of(it))
+    trees += [
+        it
+        for part in parts
+        if isinstance(part, Question)
+        for it in part.asked.details["rich"].values()
+    ]
+    texts = [it for it in pieces if isinstance(it, str)]
+    terms = terms_in("".join([*texts, *map(printing.html_of, trees)]))
+    lines = "".join(
+        f"<p><strong>{escape(term)}.</strong> {printing.html_of(terms[term])}</p>"
+        for term in sorted(terms, key=str.casefold)
+    )
+    return lines and f"<h2>Terms in this lesson</h2>{lines}"
 
 
 def _under_exercises(cell: Any, answers: bool) -> str:

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from ...core.errors import PopwidgetsError
+from ...glossary import glossary_edition
 from ..headless.process import LessonProcess
 from ..sweeper import Sweeper
 from .memory import make_expendable
@@ -23,12 +24,12 @@ def are_made_ahead() -> bool:
 class Handouts:
     def __init__(self, sweeper: Sweeper) -> None:
         self._sweeper = sweeper
-        self._made: dict[Path, tuple[int, asyncio.Task[str]]] = {}
+        self._made: dict[Path, tuple[object, asyncio.Task[str]]] = {}
         self._one_at_a_time = asyncio.Lock()
 
     async def of(self, notebook: Path) -> str:
-        """Its HTML, or "" if the lesson fails. It is made again when the notebook has changed."""
-        modified = notebook.stat().st_mtime_ns
+        """Its HTML, or "" if the lesson fails. It is made again when it or the glossary changes."""
+        modified = notebook.stat().st_mtime_ns, glossary_edition(notebook.parent)
         if notebook not in self._made or self._made[notebook][0] != modified:
             self._made[notebook] = modified, asyncio.create_task(self._make(notebook))
         return await asyncio.shield(self._made[notebook][1])

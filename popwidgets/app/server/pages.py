@@ -49,6 +49,7 @@ class Page(JupyterHandler):
             "card_style": self.server.files.card_style,
             "room_scripts": self.server.files.room_scripts,
             "scripts": self.server.files.scripts,
+            "glossary": f"{self.base_url}glossary",
             "version": __version__,
             "themes": [
                 f"{self.base_url}voila/themes/@jupyterlab/theme-{it}-extension/index.css"
@@ -88,6 +89,11 @@ class LandingPage(Page):
 
     def head(self) -> None:
         """For health checks."""
+
+
+class GlossaryPage(Page):
+    def get(self) -> None:
+        self.show("glossary.html", definitions=self.server.course.definitions())
 
 
 class MissingPage(Page):

@@ -185,6 +185,7 @@ class LessonServer(Voila):
         self.files = PageFiles(self, page_config)
         routes: list[Any] = [
             (base, pages.LandingPage),
+            (f"{base}glossary", pages.GlossaryPage),
             *(room_routes(base) if self.room else ()),
             (f"{base}voila/render/(.+)", pages.LessonPage),
             (rf"{base}handout/(.+)\.js", pages.Handout),

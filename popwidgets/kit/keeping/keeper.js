@@ -1,67 +1,11 @@
 // A panel's keeper. It stores each state that the kernel publishes, and hands the kernel states
 // from storage or a link, which the panel checks like any other input.
-import { bringIntoView, button, element, keepKeys } from "../browser/dom.js";
+import { bringIntoView, button, element, keepKeys, unfold } from "../browser/dom.js";
+import { homeOf, isOfAnotherClass, linkTo, takeLink } from "./links.js";
 import { adopt, isOfACell, rename } from "./migration.js";
-import { Store, VERSION, page, parsed } from "./storage.js";
+import { Store, VERSION, page } from "./storage.js";
 
 const KERNEL_WAIT_MS = 1500;
-// Logging in to a hub nests the address in others, and proxies refuse one of over 8,000 letters.
-const LONGEST_QUERY = 3000;
-const LINK_FIELDS = ["pw", "panel", "state"];
-
-function encoded(state) {
-  const bytes = new TextEncoder().encode(JSON.stringify(state));
-  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
-}
-
-function decoded(text) {
-  try {
-    const letters = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
-    return parsed(new TextDecoder().decode(Uint8Array.from(letters, (c) => c.charCodeAt(0))));
-  } catch {
-    return null;
-  }
-}
-
-// An address that others can open: without this user's token, server or JupyterLab workspace.
-function linkTo(place, key, state) {
-  const fields = String(new URLSearchParams({ pw: VERSION, panel: key, state: encoded(state) }));
-  const fragment = `#${fields}`;
-  const path = location.pathname.replace(/\/(lab|doc)\/workspaces\/[^/]+/, "/$1");
-  if (!place.prefix || !path.startsWith(place.prefix)) return `${location.protocol}//${location.host}${path}${fragment}`;
-  const inner = path.slice(place.prefix.length);
-  if (place.binder) return `${place.binder}?urlpath=${encodeURIComponent(inner + fragment)}`;
-  // A hub's login keeps a query, but never sees a fragment.
-  const settings = fields.length > LONGEST_QUERY ? fragment : `?${fields}`;
-  return `${location.origin}${place.hub}hub/user-redirect/${inner}${settings}`;
-}
-
-function linkIn(hashOrQuery) {
-  const fields = new URLSearchParams(hashOrQuery.slice(1));
-  return LINK_FIELDS.map((name) => fields.get(name)).join();
-}
-
-// The link that is meant for this panel, if any. It is taken out of the address, so that a reload
-// brings back what the student has done since.
-function takeLink(key) {
-  // JupyterLab rewrites the address long before a cell is run. For a page from a disk, Firefox
-  // gives only the name "document".
-  const opened = new URL(performance.getEntriesByType("navigation")[0]?.name ?? "", location.href);
-  const earlier = [opened.hash, opened.search].filter((part) => !page.usedLinks.has(linkIn(part)));
-  for (const part of [location.hash, location.search, ...earlier]) {
-    const fields = new URLSearchParams(part.slice(1));
-    if (!fields.has("pw") || fields.get("panel") !== key) continue;
-    page.usedLinks.add(linkIn(part));
-    const rest = new URLSearchParams(location.search);
-    if (part === location.search) LINK_FIELDS.forEach((name) => rest.delete(name));
-    if (part === location.hash || part === location.search) {
-      history.replaceState(history.state, "", location.pathname + (String(rest) && `?${rest}`));
-    }
-    return { version: Number(fields.get("pw")), state: decoded(fields.get("state") ?? "") };
-  }
-  return null;
-}
 
 class Keeper extends EventTarget {
   constructor(model, signal) {
@@ -75,7 +19,8 @@ class Keeper extends EventTarget {
     model.on("change:_identity", () => this.open());
     model.on("change:_state", () => this.save(model.get("_state")));
     model.on("msg:custom", (reply) => this.hear(reply));
-    addEventListener("hashchange", () => this.followLink(), { signal });
+    model.on("change:_panels", () => this.followLink());
+    for (const type of ["hashchange", "popwidgets:panels"]) addEventListener(type, () => this.followLink(), { signal });
     this.store.watch(({ item, items, afresh, isElsewhere }) => {
       const isClearedElsewhere = isElsewhere && item === this.item("panel") && !this.store.read(item);
       const isAfresh = isClearedElsewhere || (afresh && this.item("panel").startsWith(afresh));
@@ -100,8 +45,10 @@ class Keeper extends EventTarget {
     return this.store.item(kind, this.identity.key);
   }
 
+  // What was stored while the key was another class's is left as it is, until this panel is moved.
   stored(kind) {
-    return this.identity.keep ? this.store.read(this.item(kind)) : null;
+    const record = this.identity.keep ? this.store.read(this.item(kind)) : null;
+    return isOfAnotherClass(record?.state, this.model.get("_state").panel) ? null : record;
   }
 
   // The record that is waiting for another try, and where it is.
@@ -136,8 +83,19 @@ class Keeper extends EventTarget {
     if (record && (!stale || record.loaded || this.identity.in_step)) this.ask("stored", record, opening);
   }
 
+  isHomeOf(link) {
+    const keys = [this.identity.key, this.former.key];
+    const { notebook } = this.identity;
+    const isNamed = keys.includes(link.key);
+    if (isNamed && !isOfAnotherClass(link.state, this.model.get("_state").panel)) return true;
+    if (document.body.dataset.lesson) return keys.includes(homeOf(link, page.panels ?? [])?.key);
+    // JupyterLab may have other notebooks open, which the link is not for.
+    const isForNotebook = notebook && decodeURIComponent(link.path).endsWith(`/${notebook}`);
+    return isForNotebook ? keys.includes(homeOf(link, this.model.get("_panels"))?.key) : isNamed;
+  }
+
   followLink() {
-    const link = takeLink(this.identity.key) ?? takeLink(this.former.key);
+    const link = this.identity.key && takeLink((it) => this.isHomeOf(it));
     if (!link) return;
     this.linked = true;
     this.ask("link", link);
@@ -242,6 +200,7 @@ function renderKeeper(keeper, el, signal) {
     }
     if (keeper.linked) {
       keeper.linked = false;
+      unfold(el);
       requestAnimationFrame(() =>
         bringIntoView(el.closest(".pw-step") ?? el.closest(".pw-panel") ?? el.closest(".jp-OutputArea-output") ?? el),
       );

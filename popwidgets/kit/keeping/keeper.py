@@ -3,6 +3,7 @@
 import asyncio
 import json
 from collections import Counter
+from functools import cache
 from hashlib import sha256
 from typing import Any, ClassVar
 
@@ -13,6 +14,7 @@ from ...core.errors import PopwidgetsError
 from ..browser.host import served
 from ..controls.form import Form
 from ..literals import Source, literal
+from .notebook import last_code, notebook_file
 from .state import as_shown
 from .storage import StoringWidget
 
@@ -26,6 +28,7 @@ _PAUSE = 0.2
 # Sets a start apart from one of version 0.1. migration.js knows it too.
 _NOT_OF_A_CELL = "2-"
 _unnamed: Counter[str] = Counter()
+_in_notebook: list["Keeper"] = []
 
 
 def _given(form: Form) -> dict[str, Any]:
@@ -42,6 +45,19 @@ def _other_arguments(panel: Any) -> Any:
     return [_given(inner.form), literal(rest)] if rest else _given(inner.form)
 
 
+@cache
+def _list_panels_after_last_cell(shell: Any) -> None:
+    """Only then is it known that no panel has a link's key. A served page asks for itself."""
+
+    def after_cell(result: Any) -> None:
+        if result and (result.info.raw_cell or "").strip() == last_code():
+            panels = [listed for keeper in _in_notebook for listed in keeper.listed]
+            for keeper in _in_notebook:
+                keeper._panels = panels
+
+    shell.events.register("post_run_cell", after_cell)
+
+
 class Keeper(StoringWidget):
     """The "Copy link" button of a `panel`, which also stores and restores its settings."""
 
@@ -49,6 +65,7 @@ class Keeper(StoringWidget):
     _identity = traitlets.Dict().tag(sync=True)
     _state = traitlets.Dict().tag(sync=True)
     _moved = traitlets.Bool(help="Whether the state differs from that at the start.").tag(sync=True)
+    _panels = traitlets.List(traitlets.Dict()).tag(sync=True)
     _linked: ClassVar["Keeper | None"] = None
 
     def __init__(self, panel: Any) -> None:
@@ -68,6 +85,12 @@ class Keeper(StoringWidget):
         names = (it.get("key") for it in (self._identity, self._identity.get("former", {})))
         return list(dict.fromkeys(filter(None, names)))
 
+    @property
+    def listed(self) -> list[dict[str, Any]]:
+        """What links.js needs to choose a panel for a link, under each of this one's keys."""
+        kind, in_step = self._state.get("panel"), self._identity.get("in_step")
+        return [{"key": key, "kind": kind, "in_step": in_step} for key in self.known_as]
+
     def close(self) -> None:
         """Let go of the panel. Its stored settings stay."""
         if self.comm is not None:
@@ -77,6 +100,8 @@ class Keeper(StoringWidget):
             self.panel = None
             if Keeper._linked is self:
                 Keeper._linked = None
+            if self in _in_notebook:
+                _in_notebook.remove(self)
         super().close()
 
     def _stop_waiting_for_cell(self) -> None:
@@ -86,7 +111,8 @@ class Keeper(StoringWidget):
 
     def identify(self) -> None:
         """Name the panel as its cell left it. Stored settings apply only to the same start."""
-        request = getattr(self._shell, "parent_header", None) or {}
+        shell = self._shell
+        request = getattr(shell, "parent_header", None) or {}
         self._stop_waiting_for_cell()
         panel, state, inner = self.panel, self.panel.state, self.panel.settings_form.inner
         made = [state["panel"], _given(panel.settings_form)]
@@ -100,6 +126,10 @@ class Keeper(StoringWidget):
             identity = self._named([others, *made], _NOT_OF_A_CELL)
             # Version 0.1 took the cell's source in their place.
             identity["former"] = self._named([request.get("content", {}).get("code", ""), *made])
+        if shell is not None and last_code():
+            identity["notebook"] = notebook_file().name
+            _in_notebook.append(self)
+            _list_panels_after_last_cell(shell)
         with self.hold_sync():
             self._state, self._identity = state, identity | how
 

@@ -1,6 +1,7 @@
 // Draws a static lesson's outputs, the first at once and the others in turn.
 // The body's data-cells is running, and then run.
 import { NEAR_THE_SCREEN, element, pause } from "../../../kit/browser/dom.js";
+import { announcePanels } from "../../../kit/keeping/links.js";
 import { Model, mount } from "./models.js";
 import { Replay } from "./replay.js";
 
@@ -44,6 +45,8 @@ async function drawLesson({ cells, models: described, replays: recordings }) {
     if (outputs.length) await pause(0);
   }
   prepareWhenNear(replays, models);
+  announcePanels(Object.values(models).filter(({ view }) => view === "keeper").flatMap(({ state: { _identity, _state } }) =>
+    [_identity, _identity.former ?? _identity].map(({ key }) => ({ key, kind: _state.panel, in_step: _identity.in_step }))));
   document.body.dataset.cells = "run";
 }
 

@@ -169,9 +169,9 @@ class Sender:
         }
         shown_in = {part: id_ for id_ in reversed(ids) for part in contents[id_]}
         keepers = [
-            {"id": it.model_id, "key": key, "output": shown_in.get(it.panel.model_id)}
+            {"id": it.model_id, **listed, "output": shown_in.get(it.panel.model_id)}
             for it in map(_widget, list(self.comms))
-            for key in (it.known_as if isinstance(it, Keeper) else ())
+            for listed in (it.listed if isinstance(it, Keeper) else ())
         ]
         # Questions and the answer sheet must work even if the kernel has gone by then.
         alone = [id_ for id_, parts in contents.items() if _needs_no_kernel(parts.get(id_, {}))]

@@ -1,16 +1,11 @@
 // Stands in for the outputs that are not drawn yet: with their words, for searching and
 // screen readers, and by fetching those that a link, stored settings or the answer sheet need.
 import { element, unfold } from "../../../../kit/browser/dom.js";
+import { announcePanels, homeOf, linksAt } from "../../../../kit/keeping/links.js";
 import { storeOfPage } from "../../../../kit/keeping/storage.js";
 import { markAgain } from "../../../../teaching/marking.js";
 
 const OPENED_AT = location.href;
-
-function linkedPanel(address) {
-  const { hash, search } = new URL(address);
-  const fields = [hash, search].map((it) => new URLSearchParams(it.slice(1)));
-  return fields.find((it) => it.has("pw"))?.get("panel");
-}
 
 function showWords(place, { titles, questions, steps }) {
   if (place.childElementCount) return;
@@ -44,9 +39,13 @@ export async function followUndrawn(outputs) {
     return outputs.draw(output);
   };
 
+  // In the page's order, and then those that no output shows.
+  const shownIn = (id) => described.keepers.filter(({ output }) => output === id);
+  const panels = [...widgets.flatMap(({ id }) => shownIn(id)), ...shownIn(null)];
+
   // The panel's keeper takes the link from the address, and scrolls to the panel once it is drawn.
   const followLink = (address) => {
-    const keeper = described.keepers.find(({ key }) => key === linkedPanel(address));
+    const keeper = linksAt(address).map((link) => homeOf(link, panels)).find(Boolean);
     if (!keeper) return;
     line.ask({ send: [keeper.id] });
     const output = widgets.find(({ id }) => id === keeper.output);
@@ -61,5 +60,6 @@ export async function followUndrawn(outputs) {
     if (output) detail.drawn = unfoldAndDraw(output);
   });
   await restoreStored();
+  announcePanels(panels);
   [OPENED_AT, location.href].forEach(followLink);
 }
