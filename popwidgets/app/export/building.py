@@ -112,7 +112,7 @@ class Export:
 
     def _recorded(self, lesson: Lesson, folder: Folder, limits: Mapping[str, Any]) -> Any:
         """Bring a lesson's frames and its handout up to date, and return its notes."""
-        code = code_digest(lesson.cells, limits)
+        code = code_digest(lesson, limits)
         prose = digest([it.source for it in lesson.cells], entries(self._course.folder))
         notes, outcome = folder.lessons.get(lesson.address, {}), "unchanged"
         if not self._is_current(notes, code, folder):
