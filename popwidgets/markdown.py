@@ -68,12 +68,12 @@ _COMMON = re.compile(
 )
 
 
-def tree(source: str, *, paragraphs: bool = False) -> list[Node]:
+def tree(source: str, *, paragraphs: bool = False, folder: Path | None = None) -> list[Node]:
     """Emphasis, code, links, terms and maths; with `paragraphs`, those and lists too.
 
-    Terms are those of the course in the working folder, which is where a notebook runs.
+    Terms are those of the course in `folder`, or else in the working one, where a notebook runs.
     """
-    return _tree(source, paragraphs, Path.cwd())
+    return _tree(source, paragraphs, folder or Path.cwd())
 
 
 def definition_tree(term: str, definition: str) -> list[Node]:

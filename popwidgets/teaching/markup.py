@@ -1,6 +1,7 @@
 """An author's texts, checked, and with the plain form under which their answers are stored."""
 
 import re
+from pathlib import Path
 from typing import Any
 
 from ..core import checks
@@ -29,7 +30,8 @@ def with_plain_numbers(text: Any) -> str:
 class Wording:
     """Gives the plain form of each text, under which `trees` keeps those that have markup."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder
         self.trees: dict[str, list[Node]] = {}
 
     def __call__(self, name: str, value: Any, *, required: bool = True) -> str:
@@ -37,7 +39,7 @@ class Wording:
         if not _MAY_HAVE_MARKUP.search(source):
             return source
         try:
-            nodes = tree(source)
+            nodes = tree(source, folder=self._folder)
         except PopwidgetsError:  # A question may have been written as plain text.
             if "](term:" in source:
                 raise

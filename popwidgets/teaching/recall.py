@@ -11,6 +11,7 @@ import traitlets
 
 from ..core.errors import PopwidgetsError
 from ..course_id import edition, lesson_ids, notebook_json
+from ..glossary import glossary_edition
 from ..kit.browser import outputs
 from ..kit.browser.lifetime import close_on_rerun
 from ..kit.keeping.storage import StoringWidget, course_folder
@@ -75,10 +76,11 @@ def pool_of(folder: Path, lessons: Sequence[str]) -> list[dict[str, Any]]:
     def shuffled(question: dict[str, Any]) -> bytes:
         return sha256(repr([*lessons, question["key"]]).encode()).digest()
 
+    glossary = glossary_edition(folder)
     return [
         question | {"lesson": ids[path]}
         for path in dict.fromkeys(filter(None, named))
-        for question in sorted(_questions(path, edition(path)), key=shuffled)
+        for question in sorted(_questions(path, (edition(path), glossary)), key=shuffled)
     ]
 
 
@@ -95,12 +97,11 @@ def _questions(path: Path, _edition: object) -> list[dict[str, Any]]:
     questions = {}
     for arguments, keywords in calls:
         with suppress(PopwidgetsError, TypeError):
-            question = _choice(*arguments, **keywords)
+            question = _choice(Wording(path.parent), *arguments, **keywords)
             questions[question["key"]] = question | {"title": title}
     return list(questions.values())
 
 
-def _choice(key: str, prompt: str, *rest: Any, **named: Any) -> dict[str, Any]:
-    wording = Wording()
+def _choice(wording: Wording, /, key: str, prompt: str, *rest: Any, **named: Any) -> dict[str, Any]:
     asked = {"key": words("key", key), "kind": "choice", "prompt": wording("prompt", prompt)}
     return asked | choice_details(wording, key, *rest, **named) | {"rich": wording.trees}

@@ -18,6 +18,7 @@ const RULES = `
 }
 .pw-definition:empty { padding: 0; border: 0; box-shadow: none; }
 .pw-definition > b { display: block; }
+.pw-definition math { font-family: "Cambria Math", "STIX Two Math", "DejaVu Math TeX Gyre", math; }
 .pw-definition sub { font-size: 0.75em; line-height: 0; }
 @media print { .pw-definition { display: none; } }`;
 

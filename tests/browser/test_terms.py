@@ -30,6 +30,7 @@ def course(tmp_path_factory):
     folded = {"jp-MarkdownHeadingCollapsed": True}
     notebook.cells.append(nbformat.v4.new_markdown_cell("### Further", metadata=folded))
     notebook.cells.append(nbformat.v4.new_code_cell('Dots(key="free")'))
+    notebook.cells.append(nbformat.v4.new_markdown_cell("## The end"))
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, file)
     return folder
@@ -146,7 +147,7 @@ def test_an_edited_definition_reaches_the_next_export(tmp_path):
     folder, site = tmp_path / "course", tmp_path / "site"
     folder.mkdir()
     step = 'from popwidgets.teaching import Step\nStep("one", "One", "A [cohort](term:).")'
-    write_notebook(folder / "a.ipynb", step)
+    write_notebook(folder / "a.ipynb", step, text="A [prior](term:).")
     for unit in ("year", "season"):
         (folder / "course.toml").write_text(GLOSSARY.format(unit))
         assert not exported(folder, site).failures

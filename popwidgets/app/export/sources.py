@@ -12,6 +12,7 @@ from typing import Any
 from ...course_id import lesson_ids
 from ...data import gpdd
 from ...data.gpdd.files import folder as gpdd_folder
+from ...glossary import entries
 from ...outline import recalls_in
 from ..lesson import Lesson
 
@@ -27,7 +28,13 @@ def digest(*parts: object) -> str:
 def code_digest(lesson: Lesson, limits: Mapping[str, Any]) -> str:
     """Markdown is left out, since no frame depends on it."""
     code = [(n, it.source) for n, it in enumerate(lesson.cells) if it.cell_type == "code"]
-    surroundings = _recalled(lesson), _package_digest(), gpdd.available()
+    has_terms = any("](term:" in source for _, source in code)
+    surroundings = (
+        _recalled(lesson),
+        has_terms and entries(lesson.path.parent),
+        _package_digest(),
+        gpdd.available(),
+    )
     return digest(code, sorted(limits.items()), *surroundings)
 
 

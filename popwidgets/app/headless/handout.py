@@ -66,16 +66,12 @@ def _first_optional(lesson: Lesson) -> int:
 
 def _terms(pieces: list[Output]) -> str:
     """Also those of the explanations and replies, which a student meets only on screen."""
-    trees = [
-        it.stages.opening["text"] + it.stages.explanation for it in pieces if isinstance(it, Step)
-    ]
-    parts = (part for it in pieces for part in parts_of(it))
-    trees += [
-        it
-        for part in parts
-        if isinstance(part, Question)
-        for it in part.asked.details["rich"].values()
-    ]
+    parts = [part for it in pieces for part in parts_of(it)]
+    steps = [it.stages for it in parts if isinstance(it, Step)]
+    questions = [it.asked.details for it in parts if isinstance(it, Question)]
+    questions += [asked for it in parts if isinstance(it, Recall) for asked in it.typical]
+    trees = [it.opening["text"] + it.explanation for it in steps]
+    trees += [nodes for it in questions for nodes in it["rich"].values()]
     texts = [it for it in pieces if isinstance(it, str)]
     terms = terms_in("".join([*texts, *map(printing.html_of, trees)]))
     lines = "".join(

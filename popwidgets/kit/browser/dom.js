@@ -53,6 +53,10 @@ export function save(name, bytes) {
 // Opens the folded section that it is in, if any.
 export function unfold(target) {
   target?.closest("details")?.setAttribute("open", "");
+  // JupyterLab hides the cells that follow a collapsed heading.
+  let cell = target?.closest(".jp-Cell.lm-mod-hidden");
+  while (cell?.matches(".lm-mod-hidden")) cell = cell.previousElementSibling;
+  cell?.querySelector(".jp-showHiddenCellsButton")?.click();
 }
 
 const HOLD_IN_VIEW_MS = 15000;

@@ -6,12 +6,11 @@ from pathlib import Path
 
 from ...course_id import edition, notebook_json
 from ..browser.host import served
+from .storage import course_folder
 
 
 def notebook_file() -> Path:
-    """Some servers give only its name, and then the kernel has started beside it."""
-    given = Path(os.environ.get("JPY_SESSION_NAME", ""))
-    return given if given.is_absolute() else Path.cwd() / given.name
+    return course_folder() / Path(os.environ.get("JPY_SESSION_NAME", "")).name
 
 
 def last_code() -> str:
