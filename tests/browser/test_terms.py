@@ -136,6 +136,10 @@ def test_terms_and_a_link_whose_panel_has_gone_in_jupyter(new_page, course):
         expect(page.locator(".jp-RenderedMarkdown").first).to_contain_text("edge with bias.")
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         expect(page.locator(".pw-sentence", has_text="The size is 9.")).to_be_visible()
+        plot = page.locator(".pw-panel", has_text="The size is 9.").locator(".plotarea_background")
+        driving.wait_until(lambda: plot.first.bounding_box()["width"] > 200, "the unfolded chart")
+        # bqplot complains of a chart's size while its cell is hidden.
+        page.problems[:] = [it for it in page.problems if "A negative value" not in it]
         page.keyboard.press("Shift")  # which stops the page from following the panel
         term(page, "cohort").press("Enter")
         expect(page.locator(".pw-definition")).to_have_text("cohort Those born in one year.")
