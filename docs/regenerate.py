@@ -1,19 +1,25 @@
-"""Rewrite the generated pages: python -m docs.regenerate [api] [panels] [answers] [gallery]."""
+"""Rewrite the generated pages, and the figures on the lessons' cards.
+
+python -m docs.regenerate [api] [panels] [answers] [gallery] [figures]
+"""
 
 import inspect
 import io
 import os
 import re
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from PIL import Image
 
 import popwidgets as pw
 from docs.answer_key import answer_key
 from docs.panel_reference import OF_EVERY_PANEL, panel_reference
-from popwidgets.app.course import Course
+from popwidgets.app import cli
+from popwidgets.app.course import Course, packaged_lessons
 from popwidgets.kit.controls.configurable import Configurable
 from popwidgets.kit.controls.form import declared_settings
 
@@ -166,6 +172,12 @@ def _photograph_the_room() -> None:
         driving.leave(page)
 
 
+def card_figures() -> int:
+    """Without the GPDD, so that they are the same everywhere and hold none of its counts."""
+    with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, POPWIDGETS_DATA=empty):
+        return cli.main(["figures", str(packaged_lessons())])
+
+
 if __name__ == "__main__":
     writers = {
         "api": api_reference,
@@ -173,9 +185,12 @@ if __name__ == "__main__":
         "answers": answer_key,
         "gallery": gallery,
     }
-    if set(sys.argv[1:]) - set(writers):
+    wanted = sys.argv[1:] or [*writers, "figures"]
+    if set(wanted) - {*writers, "figures"}:
         sys.exit(__doc__)
-    for chosen in sys.argv[1:] or writers:
+    for chosen in filter(writers.get, wanted):
         file = DOCS / f"{chosen}.md"
         kept = file.read_text(encoding="utf-8").partition(MARKER)[0]
         file.write_text(f"{kept}{MARKER}\n{writers[chosen]()}", encoding="utf-8")
+    if "figures" in wanted:
+        sys.exit(card_figures())

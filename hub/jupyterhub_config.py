@@ -18,10 +18,11 @@ c.JupyterHub.bind_url = "http://127.0.0.1:8000"
 c.Spawner.cmd = [str(Path(sys.executable).with_name("jupyterhub-singleuser"))]
 c.Spawner.default_url = "/popwidgets/"
 
-# Where the GPDD is, and a folder of your own notebooks, if the hub was started with them.
+# Where the GPDD is or comes from, and a folder of your own notebooks, if the hub was told.
+_OF_THE_GPDD = ("POPWIDGETS_DATA", "POPWIDGETS_GPDD_URL", "POPWIDGETS_NO_DOWNLOAD")
 c.Spawner.environment = {
     name: os.environ[name]
-    for name in ("POPWIDGETS_DATA", "POPWIDGETS_LESSONS", "NUMBA_CPU_NAME")
+    for name in (*_OF_THE_GPDD, "POPWIDGETS_LESSONS", "NUMBA_CPU_NAME")
     if name in os.environ
 }
 

@@ -4,6 +4,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.browser.driving import NO_DOWNLOAD
+
+# Here, and not in a fixture, so that it holds for fixtures of every scope and for their processes.
+os.environ.update(NO_DOWNLOAD)
+
 settings.register_profile(
     "quick",
     derandomize=True,
@@ -54,7 +59,6 @@ def empty_data_folder(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def without_gpdd(monkeypatch, empty_data_folder):
     monkeypatch.setenv("POPWIDGETS_DATA", str(empty_data_folder))
-    monkeypatch.setenv("POPWIDGETS_GPDD_URL", "no-download-in-tests")
 
 
 @pytest.fixture

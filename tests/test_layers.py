@@ -88,7 +88,7 @@ def test_fitting_loads_no_widget_library():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert "numba" in loaded.stdout.split()
-    assert not set(loaded.stdout.split()) & {*WIDGET_LIBRARIES, "pooch", "requests"}
+    assert not set(loaded.stdout.split()) & {*WIDGET_LIBRARIES, "requests"}
 
 
 @pytest.mark.parametrize("name", pw.__all__)

@@ -37,7 +37,7 @@ jobs:
           restore-keys: site-${{ hashFiles('binder/requirements.txt') }}-
       # Every fork is a course of its own, though one person's sites all have one address.
       - run: sed -i "s/^id = \"popwidgets\"/id = \"github-$GITHUB_REPOSITORY_ID\"/" lessons/course.toml
-      - run: popwidgets export site --lessons lessons --live "$LIVE_LESSONS"
+      - run: popwidgets export site --no-download --lessons lessons --live "$LIVE_LESSONS"
         env:
           LIVE_LESSONS: ${{ vars.LIVE_LESSONS }}
       - uses: actions/upload-pages-artifact@v5

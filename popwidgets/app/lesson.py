@@ -36,6 +36,8 @@ class Lesson:
     minutes: str = ""
     paper: str = ""
     follows: str = ""
+    figure: str = ""
+    numbered: bool = True
     problem: str = ""
     steps: tuple[StepOutline, ...] = ()
     closing: Closing = field(default_factory=Closing)
@@ -55,6 +57,15 @@ class Lesson:
     def address(self) -> str:
         """Its name on a server, and in the record of an export."""
         return f"{self.id}.ipynb"
+
+    @property
+    def figure_file(self) -> Path:
+        """Where the picture on its card is, if it has one."""
+        return self.path.parent / "figures" / f"{self.id}.svg"
+
+    @property
+    def has_figure(self) -> bool:
+        return self.numbered and os.path.isfile(self.figure_file)
 
     @property
     def outline(self) -> list[dict[str, Any]]:
@@ -122,8 +133,10 @@ def _read(path: Path, _edition: object) -> Lesson:
         reason = str(getattr(error, "strerror", error)).partition("\n")[0][:200]
         problem = f"It cannot be read as a notebook: {reason}"
         return Lesson(path, path.stem, path.stem, problem=problem)
-    fields = ("title", "summary", "minutes", "paper", "follows")
-    details = {it: str(card.get(it) or "") if isinstance(card, dict) else "" for it in fields}
+    fields = ("title", "summary", "minutes", "paper", "follows", "figure")
+    card = card if isinstance(card, dict) else {}
+    details: dict[str, Any] = {it: str(card.get(it) or "") for it in fields}
+    details["numbered"] = card.get("numbered") is not False
     heading = re.search(r"^# +(.+)$", text, re.MULTILINE)
     details["title"] = details["title"] or (heading[1].strip() if heading else path.stem)
     return Lesson(

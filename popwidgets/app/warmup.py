@@ -16,7 +16,7 @@ _LIBRARIES = [
     *("contourpy", "latex2mathml.converter", "mistune", "PIL.Image"),
     *("scipy.linalg", "scipy.optimize", "scipy.special"),
 ]
-_RARELY_USED = ["chardet", "pooch", "python_calamine", "rdata", "scipy.stats"]
+_RARELY_USED = ["chardet", "python_calamine", "rdata", "requests", "scipy.stats"]
 
 
 def load() -> int:

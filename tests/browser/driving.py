@@ -18,6 +18,8 @@ import psutil
 # In seconds. A cold start on a busy machine compiles for a long time.
 PATIENCE = float(os.environ.get("POPWIDGETS_PATIENCE", 180))
 POPWIDGETS = [sys.executable, "-m", "popwidgets"]
+# The address is no URL, so even a download that is asked for opens no connection.
+NO_DOWNLOAD = {"POPWIDGETS_NO_DOWNLOAD": "1", "POPWIDGETS_GPDD_URL": "no-download-in-tests"}
 # Or every lesson that a test opens would be run a second time.
 _NO_HANDOUTS = {"POPWIDGETS_PRINT_AHEAD": "0"}
 _LOOPBACK_ONLY = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
@@ -66,7 +68,8 @@ def offline_environment(data=None, **extra):
         proxies["no_proxy"] = "127.0.0.1,localhost"
         environment = {**os.environ, **proxies, **{k.upper(): v for k, v in proxies.items()}}
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
-        yield {**environment, "POPWIDGETS_DATA": str(data or empty), **_NO_HANDOUTS, **extra}
+        environment |= {"POPWIDGETS_DATA": str(data or empty), **NO_DOWNLOAD, **_NO_HANDOUTS}
+        yield {**environment, **extra}
 
 
 @dataclass

@@ -152,7 +152,7 @@ def test_a_later_process_reads_the_digest_without_the_heavy_libraries():
     pw.gpdd.catalog()
     script = (
         "import sys, popwidgets as pw; print(len(pw.gpdd.census(7060)),"
-        "{'rdata', 'xarray', 'pooch', 'numba'} & set(sys.modules))"
+        "{'rdata', 'xarray', 'requests', 'numba'} & set(sys.modules))"
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert result.stdout == "26 set()\n"

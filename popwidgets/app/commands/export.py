@@ -6,6 +6,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from ...core.errors import PopwidgetsError
+from .. import real_data
 from ..course import Course, packaged_lessons
 
 
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="in place of a site, write pages to print: with room to write, and with the answers",
     )
+    real_data.add_flag(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -40,16 +42,11 @@ def run(args: argparse.Namespace) -> int:
     course = Course.at(args.lessons)
     course.report_ids()
     sys.dont_write_bytecode = False
-    from ...data import gpdd
     from ..export.building import Export
     from ..export.pages import HOME
     from ..export.progress import Progress
 
-    if course.is_ours and not gpdd.available():
-        print(
-            "The GPDD has not been downloaded, so some steps will show stand-in series. For the "
-            "papers' own, run `popwidgets fetch-data` and export again."
-        )
+    real_data.fetch_for_export(args.no_download)
     export = Export(course, Progress(len(course.ids())))
     if args.handouts:
         export.handouts(args.folder)

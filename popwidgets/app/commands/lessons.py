@@ -29,6 +29,10 @@ def run(args: argparse.Namespace) -> int:
     for lesson in ours:
         target = there.get(lesson.id, folder / (lesson.address if is_older else lesson.file))
         print(f"{target.name}: {_copy(lesson.path.read_bytes(), target)}")
+        if lesson.has_figure:
+            figure = folder / lesson.figure_file.relative_to(lesson.path.parent)
+            figure.parent.mkdir(exist_ok=True)
+            _copy(lesson.figure_file.read_bytes(), figure)
     Course.at(folder).pin_id()
     print(f"Edit them in Jupyter, and serve them with: popwidgets serve {_quoted(str(folder))}")
     return 0

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from ...core.errors import PopwidgetsError
+from .. import real_data
 from ..course import Course
 from ..jupyter.launcher import BY_LAUNCHER
 from ..server.doorman import Doorman
@@ -52,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="start at once, and import afresh for each page (for writing panels)",
     )
+    real_data.add_flag(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -76,6 +78,7 @@ def run(args: argparse.Namespace) -> int:
     doorman = Doorman(address.bind()) if os.environ.get(BY_LAUNCHER) else None
     from ..server.site import serve
 
+    real_data.fetch_for_server(args.no_download)
     serve(
         course,
         address,

@@ -49,6 +49,8 @@ class Pages:
     def __init__(self, course: Course, lessons: list[Lesson], live: str) -> None:
         self._pages, self._live = {it: page_of(it) for it in lessons}, live
         self.assets = {f"assets/{name}": content for name, content in _assets()}
+        figures = [it.figure_file for it in lessons if it.has_figure]
+        self.assets |= {f"assets/figures/{it.name}": it.read_bytes() for it in figures}
         self._site = {
             "base_url": HOME,
             "lessons": lessons,
@@ -57,6 +59,7 @@ class Pages:
             "course": course.id,
             "card_style": self._asset("cards.css"),
             "page_of": page_of,
+            "figure_of": lambda lesson: self._asset(f"figures/{lesson.figure_file.name}"),
             "scripts": {it: self._asset(f"{it}.js") for it in _SCRIPTS},
             "themes": [self._asset("static.css"), self._asset("dark.css")],
             "version": __version__,
@@ -79,7 +82,7 @@ class Pages:
         )
 
     def _asset(self, name: str) -> str:
-        return f"assets/{name}?v={digest(self.assets[f'assets/{name}'])[:8]}"
+        return f"assets/{quote(name)}?v={digest(self.assets[f'assets/{name}'])[:8]}"
 
 
 def _assets() -> Iterator[tuple[str, bytes]]:

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from ...core.errors import PopwidgetsError
+from ...data import gpdd
 from ..headless.process import LessonProcess
 from ..sweeper import Sweeper
 from .memory import make_expendable
@@ -23,14 +24,14 @@ def are_made_ahead() -> bool:
 class Handouts:
     def __init__(self, sweeper: Sweeper) -> None:
         self._sweeper = sweeper
-        self._made: dict[Path, tuple[int, asyncio.Task[str]]] = {}
+        self._made: dict[Path, tuple[object, asyncio.Task[str]]] = {}
         self._one_at_a_time = asyncio.Lock()
 
     async def of(self, notebook: Path) -> str:
-        """Its HTML, or "" if the lesson fails. It is made again when the notebook has changed."""
-        modified = notebook.stat().st_mtime_ns
-        if notebook not in self._made or self._made[notebook][0] != modified:
-            self._made[notebook] = modified, asyncio.create_task(self._make(notebook))
+        """Its HTML, or "" if the lesson fails. A new notebook, or the GPDD, renews it."""
+        sources = notebook.stat().st_mtime_ns, gpdd.available()
+        if notebook not in self._made or self._made[notebook][0] != sources:
+            self._made[notebook] = sources, asyncio.create_task(self._make(notebook))
         return await asyncio.shield(self._made[notebook][1])
 
     async def _make(self, notebook: Path) -> str:

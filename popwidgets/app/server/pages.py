@@ -49,6 +49,7 @@ class Page(JupyterHandler):
             "card_style": self.server.files.card_style,
             "room_scripts": self.server.files.room_scripts,
             "scripts": self.server.files.scripts,
+            "figure_of": lambda lesson: f"{self.base_url}figures/{quote(lesson.id)}.svg",
             "version": __version__,
             "themes": [
                 f"{self.base_url}voila/themes/@jupyterlab/theme-{it}-extension/index.css"
@@ -88,6 +89,16 @@ class LandingPage(Page):
 
     def head(self) -> None:
         """For health checks."""
+
+
+class CardFigure(Page):
+    def get(self, lesson_id: str) -> None:
+        if not (lesson := self.lesson_named(f"{lesson_id}.ipynb")).has_figure:
+            raise web.HTTPError(HTTPStatus.NOT_FOUND)
+        self.set_header("Cache-Control", "no-cache")
+        self.set_header("Content-Type", "image/svg+xml")
+        self.set_header("Content-Security-Policy", "sandbox")  # an SVG may hold a script
+        self.finish(lesson.figure_file.read_bytes())
 
 
 class MissingPage(Page):

@@ -187,6 +187,7 @@ class LessonServer(Voila):
             (base, pages.LandingPage),
             *(room_routes(base) if self.room else ()),
             (f"{base}voila/render/(.+)", pages.LessonPage),
+            (rf"{base}figures/(.+)\.svg", pages.CardFigure),
             (rf"{base}handout/(.+)\.js", pages.Handout),
             (f"{base}voila/api/shutdown/{_KERNEL_ID}", pages.Goodbye),
             (f"{base}voila/api/outputs/{_KERNEL_ID}", pages.CellOutputs),

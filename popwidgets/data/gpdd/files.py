@@ -1,9 +1,9 @@
 """Where the GPDD's five R data files live, whether they are intact, and how they get there."""
 
 import hashlib
-import logging
 import os
-from collections.abc import Callable
+import secrets
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -78,69 +78,68 @@ def _checksum(path: str, *version: int) -> str:
 
 
 def download(progress: Progress | None = None) -> None:
-    """Fetch the missing files. pooch checks each one, then moves it into place in one step."""
+    """Fetch the missing files. None touches the disk until it has all come, and has been checked.
+
+    An error that `progress` raises stops the download.
+    """
     wanted, home = missing(), folder()
     report = progress or (lambda share: None)
     total, done = sum(FILES[name].size for name in wanted), 0
-    for name in wanted:
-        report(done / total)
-        _download_one(name, home, _Meter(report, done, FILES[name].size, total))
-        done += FILES[name].size
-    report(1.0)
-
-
-def _download_one(name: str, home: Path, meter: "_Meter") -> None:
-    import pooch
-    import requests
-
-    address = (os.environ.get("POPWIDGETS_GPDD_URL") or ADDRESS).rstrip("/")
-    downloader = pooch.HTTPDownloader(progressbar=meter, timeout=TIMEOUT_SECONDS, chunk_size=16_384)
-    logger = pooch.get_logger()
-    level = logger.level
-    logger.setLevel(logging.ERROR)
     try:
-        home.mkdir(parents=True, exist_ok=True)
-        pooch.retrieve(
-            f"{address}/{name}", f"sha256:{FILES[name].sha256}", name, home, downloader=downloader
-        )
-        (home / name).chmod(0o644)  # pooch leaves it private, and a class may share the folder
-        return
-    except requests.Timeout:
-        cause = f"the server did not answer within {TIMEOUT_SECONDS:g} seconds"
-    except requests.HTTPError as error:
-        cause = f"the server refused to send {name} ({str(error).partition(' for url')[0]})"
-    except requests.RequestException:
-        cause = "the server could not be reached, or the connection broke"
-    except ValueError:
-        cause = f"what arrived as {name} is not the published file (a Wi-Fi login page, perhaps)"
+        for name in wanted:
+            home.mkdir(parents=True, exist_ok=True)
+            # Before the network is tried, so that a read-only folder costs no download.
+            if not os.access(home, os.W_OK):
+                raise PermissionError
+            report(done / total)
+            content = b""
+            for piece in _pieces(name):
+                content += piece
+                report((done + len(content)) / total)
+            _save(home / name, content)
+            done += len(content)
     except OSError as error:
         raise DataUnavailableError(
             f"The GPDD could not be saved in {home} ({error.strerror or 'it cannot be written'}). "
             "Set POPWIDGETS_DATA to a folder that you can write to."
         ) from None
-    finally:
-        logger.setLevel(level)
+    report(1.0)
+
+
+def _pieces(name: str) -> Iterator[bytes]:
+    """A file as it arrives. This ends in an error unless they make up the published bytes."""
+    import requests
+
+    address = (os.environ.get("POPWIDGETS_GPDD_URL") or ADDRESS).rstrip("/")
+    checksum, left = hashlib.sha256(), FILES[name].size
+    try:
+        with requests.get(f"{address}/{name}", timeout=TIMEOUT_SECONDS, stream=True) as reply:
+            reply.raise_for_status()
+            for piece in reply.iter_content(16_384):
+                checksum.update(piece)
+                if (left := left - len(piece)) < 0:
+                    break
+                yield piece
+        if checksum.hexdigest() == FILES[name].sha256:
+            return
+        cause = f"what arrived as {name} is not the published file (a Wi-Fi login page, perhaps)"
+    except requests.Timeout:
+        cause = f"the server did not answer within {TIMEOUT_SECONDS:g} seconds"
+    except requests.HTTPError as error:
+        cause = f"the server refused to send {name} ({str(error).partition(' for url')[0]})"
+    except (OSError, ValueError):  # the second, for an address or a proxy that is malformed
+        cause = "the server could not be reached, or the connection broke"
     raise DataUnavailableError(
         f"The GPDD could not be downloaded: {cause}. Try again when you are online, or copy "
-        f"{', '.join(missing())} from {address} into {home}."
+        f"{', '.join(missing())} from {address} into {folder()}."
     )
 
 
-class _Meter:
-    """The progress bar that pooch expects, reporting one file's bytes as a share of them all."""
-
-    total = 0  # pooch sets this to the length that the server announces
-
-    def __init__(self, report: Progress, before: int, size: int, everything: int) -> None:
-        self._report, self._before, self._size, self._everything = report, before, size, everything
-        self._received = 0
-
-    def update(self, more: int) -> None:
-        self._received = min(self._received + more, self._size)
-        self._report((self._before + self._received) / self._everything)
-
-    def reset(self) -> None:
-        """pooch rewinds a finished bar in order to refill it; ours only goes forward."""
-
-    def close(self) -> None:
-        """There is nothing to release."""
+def _save(path: Path, content: bytes) -> None:
+    draft = path.with_name(f".{path.name}-{secrets.token_hex(6)}")
+    try:
+        draft.write_bytes(content)
+        draft.chmod(0o644)  # a class may share the folder
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -51,14 +51,16 @@ import { goTo, linkTo } from "./jumping.js";
       link.href = link.href.replace(/#.*/, "") + (next ? `#${next.hash ?? `site-cell-${next.cell}`}` : "");
       const words = isFinished ? "✓ Finished" : next?.hash ? tally : next?.label;
       card.querySelector(".site-progress").replaceChildren(...(time ? [asking.length ? bar(progress) : "", words] : []));
-      return { ...progress, link };
+      return { ...progress, link, isNumbered: !card.matches(".site-unnumbered") };
     });
     const start = document.querySelector(".site-hero .site-button");
     if (!start) return;
     const last = lessons.filter(({ time }) => time).sort((one, other) => one.time.localeCompare(other.time)).at(-1);
-    const place = Math.max(0, lessons.indexOf(last));
-    const lesson = [...lessons.slice(place), ...lessons].find(({ isFinished }) => !isFinished);
-    start.href = (lesson ?? lessons[0]).link.href;
+    // A page with no number is offered only in its turn: nobody is sent back to a check that opens the course.
+    const numbered = lessons.filter(({ isNumbered }) => isNumbered);
+    const ahead = last ? lessons.slice(lessons.indexOf(last)) : [];
+    const lesson = [...ahead, ...numbered].find(({ isFinished }) => !isFinished);
+    start.href = (lesson ?? numbered[0]).link.href;
     start.textContent = !last ? "Start the first lesson"
       : !lesson ? "You have finished every lesson. Look back at the first"
       : `${lesson.next ? `${lesson.next.label} of` : "Go on to"} “${lesson.link.textContent}”`;
