@@ -14,8 +14,8 @@ from urllib.parse import quote, unquote
 
 from ..core.errors import PopwidgetsError
 from ..course_id import edition, notebook_json
-from ..markdown import cell_html
-from .outline import Closing, StepOutline, closing_in, folds_in, steps_in
+from ..markdown import cell_html, with_terms
+from ..outline import Closing, StepOutline, closing_in, folds_in, steps_in, title_of
 
 _PICTURE = re.compile(
     r"""(?i)(<img\s(?:[^>"']|"[^"]*"|'[^']*')*?(?<=\s)src=)("[^"]*"|'[^']*'|[^\s>]+)"""
@@ -86,7 +86,7 @@ class Lesson:
             page = named.get(unquote(unescape(found[1])).removeprefix("./"))
             return f'href="{escape(quote(page))}' if page else found[0]
 
-        html = cell_html(cell.source, has_mathjax=has_mathjax)
+        html = with_terms(cell_html(cell.source, has_mathjax=has_mathjax), self.path.parent)
         html = re.sub(r'href="([^"#]+\.ipynb)', relink, html)
         return with_pictures(html, self.path.parent, cell.get("attachments"))
 
@@ -126,19 +126,17 @@ def _read(path: Path, _edition: object) -> Lesson:
         cells, card = notebook.cells, notebook.metadata.get("popwidgets")
         for cell in (it for it in cells if it.cell_type == "code"):
             cell.outputs = []
-        text = "\n".join(it.source for it in cells if it.cell_type == "markdown")
+        title = title_of(cells, card) or path.stem
         steps, closing, folds = steps_in(cells), closing_in(cells), folds_in(cells)
     except Exception as error:  # nbformat's errors share no base class
         # One damaged notebook must not take the landing page down; opening it gives the reason.
         reason = str(getattr(error, "strerror", error)).partition("\n")[0][:200]
         problem = f"It cannot be read as a notebook: {reason}"
         return Lesson(path, path.stem, path.stem, problem=problem)
-    fields = ("title", "summary", "minutes", "paper", "follows", "figure")
+    fields = ("summary", "minutes", "paper", "follows", "figure")
     card = card if isinstance(card, dict) else {}
     details: dict[str, Any] = {it: str(card.get(it) or "") for it in fields}
-    details["numbered"] = card.get("numbered") is not False
-    heading = re.search(r"^# +(.+)$", text, re.MULTILINE)
-    details["title"] = details["title"] or (heading[1].strip() if heading else path.stem)
+    details |= {"title": title, "numbered": card.get("numbered") is not False}
     return Lesson(
         path, path.stem, **details, steps=steps, closing=closing, folds=folds, cells=cells
     )

@@ -13,9 +13,10 @@ from tests.app.visitor import fetch
 from tests.browser import driving
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg"/>'
-ASKED = """Step("ask", "Ask", "Text", predict=Predict("p", "Which?", ["A", "B"], correct="A"),
+ASKED = """Step("ask", "Ask", "Text", predict=Predict("p", "Which?", ["A", "B"], outcome="A"),
     panel=pw.GrowthCurve(charts=["curve"]))"""
 TOLD = 'Step("tell", "Tell", "Text", panel=pw.GrowthCurve(charts=["curve"]))'
+LATER = ASKED.replace('"ask"', '"later"').replace('"p"', '"q"')
 OTHER = 'Step("dots", "Dots", "Text", panel=Dots())'
 
 
@@ -74,7 +75,7 @@ def test_the_command_hides_the_first_outcome_and_keeps_an_authors_own_file(tmp_p
         return set(re.findall(r"var\(--pw-(\w+)", (tmp_path / f"figures/{name}.svg").read_text()))
 
     write_notebook(tmp_path / "usual.ipynb", DOTS, ASKED, TOLD)
-    write_notebook(tmp_path / "named.ipynb", DOTS, ASKED, TOLD, OTHER, figure="tell/curve")
+    write_notebook(tmp_path / "named.ipynb", DOTS, ASKED, LATER, OTHER, figure="later/curve")
     write_notebook(tmp_path / "wrong.ipynb", DOTS, OTHER, figure="dots/map")
     write_notebook(tmp_path / "words.ipynb", text="No chart")
     write_notebook(tmp_path / "own.ipynb", DOTS, OTHER)

@@ -48,15 +48,18 @@ def card_figure(lesson: Lesson) -> str:
 
 
 def _candidates(lesson: Lesson) -> Iterator[_Candidate]:
-    """Each chart as it opens, so without the outcome that its step withholds."""
+    """Each chart as it opens. Only a later step that the author names shows its outcome."""
     outputs = run(lesson.cells, lesson.path.parent).values()
     shown = [it for cell in outputs for output in cell for it in parts_of(output)]
     steps = [it.stages for it in shown if isinstance(it, Step)]
-    first = next((it for it in steps if it.predict is not None), None)
+    first = next((it for it in steps if it.is_withholding), None)
     asked_about = set()
     if first is not None and first.panel is not None:
         first.panel.refresh()
         asked_about = {(type(first.panel), it.name) for it in first.still().charts}
+    for step in steps:
+        if step is not first and step.opening["key"] == lesson.figure.rpartition("/")[0]:
+            step.withhold(False)
     keys = {id(it.panel): it.opening["key"] for it in steps}
     panels = [it.panel for it in steps] + [it for it in shown if isinstance(it, Panel)]
     for panel in dict.fromkeys(it for it in panels if isinstance(it, Panel)):
@@ -71,12 +74,11 @@ def _candidates(lesson: Lesson) -> Iterator[_Candidate]:
 
 
 def _richness(chart: Chart) -> float:
-    """How many colours it has; among equals, how much is drawn."""
+    """How many colours it has, marked down if little is drawn in them."""
     drawn = [it for it in chart.layers if it.kind != "text" and it.x.size]
     drawn = [it for it in drawn if it.style.colour not in ("guide", "paper")]
-    points = sum(it.x.size for it in drawn)
-    has_raster = any(it.kind == "image" for it in drawn)
-    return len({it.style.colour for it in drawn}) + has_raster + points / (points + 100)
+    points = sum(it.detail[0].size if it.kind == "image" else it.x.size for it in drawn)
+    return len({it.style.colour for it in drawn} - {"ink"}) * points / (points + 50)
 
 
 def _svg(chart: Chart) -> str:
