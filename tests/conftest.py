@@ -51,14 +51,12 @@ def shared_data():
     return folder
 
 
-@pytest.fixture(scope="session")
-def empty_data_folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("no-gpdd")
-
-
-@pytest.fixture(autouse=True)
-def without_gpdd(monkeypatch, empty_data_folder):
-    monkeypatch.setenv("POPWIDGETS_DATA", str(empty_data_folder))
+@pytest.fixture(scope="session", autouse=True)
+def without_gpdd(tmp_path_factory):
+    """For fixtures of every scope, since anyone who has run `serve` has the GPDD in their cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("POPWIDGETS_DATA", str(tmp_path_factory.mktemp("no-gpdd")))
+        yield
 
 
 @pytest.fixture

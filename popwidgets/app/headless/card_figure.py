@@ -1,12 +1,16 @@
 """One of a lesson's charts as a small SVG with no words, for its card on the landing page."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from ...core.display import listed
 from ...core.errors import PopwidgetsError
 from ...kit.charts.chart import Chart, Layer
+from ...kit.charts.projection import projected
 from ...kit.charts.svg import Plot
 from ...kit.palette import COLOURS
 from ...kit.panels.logic import logic_of
@@ -20,6 +24,7 @@ _WIDTH, _HEIGHT, _MARGIN = 160, 120, 7
 # The marks are drawn for a larger chart, and shrunk.
 _SCALE = 0.62
 _MOST_BYTES = 40_000
+_GRID = 10
 
 
 @dataclass(frozen=True)
@@ -74,11 +79,17 @@ def _candidates(lesson: Lesson) -> Iterator[_Candidate]:
 
 
 def _richness(chart: Chart) -> float:
-    """How many colours it has, marked down if little is drawn in them."""
-    drawn = [it for it in chart.layers if it.kind != "text" and it.x.size]
-    drawn = [it for it in drawn if it.style.colour not in ("guide", "paper")]
-    points = sum(it.detail[0].size if it.kind == "image" else it.x.size for it in drawn)
-    return len({it.style.colour for it in drawn} - {"ink"}) * points / (points + 50)
+    """It grows with the number of colours, and with how much of the chart each one reaches."""
+    reached = defaultdict(set)
+    for layer in chart.layers:
+        if layer.kind == "text" or layer.style.colour in ("guide", "paper"):
+            continue
+        x, y = projected(chart, layer)
+        # A bar with no height lies on the axis.
+        seen = (x >= 0) & (x <= 1) & (y > 0.01) & (y <= 1)
+        cells = np.floor(x[seen] * _GRID) * (_GRID + 1) + np.floor(y[seen] * _GRID)
+        reached[layer.style.colour].update(range(_GRID**2) if layer.kind == "image" else cells)
+    return sum(len(it) ** 0.5 for it in reached.values())
 
 
 def _svg(chart: Chart) -> str:
