@@ -80,7 +80,7 @@ def _candidates(lesson: Lesson) -> Iterator[_Candidate]:
 
 def _richness(chart: Chart) -> float:
     """It grows with the number of colours, and with how much of the chart each one reaches."""
-    reached = defaultdict(set)
+    reached: dict[str, set[float]] = defaultdict(set)
     for layer in chart.layers:
         if layer.kind == "text" or layer.style.colour in ("guide", "paper"):
             continue
