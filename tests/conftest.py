@@ -4,6 +4,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.browser.driving import NO_DOWNLOAD
+
+# Here, and not in a fixture, so that it holds for fixtures of every scope and for their processes.
+os.environ.update(NO_DOWNLOAD)
+
 settings.register_profile(
     "quick",
     derandomize=True,
@@ -46,15 +51,12 @@ def shared_data():
     return folder
 
 
-@pytest.fixture(scope="session")
-def empty_data_folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("no-gpdd")
-
-
-@pytest.fixture(autouse=True)
-def without_gpdd(monkeypatch, empty_data_folder):
-    monkeypatch.setenv("POPWIDGETS_DATA", str(empty_data_folder))
-    monkeypatch.setenv("POPWIDGETS_GPDD_URL", "no-download-in-tests")
+@pytest.fixture(scope="session", autouse=True)
+def without_gpdd(tmp_path_factory):
+    """For fixtures of every scope, since anyone who has run `serve` has the GPDD in their cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("POPWIDGETS_DATA", str(tmp_path_factory.mktemp("no-gpdd")))
+        yield
 
 
 @pytest.fixture
