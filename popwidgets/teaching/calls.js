@@ -26,7 +26,9 @@ export function judged(question, progress, call) {
     return { ...last, right: call === right, slip: call === right ? "" : question.feedback[question.choices.indexOf(call)] ?? "" };
   }
   if (!question.typed) return last;
-  const slip = slips.find((/** @type {[number, string]} */ [it]) => isNear(progress, call, it))?.[1];
+  // The tolerance of an answer in the thousands would take any small number for a small slip.
+  const scaled = (/** @type {number} */ it) => ({ tolerance: progress.tolerance * Math.min(1, Math.abs(it / right) || 0) });
+  const slip = slips.find((/** @type {[number, string]} */ [it]) => isNear(scaled(it), call, it))?.[1];
   const isRight = isNear(progress, call, right);
   return { ...last, right: isRight, slip: isRight ? "" : slip ?? `That is too ${readings(call)[0] > right ? "high" : "low"}.` };
 }
