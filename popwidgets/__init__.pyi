@@ -43,6 +43,7 @@ from .widgets.confounders.hidden_driver_panel import HiddenDriverPanel as Hidden
 from .widgets.confounders.method_bias_panel import MethodBiasPanel as MethodBiasPanel
 from .widgets.confounders.migration_panel import MigrationPanel as MigrationPanel
 from .widgets.confounders.replay_panel import ReplayPanel as ReplayPanel
+from .widgets.confounders.suspect_panel import SuspectPanel as SuspectPanel
 from .widgets.confounders.time_step_panel import TimeStepPanel as TimeStepPanel
 from .widgets.counts.counts_to_rates import CountsToRates as CountsToRates
 from .widgets.counts.data_picker import DataPicker as DataPicker

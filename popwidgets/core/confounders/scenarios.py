@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from .. import checks
+from ..checks import Floats
 from ..errors import PopwidgetsError
 from ..jit import Cube, Matrix, OutMatrix, Vector, kernel
 from ..models import GrowthModel, Ricker, ThetaLogistic, checked_model, growth_rate
 from .experiment import Experiment, fitted
+from .time_step import checked_sizes
 
 PREY = ThetaLogistic(r_m=1, theta=1, K=1000)
 # Long enough for a cycle to grow to its full size, or for the start to be forgotten.
@@ -59,6 +61,20 @@ def migration(
     counts = np.empty(shape)
     _migrate(float(first), theta, 1 - emigration, floor, draws, counts)
     return fitted("Migration", theta, counts, draws[:, :, 2].copy())
+
+
+def migrant_growth(
+    model: GrowthModel, N: Any, emigration: float = 0, immigration: float = 0
+) -> Floats:
+    """The r that counts show, ln(N′/N), when N′ = N (1 − p) exp(growth(N)) + c.
+
+    p is `emigration` and c is `immigration`, as for `migration`.
+    """
+    staying = 1 - checks.number("emigration", emigration, 0, 1)
+    arrivals, sizes = checks.number("immigration", immigration, 0, 1e300), checked_sizes(N)
+    with np.errstate(divide="ignore"):
+        residents = np.log(staying) + checked_model(model).growth(sizes)
+        return np.logaddexp(residents, np.log(arrivals / sizes))
 
 
 def predator_prey(

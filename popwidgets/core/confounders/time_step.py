@@ -41,6 +41,17 @@ def trajectories(
     return (pd.DataFrame(logs, index=pd.Index(times, name="time")) + math.log(K)) / math.log(10)
 
 
+def next_sizes(model: GrowthModel, N: Any) -> pd.DataFrame:
+    """log₁₀ of the size one step after each of `N`, with the columns of `trajectories`."""
+    return_rate, theta, K = _curve(model)
+    sizes = checked_sizes(N)
+    logs = {
+        "discrete": np.log(sizes) + model.growth(sizes),
+        "continuous": _flow(return_rate, theta, np.log(sizes / K), 1.0) + math.log(K),
+    }
+    return pd.DataFrame({name: it / math.log(10) for name, it in logs.items()}, index=sizes)
+
+
 def fate(model: GrowthModel, start: float) -> str:
     """What becomes of N′ = N exp(G(N)) in 400 steps: the first of these that applies.
 
@@ -64,7 +75,7 @@ def continuous_pairs(model: GrowthModel, N: Any, interval: float = 1.0) -> pd.Da
     r is ln(N′/N)/interval, where N′ is reached from N after `interval` under dN/dt = N G(N).
     """
     return_rate, theta, K = _curve(model)
-    sizes = _checked_sizes(N)
+    sizes = checked_sizes(N)
     interval = checks.positive("interval", interval)
     before = np.log(sizes) - math.log(K)
     after = _flow(return_rate, theta, before, interval)
@@ -74,7 +85,7 @@ def continuous_pairs(model: GrowthModel, N: Any, interval: float = 1.0) -> pd.Da
 def apparent_theta(model: GrowthModel, N: Any, intervals: Any) -> pd.Series:
     """The θ that the exact fit finds in `continuous_pairs`, for each interval between censuses."""
     return_rate, theta, K = _curve(model)
-    before = np.log(_checked_sizes(N)) - math.log(K)
+    before = np.log(checked_sizes(N)) - math.log(K)
     waits = [
         checks.positive("An interval", wait) for wait in checks.floats("intervals", intervals).flat
     ]
@@ -124,7 +135,8 @@ def _curve(model: Any) -> tuple[float, float, float]:
     return return_rate, theta, model.K
 
 
-def _checked_sizes(N: Any) -> Floats:
+def checked_sizes(N: Any) -> Floats:
+    """`N` as a flat array of sizes above zero."""
     sizes = checks.floats("N", N).reshape(-1)
     if sizes.size == 0 or not (np.isfinite(sizes) & (sizes > 0)).all():
         raise PopwidgetsError(f"N must hold finite sizes above zero, but is {checks.brief(N)}.")

@@ -159,7 +159,7 @@ class MethodBiasPanel(OffersGpdd):
         bias = Chart("The longer the wait", x, y, on_click=self._wait, on_drag=self._wait)
         bias.hline(truth.theta, TRUTH, "true θ")
         bias.line(result.by_interval.index, result.by_interval, FIT, "fitted θ")
-        bias.points(self.interval, found, YOURS, "your census", size=11)
+        bias.points(self.interval, found, YOURS, "your counts", size=11)
         return bias
 
     def _draw_sparrowhawk(self, result: SparrowhawkBias) -> Picture:
@@ -193,7 +193,7 @@ class MethodBiasPanel(OffersGpdd):
 def _censused(truth: ThetaLogistic, best: Fit) -> Chart:
     x = Axis("Abundance N at the first count", 0, 155)
     y = Axis("Growth rate r per year", -0.8 * truth.r_m, 1.3 * truth.r_m)
-    rates = Chart("What the censuses see", x, y)
+    rates = Chart("What the counts show", x, y)
     rates.hline(0)
     draw_curve(rates, truth, TRUTH, "true rate, at each instant")
     draw_curve(rates, best.model, FIT, "fitted curve")

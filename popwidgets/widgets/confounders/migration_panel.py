@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.confounders import Experiment, migration
+from ...core.confounders import Experiment, migrant_growth, migration
 from ...core.display import percent, show
 from ...core.models import ThetaLogistic
 from ...kit import Axis, Chart, Number, Picture, Pointer, Seed, Switch, Whole
-from ...kit.palette import FIT, TRUTH, WARNING, YOURS
+from ...kit.palette import FIT, GUIDE, TRUTH, WARNING, YOURS
 from ...papers.getz import FIGURE_2
 from . import confounder_charts as charts
 from .confounder_charts import Controlled, ControlledPanel
@@ -58,6 +58,7 @@ class MigrationPanel(ControlledPanel):
         "counts": "One simulated series through time.",
         "fit": "One series' growth rates, with the fitted and the true curve.",
         "table": "What the fits found, beside the paper's figures.",
+        "lift": "The growth curve of an average year, with and without its immigrants.",
     }
     folded = ("More",)
 
@@ -77,6 +78,9 @@ class MigrationPanel(ControlledPanel):
     )
     replicates = Whole(1000, 100, 5000, "Number of series", log=True, least=1, group="More")
 
+    def _usual_charts(self) -> list[str]:
+        return [name for name in self.chart_names if name != "lift"]
+
     def _scenarios(self) -> tuple[partial[Experiment], partial[Experiment]]:
         population: dict[str, Any] = {"theta": self.theta, "start": self.start}
         population |= {"r_m": (self.r_m * 3 / 7, self.r_m * 11 / 7), "floor": float(self.floor)}
@@ -95,12 +99,26 @@ class MigrationPanel(ControlledPanel):
             counts=lambda: _rescued_counts(run, row),
             fit=lambda: _rescued_rates(run, row, charts.fit_chart(run, row, truth, label)),
             table=lambda: charts.figures_table(self.theta, runs, *self._published()),
+            lift=lambda: self._lift_chart(truth),
         )
         setting = f"With {show(self.immigration)} arriving and {percent(self.emigration)} leaving"
         notes = charts.labelled_notes(runs)
         if self.emigration == self.immigration == 0:
             setting, notes = "With no migration", charts.labelled_notes({"No migration": control})
         return Picture(self._says(charts.clauses(run, setting)), parts, notes)
+
+    def _lift_chart(self, truth: ThetaLogistic) -> Chart:
+        x, y = Axis("Abundance N", 0, 2.2 * _K), Axis("Growth rate r per year", -8, 4)
+        chart, sizes = Chart("An average year", x, y), np.geomspace(1, 2.2 * _K, 150)
+        counted = partial(
+            migrant_growth, truth, emigration=self.emigration, immigration=self.immigration
+        )
+        chart.hline(0)
+        chart.vline(self.start, GUIDE, "first count", dash="dashed")
+        chart.line(sizes, counted(sizes, immigration=0), TRUTH, "residents alone")
+        chart.line(sizes, counted(sizes), WARNING, "with immigrants", dash="solid", width=2.5)
+        chart.points(self.start, counted(self.start), YOURS, "r from that count", size=11)
+        return chart
 
     def _intervals_chart(self, run: Experiment, row: int) -> Chart:
         first = row - row % _INTERVALS

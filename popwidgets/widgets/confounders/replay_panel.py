@@ -11,7 +11,8 @@ from ...core.census import Census
 from ...core.confounders import Replay, replay
 from ...core.display import counted, show
 from ...core.fitting import Fit, exact_fit
-from ...kit import DATA, FIT, WARNING, YOURS, Axis, Chart, Choice, Number, Picture, Progress, Seed
+from ...kit import Axis, Chart, Choice, Number, Picture, Progress, Seed, Switch
+from ...kit.palette import DATA, FIT, GUIDE, WARNING, YOURS
 from ...papers.getz import XYLENA_ID
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel
@@ -49,6 +50,8 @@ class ReplayPanel(CensusPanel):
         The process noise of the runs, as a multiple of the fitted σ.
     method
         How the counts are fitted, as for `fit`.
+    joined
+        Whether the points of the r–N plot are joined in order of time.
     seed
         Which random numbers are drawn. The same seed gives the same picture.
     """
@@ -70,6 +73,7 @@ class ReplayPanel(CensusPanel):
         "Fitting method",
         hint="The grid tries a list of θ from −32 to 32.",
     )
+    joined = Switch(False, "Join the points in order of time")
 
     def _compute(self) -> Generator[Progress, None, Replayed]:
         census, method, noise, seed = self.census, self.method, self.noise, self.seed
@@ -95,6 +99,11 @@ class ReplayPanel(CensusPanel):
     def _curve_chart(self, best: Fit) -> Chart:
         chart = charts.rates_chart(self.census, "The fit", height=230)
         charts.draw_curve(chart, best.model, FIT, f"best fit: θ = {show(best.params['theta'], 2)}")
+        if self.joined:
+            times, N, r = self.census.pairs
+            gaps = np.flatnonzero(np.diff(times) > 1.5 * self.census.step) + 1
+            path = (np.insert(values, gaps, np.nan) for values in (N, r))
+            chart.line(*path, GUIDE, "in order of time")
         charts.draw_transitions(chart, self.census, "counts")
         return chart
 
@@ -102,7 +111,8 @@ class ReplayPanel(CensusPanel):
         seen = runs.counts[runs.counts > 0]
         size = Axis("N (log scale)", seen.min() / 3, seen.max() * 3, log=True)
         title = self.census.name or "The counts"
-        chart = Chart(title, charts.time_axis(self.census), size, wide=True, height=270)
+        wide = self._shows("rhythm")  # or else it can share a row with the curve
+        chart = Chart(title, charts.time_axis(self.census), size, wide=wide, height=270)
         counts = np.where(runs.counts > 0, runs.counts, np.nan)
         chart.line(runs.times, counts, DATA)
         chart.points(runs.times, counts, DATA, "counts", size=charts.point_size(counts.size))

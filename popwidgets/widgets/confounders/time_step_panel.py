@@ -2,16 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...core.confounders import fate, trajectories
+from ...core.census import Census
+from ...core.confounders import fate, next_sizes, trajectories
 from ...core.display import show
 from ...core.models import Gompertz, GrowthModel, with_return_rate
-from ...kit import Axis, Chart, Number, Panel, Picture, Pointer, Table, Whole, action
-from ...kit.palette import COMPARISON, FIT, GUIDE, WARNING, YOURS
-from ...papers.getz import XYLENA
+from ...data import gpdd
+from ...kit import Axis, Chart, Number, Panel, Picture, Pointer, Switch, Table, Whole, action
+from ...kit.palette import COMPARISON, DATA, FIT, GUIDE, WARNING, YOURS
+from ...papers.getz import XYLENA, XYLENA_ID
+
+_MISSING = "the moth's counts are missing: they need the GPDD"
 
 
 @dataclass(frozen=True)
@@ -26,11 +31,14 @@ class TimeSteps:
         log₁₀ N through time, `discrete` and `continuous`.
     fate
         What the stepped population does: "settles", "swings", "crashes" or "explodes".
+    moth
+        The moth's real counts; None unless they were asked for and the GPDD is present.
     """
 
     model: GrowthModel
     logs: pd.DataFrame
     fate: str
+    moth: Census | None
 
 
 class TimeStepPanel(Panel):
@@ -48,13 +56,17 @@ class TimeStepPanel(Panel):
         The size at which growth is zero.
     steps
         How many years are drawn.
+    moth
+        Whether to draw the real counts of the moth of Fig. 1 of Getz & Lloyd-Smith (2006). Without
+        the GPDD, the legends say that they are missing.
     """
 
-    title = "Yearly steps against continuous growth"
+    title = "Discrete against continuous time"
     chart_names = {
         "curve": "The growth curve that both populations follow.",
-        "populations": "One population in yearly steps, and one growing continuously.",
-        "table": "One year's growth of a sparse population, in a step and continuously.",
+        "populations": "One population in discrete time, and one in continuous time.",
+        "table": "One year's growth of a sparse population, in discrete and continuous time.",
+        "next": "Next year's size against this year's, in discrete and continuous time.",
     }
     folded = ("More",)
 
@@ -68,32 +80,40 @@ class TimeStepPanel(Panel):
 
     K = Number(XYLENA.K, 10, 1e4, "Carrying capacity K", log=True, least=2, most=1e9, group="More")
     steps = Whole(25, 5, 100, "Years", least=1, most=400, group="More")
+    moth = Switch(False, "Show the moth's real counts", group="More")
+
+    def _usual_charts(self) -> list[str]:
+        return ["curve", "populations", "table"]
 
     def _compute(self) -> TimeSteps:
         model: GrowthModel = Gompertz(self.return_rate, self.K)
         if abs(self.theta) > 1e-9:
             model = with_return_rate("theta-logistic", self.return_rate, K=self.K, theta=self.theta)
         logs = trajectories(model, self.start, self.steps, points_per_step=8)
-        return TimeSteps(model, logs, fate(model, self.start))
+        moth = None
+        if self.moth and gpdd.available():
+            moth = self._remember(_moth)
+        return TimeSteps(model, logs, fate(model, self.start), moth)
 
     def _draw(self, result: TimeSteps) -> Picture:
         discrete, continuous = result.logs.loc[1.0]
         sentence = (
-            f"From N = {show(self.start)}, one yearly step leads to {_size(discrete)}, and a year "
-            f"of continuous growth to {_size(continuous)}. {_FATES[result.fate]} In continuous "
-            "time it approaches K and never passes it."
+            f"From N = {show(self.start)}, a year in discrete time leads to {_size(discrete)}, and "
+            f"one in continuous time to {_size(continuous)}. {_FATES[result.fate]} In "
+            "continuous time it approaches K and never passes it."
         )
         if self.start == self.K:
             sentence = "A population that starts exactly at K stays there. Move the first count."
         parts = self._parts(
-            curve=lambda: self._curve_chart(result.model),
-            populations=lambda: self._time_chart(result.logs),
+            curve=lambda: self._curve_chart(result),
+            populations=lambda: self._time_chart(result),
             table=lambda: self._table(result.model),
+            next=lambda: self._next_chart(result),
         )
-        return Picture(self._says({"populations": sentence}), parts)
+        return Picture(self._says({"populations next": sentence}), parts)
 
-    def _curve_chart(self, model: GrowthModel) -> Chart:
-        right = 2.0 * self.K
+    def _curve_chart(self, result: TimeSteps) -> Chart:
+        model, right = result.model, (5.2 if self.moth else 2.0) * self.K
         title = "The curve: Gompertz, the limit θ → 0"
         if "r_m" in model.params:
             title = f"The curve: r_m = {show(model.params['r_m'])}, θ = {show(self.theta)}"
@@ -104,6 +124,7 @@ class TimeStepPanel(Panel):
         chart.hline(0)
         chart.vline(self.K, GUIDE, "K", dash="dashed")
         chart.line(N, model.growth(N), YOURS, "growth curve")
+        self._add_moth(chart, result.moth and result.moth.pairs[1:])
         rate = model.growth(self.start)
         if -4 < rate < top and self.start <= right:
             chart.points(self.start, rate, YOURS, "first count", size=11)
@@ -112,27 +133,49 @@ class TimeStepPanel(Panel):
             chart.points(*edge, YOURS, "first count (off the chart)", size=11, marker="ring")
         return chart
 
-    def _time_chart(self, logs: pd.DataFrame) -> Chart:
+    def _time_chart(self, result: TimeSteps) -> Chart:
+        logs, moth = result.logs, result.moth
         low, high = min(self.K / 100, self.start / 2), max(20 * self.K, 2 * self.start)
         x, y = Axis("Year", 0, self.steps, whole=True), Axis("N (log scale)", low, high, log=True)
-        chart = Chart("The two populations", x, y)
+        chart = Chart("Through time", x, y)
         stepped = logs["discrete"].dropna()
         sizes = 10 ** np.clip(stepped.to_numpy(), -200, 200)
-        chart.hline(self.K, GUIDE, dash="dashed")
-        chart.line(stepped.index, sizes, FIT, "yearly steps", width=1.5)
+        chart.hline(self.K, GUIDE, "K", dash="dashed")
+        if moth is not None:
+            chart.line(moth.times - moth.times[0], moth.counts, DATA)
+        self._add_moth(chart, moth and (moth.times - moth.times[0], moth.counts))
+        chart.line(stepped.index, sizes, FIT, "discrete time", width=1.5)
         chart.points(stepped.index, sizes, FIT, size=5)
-        chart.line(logs.index, 10 ** logs["continuous"], COMPARISON, "continuous")
+        chart.line(logs.index, 10 ** logs["continuous"], COMPARISON, "continuous time")
         off = (sizes > high) | (sizes < low)
         label = "off the chart" if off.any() else ""
         chart.points(stepped.index[off], np.clip(sizes[off], low, high), WARNING, label, size=8)
         return chart
+
+    def _next_chart(self, result: TimeSteps) -> Chart:
+        x = Axis("This year's N (log scale)", self.K / 6, self.K * 6, log=True)
+        y = Axis("Next year's N (log scale)", self.K / 10, self.K * 1e4, log=True)
+        chart, N = Chart("A year later", x, y), self.K * np.geomspace(1 / 6, 6, 80)
+        after = 10 ** np.clip(next_sizes(result.model, [self.start, *N]).to_numpy(), -200, 200)
+        chart.vline(self.start, GUIDE, "first count", dash="dashed")
+        chart.line(N, after[1:, 0], FIT, "discrete time")
+        chart.points(self.start, after[0, 0], FIT, size=11)
+        chart.line(N, after[1:, 1], COMPARISON, "continuous time")
+        self._add_moth(chart, result.moth and (result.moth.counts[:-1], result.moth.counts[1:]))
+        return chart
+
+    def _add_moth(self, chart: Chart, points: Any) -> None:
+        if points is not None:
+            chart.points(*points, DATA, "the moth's real counts", size=6)
+        elif self.moth:
+            chart.key(DATA, _MISSING, kind="line", opacity=0)
 
     def _table(self, model: GrowthModel) -> Table:
         rows = []
         for name, start in (("1", 1.0), ("K/20", self.K / 20), ("K/2", self.K / 2)):
             after = trajectories(model, start, 1).loc[1.0]
             rows.append([name, show(model.growth(start)), *map(_size, after)])
-        header = ["From N =", "Growth rate", "After a step", "After a continuous year"]
+        header = ["From N =", "Growth rate", "In discrete time", "In continuous time"]
         return Table(rows, header, "One year's growth of a sparse population")
 
     def _start_at(self, pointer: Pointer) -> None:
@@ -143,11 +186,15 @@ class TimeStepPanel(Panel):
 
 
 _FATES = {
-    "settles": "Stepping on, the population settles at K.",
-    "swings": "Stepping on, the population swings about K for ever.",
-    "crashes": "Stepping on, the population crashes to less than one individual.",
-    "explodes": "In steps, the population leaps to more than a thousand times K.",
+    "settles": "In discrete time, the population settles at K.",
+    "swings": "In discrete time, the population swings about K for ever.",
+    "crashes": "In discrete time, the population crashes to less than one individual.",
+    "explodes": "In discrete time, the population leaps to more than a thousand times K.",
 }
+
+
+def _moth() -> Census:
+    return gpdd.census(XYLENA_ID, download=False)
 
 
 def _size(log: float) -> str:

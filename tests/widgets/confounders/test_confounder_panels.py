@@ -68,7 +68,7 @@ def test_steps_swing_where_continuous_growth_does_not(make):
     click(panel, 0, 100.04, 0)
     assert panel.sentence.startswith("From N = 100,")
     assert "swings about K" in panel.sentence
-    assert layer(panel.picture.charts[1], "continuous").y.max() == pytest.approx(512)
+    assert layer(panel.picture.charts[1], "continuous time").y.max() == pytest.approx(512)
 
 
 def test_the_moths_model_goes_level_and_noise_brings_back_its_swings(make, with_gpdd):
