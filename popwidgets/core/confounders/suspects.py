@@ -14,7 +14,7 @@ CAUSES = ("crowding", "immigration", "enemy")
 _STEPS, _FOUNDERS, _K, _ATTACK = 20, 10, 500, 3.7
 # The residents' curve and the immigrants a year. The two are matched, so that the counts are alike.
 _RECOVERIES = {
-    "crowding": (ThetaLogistic(r_m=3.6, theta=0.1, K=_K), 1),
+    "crowding": (ThetaLogistic(r_m=3.2, theta=0.1, K=_K), 1),
     "immigration": (ThetaLogistic(r_m=0.33, theta=1, K=0.9 * _K), 18),
 }
 

@@ -218,3 +218,25 @@ def test_runs_that_run_away_are_counted():
 def test_bad_input(call, message):
     with pytest.raises(pw.PopwidgetsError, match=message):
         call()
+
+
+def test_migrant_growth_is_the_migration_equation_without_chance():
+    model = pw.ThetaLogistic(1.75, 2, 500)
+    N = np.array([5.0, 50, 1000])
+    after = 0.9 * N * np.exp(1.75 * (1 - (N / 500) ** 2)) + 50
+    assert pw.confounders.migrant_growth(model, N, 0.1, 50) == pytest.approx(np.log(after / N))
+    assert pw.confounders.migrant_growth(model, N) == pytest.approx(model.growth(N))
+    with pytest.raises(pw.PopwidgetsError, match="above zero"):
+        pw.confounders.migrant_growth(model, 0)
+
+
+def test_next_sizes_follow_the_ricker_and_the_logistic():
+    N = np.array([5.0, 150])
+    after = 10 ** pw.confounders.next_sizes(pw.Ricker(2, 100), N)
+    assert after["discrete"].to_numpy() == pytest.approx(N * np.exp(2 - N / 50))
+    assert after["continuous"].to_numpy() == pytest.approx(100 / (1 + (100 / N - 1) / np.e**2))
+
+
+def test_a_suspect_needs_a_known_cause():
+    with pytest.raises(pw.PopwidgetsError, match="crowding"):
+        pw.confounders.suspect("weather")

@@ -1,4 +1,4 @@
-"""The numbers and the outcomes that the lesson states."""
+"""The numbers and the outcomes that the lesson on Getz & Lloyd-Smith (2006) states."""
 
 import math
 
@@ -7,54 +7,133 @@ import pytest
 
 import popwidgets as pw
 from popwidgets.papers import getz
-from tests.teaching.lessons import unsaid
+from popwidgets.teaching import Step
+from tests.teaching.lessons import IN_STEPS, main_path, unsaid
 
 
-def test_steps_and_replays(panels_of, either_way):
-    at = panels_of("regressions")
-    assert [at("stepping", return_rate=it).result.fate for it in (1.9, 2.1)] == [
-        "settles",
-        "swings",
-    ]
-    moth = at("moth", start=100).result
-    assert 15 < moth.model.growth(100) < 16 and 8.3 < moth.logs.loc[1.0, "discrete"] < 9
-    assert at("rerun").result.replay.swing["skeleton"] < 1.01
-    for noise in (0.25, 1, 1.5):
-        lynx = at("rhythm", noise=noise).result.replay
-        assert len(lynx.strays) >= 3
-    assert (
-        lynx.autocorrelation.loc[5, "counts"] < -0.5 < 0.4 < lynx.autocorrelation.loc[10, "counts"]
-    )
+@pytest.fixture(scope="module")
+def steps():
+    (lesson,) = [it for it in IN_STEPS if "regressions" in it.id]
+    with main_path(lesson) as path:
+        yield {it.key: it for it in path if isinstance(it, Step)}
 
 
-def test_hidden_processes(panels_of, either_way):
-    at = panels_of("regressions")
-    assert np.log([2 / 1000, 50 / 1000]) == pytest.approx([-6.2, -3], abs=0.02)
-    both = at("flows").result
-    one = at("migrants").result.experiment.fits["theta"].iat[1]
-    assert one == pytest.approx(both.experiment.median)
-    assert at("flows", immigration=5).result.experiment.median == pytest.approx(1, abs=0.1)
-    assert at("flows", immigration=0).result.experiment.median == pytest.approx(both.control.median)
-    assert at("hunts").result.experiment.share_below(1) == pytest.approx(0.5, abs=0.03)
-    assert at("hunts", attack=3.7).result.experiment.share_below(1) > 0.95
-    assert at("waiting").result.fit.params["theta"] < 0.6
-    hawks = at("hawk").result.experiment
-    assert hawks.share_below(-3.98) == pytest.approx(1 / 7, abs=0.02) and hawks.share_below(1) < 0.5
-    assert hawks.median == pytest.approx(2.57, abs=0.2)
+def called(step):
+    """The panel in each case, with the answer that is marked right."""
+    step.panel.live_view.build()
+    for number in range(len(step.task.asked.cases)):
+        step.stages.call(number, "judged")
+        yield step.panel, step.task.asked.progress["right"]
+
+
+def test_one_curve_makes_two_populations(steps):
+    panel = steps["stepping"].panel
+    assert panel.result.fate == "swings" and panel.result.logs["continuous"].max() < math.log10(513)
+    fates = [pw.confounders.fate(pw.Ricker(it, 512), panel.start) for it in (1.5, 1.9, 2.1)]
+    assert fates == ["settles", "settles", "swings"]
+    slow = pw.confounders.trajectories(pw.Ricker(0.2, 512), panel.start, 12)
+    assert (slow["discrete"] - slow["continuous"]).abs().max() < math.log10(1.02)
+
+
+def test_the_moths_curve(steps):
+    assert getz.XYLENA.growth(256) == pytest.approx(1.86)
+    assert round(256 * math.exp(1.86), -1) == 1640
+    for panel, right in called(steps["moth"]):
+        N = panel.start
+        assert right == pytest.approx(N * math.exp(0.62 * ((512 / N) ** 2 - 1)))
+    run = steps["moth-run"].panel.result
+    sizes = 10 ** run.logs["discrete"].dropna().to_numpy()
+    assert run.model == getz.XYLENA and sizes[1] > 800
+    assert sizes[2:] == pytest.approx(512, rel=0.15)
+
+
+def test_the_rate_that_immigrants_fake(steps):
+    for panel, right in called(steps["migrants"]):
+        N, c = panel.start, panel.immigration
+        assert right == pytest.approx(math.log((round(N * math.exp(0.4)) + c) / N), abs=0.01)
+        (point,) = [it for it in panel.picture.charts[0].layers if "that count" in it.label]
+        assert point.y == pytest.approx(right)
+
+
+def test_the_critics_simulation(steps):
+    N = np.array([50, 1000])
+    residents = 0.9 * N * np.exp(1.75 * (1 - (N / 500) ** 2))
+    assert residents == pytest.approx([250, 5], rel=0.06)
+    run, control = vars(steps["flows"].panel.result).values()
     assert not unsaid(
         "regressions",
-        f"{both.experiment.share_below(1):.0%} of the fits to convex",
-        f"θ is {both.experiment.median:.1f}, against {both.control.median:.1f}",
-        f"still only {both.control.coverage:.0%}",
+        f"θ of {run.median:.1f}, against {control.median:.1f}",
+        f"still only {control.coverage:.0%}",
     )
+    assert pw.confounders.migration(0.1, 5, seed=1).median == pytest.approx(1, abs=0.1)
+
+
+def test_its_bias_comes_from_the_right_of_the_plot(steps):
+    run = steps["flows"].panel.result.experiment
+    medians = []
+    for is_kept in (np.greater, np.less):
+        thetas = []
+        for counts, arrivals in zip(run.counts[:150], run.driver, strict=False):
+            N = counts[:-1]
+            after = counts[1:] - arrivals[:-1] * ~is_kept(N, 500)
+            # Each pair is a series of two counts, with a gap after it.
+            thetas.append(np.column_stack([N, after, np.full(N.size, np.nan)]).ravel())
+        medians.append(pw.fit_many(np.array(thetas), method="sibly")["theta"].median())
+    assert medians[0] < 0.9 and medians[1] > 1.3
+
+
+def test_the_lynx_loop(steps):
+    times, N, r = steps["rhythm"].panel.census.pairs
+    marked = np.isin(times, [1906, 1913])
+    assert N[marked].tolist() == [19, 19.5] and r[marked].round(2).tolist() == [-0.38, 0.85]
+    assert enclosed(N, r) < -0.5  # clockwise
+
+
+def test_yearly_counts_of_continuous_growth(steps):
+    truth, best = steps["waiting"].panel.result.truth, steps["waiting"].panel.result.fit
+    assert (truth.r_m, truth.theta, truth.K) == (2, 1, 100) and best.params["theta"] < 0.4
+    assert pw.confounders.apparent_theta(truth, best.pairs.N, [1 / 12]).iat[0] > 0.85
+    low, high = getz.SIBLY_INTERVAL
+    assert not unsaid("regressions", f"{low} to {high}", *map(str, getz.SPARROWHAWK_THETA.values()))
+    hawks = pw.confounders.autocorrelated(0, getz.SPARROWHAWK, sigma=0.082, steps=15, seed=1)
+    assert hawks.share_below(-3.98) == pytest.approx(1 / 7, abs=0.02)
+
+
+def enclosed(N, r):
+    """The area that the path goes round, as a share of its frame. Clockwise is negative."""
+    x, y = (N - N.mean()) / np.ptp(N), (r - r.mean()) / np.ptp(r)
+    return (x[:-1] * y[1:] - x[1:] * y[:-1]).sum() / 2
+
+
+def test_each_cause_can_be_named_from_what_is_drawn(steps):
+    sags = {"crowding": [], "immigration": [], "enemy": []}
+    for panel, right in called(steps["suspects"]):
+        drawn = {it.label: it for it in panel.picture.charts[1].layers}
+        dots, rings = drawn["all animals"], drawn.get("without immigrants")
+        if enclosed(dots.x, dots.y) < -0.5:
+            seen = "delay"
+        elif rings is None:
+            seen = "cannot say"
+        else:
+            seen = "Immigration" if rings.y[0] < dots.y[0] / 2 else "Crowding"
+        assert seen in right and panel.result.experiment.median < 1
+        sags[panel.cause].append(np.interp([15, 50, 150, 300], *np.sort([dots.x, -dots.y])))
+    twins = [np.mean(sags[it], axis=0) for it in ("crowding", "immigration")]
+    assert twins[0] == pytest.approx(twins[1], abs=0.15)
 
 
 def test_the_real_series(with_gpdd):
-    moth = pw.gpdd.census(getz.XYLENA_ID, download=False).counts
-    assert math.isclose(np.nanmin(moth) / 512, 0.5, abs_tol=0.07)
-    published = np.concatenate([getz.published_thetas(it) for it in (getz.HARE, getz.LYNX)])
-    assert (published < 0).mean() > 0.5
+    census = pw.gpdd.census(getz.XYLENA_ID, download=False)
+    moth = census.counts.round()
+    assert (moth.size, moth[0], moth.min(), moth.max()) == (17, 316, 251, 2512)
+    assert all(moth[year] > max(moth[year - 1], moth[year + 1]) for year in (4, 9, 14))
+    swing = pw.confounders.replay(pw.fit(census, method="sibly"), seed=1).swing
+    assert 0.5 < swing["runs"] / swing["counts"] < 2
+    lynx = getz.published_thetas(getz.LYNX)
     hawks = getz.sparrowhawk().counts
     assert not unsaid(
-        "regressions", f"{hawks.size} years", f"between {hawks.min():.0f} and {hawks.max():.0f}"
+        "regressions",
+        f"{(lynx < 0).sum()} of Sibly's {lynx.size}",
+        f"{hawks.size} counts",
+        f"between {hawks.min():.0f} and {hawks.max():.0f}",
     )

@@ -1,4 +1,4 @@
-"""The five panels on Getz & Lloyd-Smith (2006), and what their lesson says of them."""
+"""The panels on Getz & Lloyd-Smith (2006), and what their lesson says of them."""
 
 import math
 
@@ -90,6 +90,35 @@ def test_offline_the_great_tits_tell_the_same_story_and_the_lynx_another(make):
     assert "none of 12 lags" in panel.sentence
     panel.picker.example = "lynx"
     assert {5, 10} <= set(layer(panel.picture.charts[2], "outside").x)
+
+
+def test_the_moths_counts_are_real(make, with_gpdd):
+    curve, after = make("TimeStepPanel", moth=True, charts=["curve", "next"]).picture.charts
+    counts = pw.gpdd.census(6321, download=False).counts
+    assert layer(curve, "the moth's real counts").y == pytest.approx(np.diff(np.log(counts)))
+    assert layer(after, "the moth's real counts").y == pytest.approx(counts[1:])
+
+
+def test_nothing_stands_in_for_the_moths_counts(make):
+    for chart in make("TimeStepPanel", moth=True).picture.charts:
+        (missing,) = [it for it in chart.layers if it.style.colour == "data"]
+        assert missing.x.size == 0 and "need the GPDD" in missing.label
+
+
+def test_the_path_through_an_r_N_plot_breaks_at_a_gap(make):
+    census = pw.Census([20, 45, 80, 95, 110, 90, 104, 97], [1, 2, 3, 4, 7, 8, 9, 10])
+    (chart,) = make("ReplayPanel", census, joined=True, charts=["curve"]).picture.charts
+    assert np.array_equal(
+        layer(chart, "in order of time").x, [20, 45, 80, np.nan, 110, 90, 104], equal_nan=True
+    )
+
+
+def test_only_marked_animals_show_the_residents_growth(make):
+    panel = make("SuspectPanel")
+    rings = layer(panel.picture.charts[1], "without immigrants")
+    assert rings.y[0] == pytest.approx(0.33, abs=0.06)
+    panel.marked = False
+    assert "without immigrants" not in [it.label for it in panel.picture.charts[1].layers]
 
 
 def test_a_curve_with_no_K_is_refused_in_words(make):
