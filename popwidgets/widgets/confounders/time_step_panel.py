@@ -16,7 +16,7 @@ from ...kit import Axis, Chart, Number, Panel, Picture, Pointer, Switch, Table, 
 from ...kit.palette import COMPARISON, DATA, FIT, GUIDE, WARNING, YOURS
 from ...papers.getz import XYLENA, XYLENA_ID
 
-_MISSING = "the moth's counts are missing: they need the GPDD"
+_MISSING = "real counts missing: they need the GPDD"
 
 
 @dataclass(frozen=True)
