@@ -102,8 +102,8 @@ class ReplayPanel(CensusPanel):
         if self.joined:
             times, N, r = self.census.pairs
             gaps = np.flatnonzero(np.diff(times) > 1.5 * self.census.step) + 1
-            path = (np.insert(values, gaps, np.nan) for values in (N, r))
-            chart.line(*path, GUIDE, "in order of time")
+            x, y = (np.insert(values, gaps, np.nan) for values in (N, r))
+            chart.line(x, y, GUIDE, "in order of time")
         charts.draw_transitions(chart, self.census, "counts")
         return chart
 

@@ -166,7 +166,8 @@ class TimeStepPanel(Panel):
 
     def _add_moth(self, chart: Chart, points: Any) -> None:
         if points is not None:
-            chart.points(*points, DATA, "the moth's real counts", size=6)
+            x, y = points
+            chart.points(x, y, DATA, "the moth's real counts", size=6)
         elif self.moth:
             chart.key(DATA, _MISSING, kind="line", opacity=0)
 
