@@ -47,6 +47,7 @@ from .widgets.confounders.time_step_panel import TimeStepPanel as TimeStepPanel
 from .widgets.counts.counts_to_rates import CountsToRates as CountsToRates
 from .widgets.counts.data_picker import DataPicker as DataPicker
 from .widgets.counts.noise_panel import NoisePanel as NoisePanel
+from .widgets.counts.s_curve_panel import SCurvePanel as SCurvePanel
 from .widgets.experiments.concavity_panel import ConcavityPanel as ConcavityPanel
 from .widgets.experiments.ensemble_panel import EnsemblePanel as EnsemblePanel
 from .widgets.experiments.harvest_panel import HarvestPanel as HarvestPanel

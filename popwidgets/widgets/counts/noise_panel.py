@@ -38,7 +38,7 @@ class NoisyCensus:
     fit
         The Ricker model fitted to the counts; None if they never change.
     typical_r_m
-        The median fitted r_m of 500 such censuses; NaN if they never change, or without the chart
+        The median fitted r_m of 500 such series; NaN if they never change, or without the chart
         `rates`.
     """
 
@@ -145,7 +145,7 @@ class NoisePanel(Panel):
             else f"The line fitted to these counts has r_m = {result.fit.params['r_m']:.2f}"
         )
         return (
-            f"The true r_m is {show(self.r_m)}. {fitted}. Over {_REPLICATES} such censuses the "
+            f"The true r_m is {show(self.r_m)}. {fitted}. Over {_REPLICATES} such series the "
             f"typical (median) estimate is {result.typical_r_m:.2f}, which is "
             f"{result.typical_r_m / self.r_m:.1f} times the truth."
         )

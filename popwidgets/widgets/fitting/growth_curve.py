@@ -24,7 +24,7 @@ from ...core.models import (
     with_return_rate,
 )
 from ...core.simulation import simulate
-from ...kit import GUIDE, TRUTH, YOURS, Chart, Choice, Number, Picture, Switch, action
+from ...kit import FIT, GUIDE, TRUTH, YOURS, Chart, Choice, Number, Picture, Switch, action
 from ..counts import census_charts as charts
 from ..counts.census_panel import typical_size
 from .formula_sliders import TakesFormula, for_formula
@@ -53,6 +53,9 @@ class TrialCurve:
     times, trajectory
         The curve's run from the first count, without noise. Both are empty without the chart
         `population`.
+    best_theta
+        The best fit with the curve's own r_m and K. It is None without the chart `best_theta`, or
+        for a model other than the θ-logistic.
     """
 
     model: GrowthModel
@@ -61,6 +64,7 @@ class TrialCurve:
     best: Fit | None
     times: Floats
     trajectory: Floats
+    best_theta: Fit | None
 
 
 class GrowthCurve(GrowthSettings, TakesFormula):
@@ -92,6 +96,7 @@ class GrowthCurve(GrowthSettings, TakesFormula):
     chart_names = {
         "curve": "Your growth curve over the observed growth rates.",
         "population": "The counts, and the population that your curve would give.",
+        "best_theta": "As `curve`, with the curve of the θ that fits best at your r_m and K.",
     }
     folded = ("More",)
 
@@ -144,6 +149,9 @@ class GrowthCurve(GrowthSettings, TakesFormula):
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self.ghosts: tuple[GrowthModel, ...] = ()
         super().__init__(census, **settings)
+
+    def _usual_charts(self) -> list[str]:
+        return ["curve", "population"]
 
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
         if "census" not in before:
@@ -205,8 +213,12 @@ class GrowthCurve(GrowthSettings, TakesFormula):
         held = _fit_if_possible(census, self.model, model.params)
         log_likelihood = held.log_likelihood if held else -math.inf
         loss = max(best.log_likelihood - log_likelihood, 0.0) if best else math.nan
+        bent = None
+        if self._shows("best_theta") and self.model == ThetaLogistic.name:
+            ends = {"r_m": self.r_m, "K": self.K}
+            bent = self._remember(_fit_if_possible, census, self.model, ends)
         if not self._shows("population"):
-            return TrialCurve(model, log_likelihood, loss, best, np.empty(0), np.empty(0))
+            return TrialCurve(model, log_likelihood, loss, best, np.empty(0), np.empty(0), bent)
         first = int(np.argmax(census.counts > 0))
         span = (census.times[-1] - census.times[first]) / census.step
         times = census.times[first] + census.step * np.arange(min(round(span), _MOST_STEPS) + 1)
@@ -215,23 +227,29 @@ class GrowthCurve(GrowthSettings, TakesFormula):
             trajectory = simulate(model, times.size, sigma=0, seed=0, start=start)[0]
         except PopwidgetsError:  # the run reached a size at which the formula has no value
             trajectory = np.full(times.size, np.nan)
-        return TrialCurve(model, log_likelihood, loss, best, times, trajectory)
+        return TrialCurve(model, log_likelihood, loss, best, times, trajectory, bent)
 
     def _draw(self, trial: TrialCurve) -> Picture:
         charts.check_rates(self.census)
         parts = self._parts(
-            curve=lambda: self._curve_chart(trial), population=lambda: self._run_chart(trial)
+            curve=lambda: self._curve_chart(trial),
+            population=lambda: self._run_chart(trial),
+            best_theta=lambda: self._curve_chart(trial, trial.best_theta),
         )
         notes = list(trial.best.warnings if trial.best and trial.loss < 1e-6 else ())
         if self._formula and np.isnan(trial.trajectory).any():
             notes.append("The run is not drawn: it reaches a size where the formula has no value.")
-        clauses = {"curve population": _described(trial.model), "curve": _judged(trial)}
+        clauses = {
+            "curve population best_theta": _described(trial.model),
+            "curve best_theta": _judged(trial),
+        }
         return Picture(self._says(clauses), parts, notes)
 
-    def _curve_chart(self, trial: TrialCurve) -> Chart:
+    def _curve_chart(self, trial: TrialCurve, bent: Fit | None = None) -> Chart:
         chart = charts.rates_chart(self.census, zoom=self.zoom, height=330)
         self._draw_ghosts(chart, trial.model)
         charts.draw_curve(chart, self.truth, TRUTH, "true curve")
+        charts.draw_curve(chart, bent.model if bent else None, FIT, "best θ")
         charts.draw_curve(chart, trial.model, YOURS, "your curve")
         charts.draw_transitions(chart, self.census)
         return chart
