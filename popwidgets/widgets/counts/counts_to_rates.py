@@ -57,7 +57,8 @@ class CountsToRates(CensusPanel):
             counts=lambda: self._counts_chart(pairs, number),
             rates=lambda: self._rates_chart(pairs, number),
         )
-        when = f"From {time:.10g} to {self._after(time):.10g}"
+        unit = "" if self.census.time_unit in ("", "year") else f"{self.census.time_unit} "
+        when = f"From {unit}{time:.10g} to {self._after(time):.10g}"
         clauses = {"counts rates": f"{when} {_worked_out(N, next_N, r)}", "rates": _placed(N, r)}
         return Picture(self._says(clauses), parts, self.census.notes)
 

@@ -159,7 +159,8 @@ class SCurvePanel(Panel):
         chart.points(years[: last + 1], sizes[: last + 1], DATA, "counts", size=size)
         if self.crowding and self.steepest:
             pair = slice(run.steepest, run.steepest + 2)
-            chart.line(years[pair], sizes[pair], YOURS, "steepest year", width=6)
+            chart.line(years[pair], sizes[pair], YOURS, width=4)
+            chart.points(years[pair], sizes[pair], YOURS, "steepest year", size=9)
         return chart
 
     def _sentence(self, run: SCurve) -> str:

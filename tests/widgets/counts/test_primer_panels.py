@@ -67,3 +67,29 @@ def test_with_no_noise_there_is_nothing_to_fit():
     panel = pw.NoisePanel(sigma=0)
     assert panel.result.fit is None
     assert "sits at K" in panel.sentence
+
+
+def test_an_s_curve_follows_its_formula_year_by_year(make):
+    panel = make(pw.SCurvePanel, theta=2, r_m=0.4, K=500, start=20, years=15, counted=4)
+    sizes = [20.0]
+    for _ in range(15):
+        sizes.append(sizes[-1] * math.exp(0.4 * (1 - (sizes[-1] / 500) ** 2)))
+    assert panel.result.sizes == pytest.approx(sizes)
+    assert sizes[panel.result.recovery - 1] < 450 <= sizes[panel.result.recovery]
+    assert layer(panel.picture.charts[1], "counts").y == pytest.approx(sizes[:5])
+    assert layer(panel.picture.charts[1], "what follows").y == pytest.approx(sizes[4:])
+    panel.years = 3
+    assert "still short of 90% of K" in panel.sentence
+    panel.update(crowding=False, r_m=math.log(2))
+    assert panel.result.sizes == pytest.approx([20, 40, 80, 160])
+
+
+def test_the_best_theta_is_drawn_only_on_request_and_keeps_r_m_and_K(make):
+    truth = pw.ThetaLogistic(0.4, 3, 100)
+    counts = pw.simulate(truth, 15, sigma=0.001, start=10, seed=0)[0]
+    assert make(pw.GrowthCurve, counts).result.best_theta is None
+    panel = make(pw.GrowthCurve, counts, r_m=0.4, K=100, charts=["best_theta"])
+    drawn = layer(panel.picture.charts[0], "best θ")
+    assert drawn.y == pytest.approx(truth.growth(drawn.x), abs=0.01)
+    panel.model = "ricker"
+    assert panel.result.best_theta is None and not panel.error
