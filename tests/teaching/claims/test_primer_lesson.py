@@ -47,7 +47,7 @@ def test_the_steepest_year_tells_each_shape(steps):
     for panel, said in cases_of(steps["shapes"]):
         low, high = panel.result.sizes[panel.result.steepest :][:2] / panel.K
         seen = "Concave" if high < 0.44 else "Convex" if low > 0.56 else "Straight"
-        assert said["right"] == seen and (seen != "Straight" or (low < 0.51 and high > 0.49))
+        assert said["right"] == seen and (seen != "Straight" or (low < 0.5 < high))
         assert panel.result.sizes[-1] > 0.98 * panel.K
 
 
