@@ -21,13 +21,18 @@ from ...core.experiments.harvesting import COLLAPSE
 from ...core.fitting import Fit, exact_fit
 from ...core.models import GrowthModel, Ricker, ThetaLogistic
 from ...kit import Axis, Chart, Choice, Number, Picture, Pointer, Progress, Seed, Whole
-from ...kit.palette import COMPARISON, FIT, INK, TRUTH, WARNING, YOURS
+from ...kit.palette import COMPARISON, DATA, FIT, INK, KINDS, TRUTH, WARNING, YOURS, Style
 from ..counts import census_charts as charts
 from ..counts.census_panel import CensusPanel
 
 _THETAS = np.geomspace(0.1, 10, 25)
 _THETA_AXIS = Axis("Believed θ (log scale)", 0.1, 10, log=True)
 _RUNS, _RUNS_DRAWN = 500, 20
+_RIVALS = {
+    0.3: Style(KINDS[0].colour, width=2),
+    1.0: Style(KINDS[1].colour, "dotted", 2.5),
+    4.0: Style(KINDS[2].colour, "dash_dotted", 2),
+}
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,8 @@ class HarvestView:
     gully
         The table of `experiments.harvests_along_gully`; None without the charts `catch` and
         `collapse`.
+    rivals
+        The best curves with θ held at 0.3, 1 and 4, by θ, less any that has no sustainable yield.
     """
 
     believed: GrowthModel
@@ -58,6 +65,7 @@ class HarvestView:
     outcome: Harvest
     interval: tuple[float, float]
     gully: Any
+    rivals: dict[float, GrowthModel]
 
 
 def _knows_truth(panel: "HarvestPanel") -> bool:
@@ -76,7 +84,10 @@ class HarvestPanel(CensusPanel):
     true_theta
         Where the true curve is not known, the fit with this θ plays its part.
     policy
-        Whether each step takes a fixed share of the animals, or a fixed number.
+        Whether each step takes the advised "share" of the animals, the advised number ("quota"),
+        or your "own" `quota`.
+    quota
+        The number taken each step, with the policy "own".
     effort
         The harvest, as a multiple of the one advised.
     steps
@@ -89,7 +100,8 @@ class HarvestPanel(CensusPanel):
     _takes_counts_as_exact = True
     chart_names = {
         "curve": "The counts, the curve that the manager believes, and the true one.",
-        "runs": "The true population under the harvest that the believed curve advises.",
+        "surplus": "The animals added in a step, by three curves that fit and by the true one.",
+        "runs": "The true population under the harvest.",
         "catch": "The catch promised and got, for each θ that might be believed.",
         "collapse": "The share of runs that collapse, for each θ that might be believed.",
     }
@@ -100,11 +112,30 @@ class HarvestPanel(CensusPanel):
         1.0, 0.1, 10, "Supposed true θ", log=True, when=lambda panel: not _knows_truth(panel)
     )
     policy = Choice(
-        "share", {"share": "A fixed share", "quota": "A fixed number"}, "Each step take"
+        "share",
+        {"share": "A fixed share", "quota": "A fixed number", "own": "A quota of my own"},
+        "Each step take",
     )
-    effort = Number(1.0, 0, 1.5, "Harvest ÷ advice", most=10)
+    effort = Number(
+        1.0, 0, 1.5, "Harvest ÷ advice", most=10, when=lambda panel: panel.policy != "own"
+    )
+    quota = Number(
+        10.0,
+        1,
+        1000,
+        "Your quota",
+        log=True,
+        least=1e-3,
+        most=1e12,
+        when=lambda panel: panel.policy == "own",
+    )
     steps = Whole(50, 10, 100, "Steps of harvest", least=2, most=500, group="More")
     seed = Seed(button="Other weather", group="More")
+
+    def _usual_charts(self) -> list[str]:
+        if self.policy == "own":
+            return ["surplus", "runs"]
+        return ["curve", "runs", "catch", "collapse"]
 
     def _compute(self) -> Generator[Progress, None, HarvestView]:
         census = self.census
@@ -117,15 +148,19 @@ class HarvestPanel(CensusPanel):
             truth, sigma = _curve(supposed), min(supposed.sigma, 5)
         options: dict[str, Any] = {"sigma": sigma, "replicates": _RUNS}
         options |= {name: getattr(self, name) for name in ("policy", "effort", "steps", "seed")}
+        advice = sustainable_yield(believed)
+        if self.policy == "own":
+            options |= {"policy": "quota", "effort": self.quota / advice.catch}
         wanted = census, truth, options
         along_gully = self._shows("catch", "collapse")
         if along_gully and not self._knows(_gully, *wanted):
             yield Progress(0.1)
         best, interval = self._remember(_best, census)
         loss = max(best - held.log_likelihood, 0.0)
-        advice, outcome = sustainable_yield(believed), harvest(truth, believed, **options)
+        outcome = harvest(truth, believed, **options)
         gully = self._remember(_gully, *wanted) if along_gully else None
-        return HarvestView(believed, truth, loss, advice, outcome, interval, gully)
+        rivals = self._remember(_rivals, census)
+        return HarvestView(believed, truth, loss, advice, outcome, interval, gully, rivals)
 
     def _draw(self, view: HarvestView) -> Picture:
         notes = []
@@ -138,6 +173,7 @@ class HarvestPanel(CensusPanel):
             notes.append("The lines have gaps where the fitted curve has no sustainable yield.")
         parts = self._parts(
             curve=lambda: self._curves(view),
+            surplus=lambda: self._surplus(view),
             runs=lambda: self._runs(view),
             catch=lambda: self._catches(view),
             collapse=lambda: self._collapses(view),
@@ -158,15 +194,39 @@ class HarvestPanel(CensusPanel):
         rates.points(*at, YOURS, "where the advice would hold it", marker="diamond", size=10)
         return rates
 
+    def _surplus(self, view: HarvestView) -> Chart:
+        _, N, r = self.census.pairs
+        added, sizes = N * np.expm1(r), 1.1 * N.max() * np.linspace(0.002, 1, 80) ** 1.4
+        curves = {theta: sizes * np.expm1(it.growth(sizes)) for theta, it in view.rivals.items()}
+        # The truth has no say in the axes, since a lesson may be withholding it.
+        top = 1.2 * max(np.abs(added).max(), *(it.max() for it in curves.values()), 1e-9)
+        up = Axis(f"Animals added a {self._period}", min(1.1 * added.min(), 0), top)
+        chart = Chart("The surplus", charts.size_axis(self.census, sizes[-1]), up, height=250)
+        chart.hline(0)
+        chart.points(N, added, DATA, "data", size=5, opacity=0.7)
+        for theta, curve in curves.items():
+            chart.line(sizes, curve, _RIVALS[theta], f"θ = {theta:g}")
+        true = "true" if _knows_truth(self) else "supposed true"
+        chart.line(sizes, sizes * np.expm1(view.truth.growth(sizes)), TRUTH, f"{true} curve")
+        if self.policy == "own":
+            chart.hline(self.quota, YOURS, "your quota", width=1.75)
+        return chart
+
+    @property
+    def _period(self) -> str:
+        return self.census.time_unit if self.census.time_unit and self.census.step == 1 else "step"
+
     def _runs(self, view: HarvestView) -> Chart:
         K, sizes = view.truth.params["K"], view.outcome.abundance
-        time = Axis("Steps of harvest", 0, self.steps, whole=True)
+        time = Axis(f"{self._period.capitalize()} of the harvest", 0, self.steps, whole=True)
         size = Axis("Animals left ÷ K", -0.02, 1.3)
         chart = Chart("The true population under that harvest", time, size, height=250)
         steps = np.arange(self.steps + 1)
         label = f"{_RUNS_DRAWN} of {_RUNS} runs"
         chart.line(steps, sizes[:_RUNS_DRAWN] / K, YOURS, label, width=1, opacity=0.5)
-        chart.hline(view.advice.abundance / K, INK, "size that the advice expects", dash="dotted")
+        if self.policy != "own":
+            expected = view.advice.abundance / K
+            chart.hline(expected, INK, "size that the advice expects", dash="dotted")
         chart.hline(COLLAPSE, WARNING, f"collapse: {COLLAPSE:.0%} of K")
         return chart
 
@@ -197,6 +257,12 @@ class HarvestPanel(CensusPanel):
 
     def _sentence(self, view: HarvestView) -> str:
         advice, outcome = view.advice, view.outcome
+        if self.policy == "own":
+            return (
+                f"The maximum sustainable yield is {show(sustainable_yield(view.truth).catch)}. "
+                f"With a quota of {show(self.quota)}, {percent(outcome.collapsed)} of {_RUNS} runs "
+                "collapse."
+            )
         taking = "Doing so" if self.effort == 1 else f"Taking {percent(self.effort)} of that"
         plan = f" by taking {percent(advice.share)} of the animals" * (self.policy == "share")
         subject = "It" if self._shows("curve") else "The curve believed"
@@ -211,7 +277,7 @@ class HarvestPanel(CensusPanel):
         return self._says(clauses)
 
     def _numbers(self, view: HarvestView) -> pd.DataFrame:
-        return view.gully
+        return pd.DataFrame(view.outcome.abundance.T) if view.gully is None else view.gully
 
 
 def _curve(result: Fit) -> GrowthModel:
@@ -222,6 +288,11 @@ def _curve(result: Fit) -> GrowthModel:
             "another θ, or other counts."
         )
     return result.model
+
+
+def _rivals(census: Census) -> dict[float, GrowthModel]:
+    fits = {theta: exact_fit(census, fixed={"theta": theta}) for theta in _RIVALS}
+    return {theta: it.model for theta, it in fits.items() if it.model and it.params["r_m"] > 0}
 
 
 def _best(census: Census) -> tuple[float, tuple[float, float]]:

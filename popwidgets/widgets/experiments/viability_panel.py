@@ -61,7 +61,7 @@ class ViabilityPanel(Panel):
     years
         How long it is counted for, and how far ahead each forecast looks.
     method
-        How each census is fitted, as for `fit`.
+        How each series is fitted, as for `fit`.
     replicates
         How many populations are simulated, for each forecast.
     seed
@@ -70,7 +70,7 @@ class ViabilityPanel(Panel):
 
     title = "Forecasting risk for a simulated goose population"
     chart_names = {
-        "runs": "Twenty futures of the true population, and those that cross the threshold.",
+        "runs": "Twenty trajectories of the true population, and those that cross the threshold.",
         "curves": "The growth curve behind each forecast.",
         "risks": "Each forecast's chance of falling below each threshold.",
         "errors": "How far the forecasts are out, for each true θ.",
@@ -126,15 +126,16 @@ class ViabilityPanel(Panel):
 
     def _runs(self, result: Viability) -> Chart:
         sizes, years = result.runs / K, np.arange(1, self.years + 1)
-        below = sizes < self.threshold
-        fell, first = below.any(axis=1), below.argmax(axis=1)
-        axes = Axis("Year", 1, self.years, whole=True), Axis("N ÷ K", 0, 1.6)
-        chart = Chart(f"{len(sizes)} futures of the true population", *axes, height=250)
+        lowest, when = sizes.min(axis=1), years[sizes.argmin(axis=1)]
+        fell = lowest < self.threshold
+        axes = Axis("Year", 0.5, self.years + 0.5, whole=True), Axis("N ÷ K", 0, 1.6)
+        chart = Chart(f"{len(sizes)} trajectories of the true population", *axes, height=250)
         chart.on_drag = lambda at: self._move_threshold(at.y)
-        chart.line(years, sizes[~fell], DATA, f"stay above: {(~fell).sum()}", opacity=0.5)
+        # All are drawn in grey first, so that a lesson can withhold which of them fall.
+        chart.line(years, sizes, DATA, opacity=0.35)
         chart.line(years, sizes[fell], WARNING, dash="solid", width=1.5)
-        crossings = years[first[fell]], sizes[fell, first[fell]]
-        chart.points(*crossings, WARNING, f"fall below: {fell.sum()}", size=8)
+        chart.points(when, lowest, DATA, "lowest point of each")
+        chart.points(when[fell], lowest[fell], WARNING, f"fall below: {fell.sum()}", size=8)
         chart.hline(self.threshold, YOURS, "your threshold", width=1.75)
         return chart
 

@@ -59,6 +59,8 @@ class ModelComparison(CensusPanel):
     delay
         Add a Gompertz model whose growth also depends on N one step earlier. All the models are
         then fitted to the transitions that it can use.
+    only_theta
+        Leave out the exponential and Gompertz models, to ask only whether θ is needed.
     details
         The model whose estimates and warnings are listed, or "best".
     """
@@ -76,6 +78,7 @@ class ModelComparison(CensusPanel):
 
     allee = Switch(False, "Add the Allee models")
     delay = Switch(False, "Add a delay", hint="Growth may also follow last year's numbers.")
+    only_theta = Switch(False, "Ask only about θ", hint="No exponential or Gompertz model.")
     details = Choice(
         "best",
         {"best": "The lowest AICc", **_TITLES},
@@ -92,7 +95,8 @@ class ModelComparison(CensusPanel):
         return [*_PARTS, *_ALLEE_PARTS * self.allee, "estimates"]
 
     def _compute(self) -> Generator[Progress, None, pd.DataFrame]:
-        wanted = self.census, self.details in ALLEE_MODELS or self._shows(*_ALLEE_PARTS), self.delay
+        allee = self.details in ALLEE_MODELS or self._shows(*_ALLEE_PARTS)
+        wanted = self.census, allee, self.delay, self.only_theta
         if len(self.census) > _QUICK_COUNTS and not self._knows(_ranked, *wanted):
             yield Progress(0.1)
         return self._remember(_ranked, *wanted)
@@ -154,8 +158,10 @@ def _tested(group: pd.DataFrame) -> str:
     )
 
 
-def _ranked(census: Census, allee: bool, delay: bool) -> pd.DataFrame:
+def _ranked(census: Census, allee: bool, delay: bool, only_theta: bool) -> pd.DataFrame:
     names = [name for name in MODELS if allee or name not in ALLEE_MODELS]
+    if only_theta:
+        names = [name for name in names if name not in ("exponential", "gompertz")]
     table = compare_models(census, names + [DelayedGompertz.name] * delay)
     rates = [
         (result.return_rate, *result.interval("return_rate"))
@@ -172,7 +178,7 @@ def _weights(group: pd.DataFrame) -> Chart:
     # The names stand over their bars, where there is room for them on a phone.
     rows = Axis("Model", -0.45, len(names) - 0.2, ticks={})
     chart = Chart(
-        "Share of the support", Axis("AICc weight", 0, 1.06, percent=True), rows, height=260
+        "Share of the support", Axis("Akaike weight", 0, 1.06, percent=True), rows, height=260
     )
     weights = group.loc[names, "weight"].to_numpy()
     for place, (name, weight) in enumerate(zip(names, weights, strict=True)):
