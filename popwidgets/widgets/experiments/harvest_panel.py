@@ -222,7 +222,7 @@ class HarvestPanel(CensusPanel):
         size = Axis("Animals left ÷ K", -0.02, 1.3)
         chart = Chart("The true population under that harvest", time, size, height=250)
         steps = np.arange(self.steps + 1)
-        label = f"{_RUNS_DRAWN} of {_RUNS} runs"
+        label = f"{_RUNS_DRAWN} of {_RUNS} trajectories"
         chart.line(steps, sizes[:_RUNS_DRAWN] / K, YOURS, label, width=1, opacity=0.5)
         if self.policy != "own":
             expected = view.advice.abundance / K
@@ -277,7 +277,9 @@ class HarvestPanel(CensusPanel):
         return self._says(clauses)
 
     def _numbers(self, view: HarvestView) -> pd.DataFrame:
-        return pd.DataFrame(view.outcome.abundance.T) if view.gully is None else view.gully
+        if view.gully is not None:
+            return view.gully
+        return pd.DataFrame(view.outcome.abundance.T).add_prefix("run_").rename_axis("step")
 
 
 def _curve(result: Fit) -> GrowthModel:

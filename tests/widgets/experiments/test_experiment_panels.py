@@ -191,6 +191,19 @@ def test_a_curve_that_fits_well_can_collapse_the_population(make):
     assert panel.result.outcome.lasting_catch == panel.result.outcome.collapsed == 0
 
 
+def test_a_quota_of_ones_own_is_taken_whatever_is_believed(make):
+    panel = make(pw.HarvestPanel, policy="own", quota=5)
+    outcome, (surplus, _) = panel.result.outcome, panel.picture.charts
+    assert outcome.catches[:, 0] == pytest.approx(5)
+    # N (exp(0.5 (1 − N/100)) − 1) is greatest at N = 47.
+    (truth,) = [it for it in surplus.layers if it.label == "true curve"]
+    assert np.nanmax(truth.y) == pytest.approx(14.26, abs=0.02)
+    panel.theta = 4
+    assert panel.result.outcome.abundance == pytest.approx(outcome.abundance)
+    panel.quota = 30
+    assert panel.result.outcome.collapsed == 1
+
+
 def test_real_counts_are_harvested_under_a_supposed_truth(make):
     census = pw.examples.census("great-tit")
     panel = make(pw.HarvestPanel, census, true_theta=2)

@@ -146,3 +146,10 @@ def test_pasted_text_is_never_opened_as_a_file(make, tmp_path):
     file.write_text("\n".join(map(str, HARE.counts)))
     with pytest.raises(pw.PopwidgetsError, match="pasted covariate cannot be read"):
         _ = make(pw.VaryingKPanel, LYNX, driver="typed", values=str(file)).result
+
+
+def test_asking_only_about_theta_shares_the_weight_between_two_models(make):
+    weights = make(pw.ModelComparison, TITS, only_theta=True).result["weight"]
+    gap = pw.fit(TITS).aicc - pw.fit(TITS, "ricker").aicc
+    assert set(weights.index) == {"ricker", "theta-logistic"}
+    assert weights["ricker"] == pytest.approx(1 / (1 + np.exp(-gap / 2)))
