@@ -18,7 +18,7 @@ def test_the_pile_holds_each_fit_so_far_and_marks_the_latest(make, frame):
     bars = np.concatenate([it.y for it in pile.layers if it.kind == "area"]).reshape(-1, 5)
     assert (bars[:, 2] - bars[:, 0]).sum() == frame
     theta = panel.result.ensemble.fits["theta"][frame - 1]
-    assert abs(np.log10(layer(pile, "this census").x / theta)) <= 0.125 + 1e-6
+    assert abs(np.log10(layer(pile, "this series").x / theta)) <= 0.125 + 1e-6
 
 
 def test_the_geese_that_cross_are_those_whose_minimum_is_below(make):

@@ -10,7 +10,22 @@ from ...core.census import Census
 from ...core.display import counted, percent, show
 from ...core.errors import PopwidgetsError
 from ...core.experiments import Ensemble, Scenario, ensemble
-from ...kit import COMPARISON, TRUTH, Chart, Frame, Number, Picture, Progress, Seed, Table, Whole
+from ...core.models import theta_curves
+from ...data.surveyed import shipped_survey
+from ...kit import (
+    COMPARISON,
+    DATA,
+    TRUTH,
+    Chart,
+    Frame,
+    Number,
+    Picture,
+    Progress,
+    Seed,
+    Switch,
+    Table,
+    Whole,
+)
 from ..counts import census_charts as charts
 from ..fitting import many_fits
 from .scenario_panel import MORE, ScenarioPanel, is_quick
@@ -20,15 +35,15 @@ _PREVIEW = 100
 
 @dataclass(frozen=True)
 class EnsembleView:
-    """Many censuses of one known population.
+    """Many series of one known population.
 
     Attributes
     ----------
     ensemble
         The series and their fits, from `experiments.ensemble`.
     exactly
-        The same populations counted without error; None if there is no error, or without the chart
-        `histogram`.
+        The same populations counted without error; None if there is no error, without the chart
+        `histogram`, or with `survey`.
     """
 
     ensemble: Ensemble
@@ -46,11 +61,14 @@ class EnsemblePanel(ScenarioPanel):
         The series that is shown with its fit, numbered from 1.
     frame
         How many series are in the chart `pile`. With that chart, the latest is the one shown.
+    survey
+        Whether the histogram has our fits of the real series (`survey_fits`) drawn over it, in
+        place of the fits to perfect counts.
     seed
         Which random numbers are drawn. The same seed gives the same picture.
     """
 
-    title = "A thousand censuses of one population"
+    title = "A thousand series from one population"
     chart_names = {
         "histogram": "The θ fitted to every series.",
         "pile": "The θ fitted to the series so far, as they fall into the histogram.",
@@ -64,7 +82,8 @@ class EnsemblePanel(ScenarioPanel):
     theta = Number(1.0, 0.1, 10, "True θ", log=True, least=1e-3, most=100)
     theta.order = -1  # above the inherited controls
     series = Whole(1, 1, 1000, "Series to show", most=10_000, hint="Or click its dot.")
-    frame = Frame(1, 1, 1000, "Censuses so far", log=True, when=lambda it: it._shows("pile"))
+    frame = Frame(1, 1, 1000, "Series so far", log=True, when=lambda it: it._shows("pile"))
+    survey = Switch(False, "Compare with the real survey", group=MORE)
     seed = Seed(group=MORE)
 
     def _follow(self, before: dict[str, object]) -> dict[str, int]:
@@ -75,7 +94,7 @@ class EnsemblePanel(ScenarioPanel):
 
     def _compute(self) -> Generator[Progress, None, EnsembleView]:
         scenario, method = self._scenario(self.theta), self.method
-        twice = bool(scenario.measurement_error) and self._shows("histogram")
+        twice = bool(scenario.measurement_error) and self._shows("histogram") and not self.survey
         wanted = scenario, self.replicates, method, self.seed, twice
         counts = scenario.length * (1 + twice)
         if not is_quick(counts * self.replicates, method) and not self._knows(_run, *wanted):
@@ -101,7 +120,7 @@ class EnsemblePanel(ScenarioPanel):
             pile=lambda: _pile(run, series, picked),
             cloud=lambda: self._cloud(run, picked),
             counts=lambda: census and _counts_chart(run, census, series),
-            fit=lambda: census and _fit_chart(run, census, picked),
+            fit=lambda: census and _fit_chart(run, census, series, picked),
             table=lambda: _recovered(run),
         )
         notes = many_fits.negative_note(run.fits) * self._shows("histogram", "cloud")
@@ -119,8 +138,12 @@ class EnsemblePanel(ScenarioPanel):
         run = view.ensemble
         chart = many_fits.theta_histogram(run.fits, run.method == "sibly")
         chart.vline(run.scenario.theta, TRUTH, "true θ")
+        if self.survey:
+            real = shipped_survey(True)
+            label = f"real survey: {percent(real.concave)} concave"
+            many_fits.draw_trace(chart, real.fits, DATA, label)
         # A legend that grew at the first move would push the slider from under the finger.
-        if view.exactly is not None or "error_percent" in (self.logic.focus.own_controls or ()):
+        elif view.exactly is not None or "error_percent" in (self.logic.focus.own_controls or ()):
             exact = view.exactly or run
             many_fits.draw_trace(chart, exact.fits, COMPARISON, "with perfect counts")
         return chart
@@ -163,21 +186,30 @@ def _so_far(run: Ensemble, series: int) -> str:
 
 
 def _counts_chart(run: Ensemble, census: Census, series: int) -> Chart:
-    counts = charts.counts_chart(census, f"Census {series:,}", height=200)
+    counts = charts.counts_chart(census, f"Series {series:,}", height=200)
     counts.line(census.times, run.scenario.capacity, TRUTH, "true K")
     counts.y = replace(counts.y, high=max(counts.y.high or 0, 1.1 * run.scenario.capacity.max()))
     return counts
 
 
-def _fit_chart(run: Ensemble, census: Census, picked: pd.DataFrame) -> Chart | None:
+def _fit_chart(run: Ensemble, census: Census, series: int, picked: pd.DataFrame) -> Chart | None:
     if census.transitions().empty:
         return None
-    title = f"The fit: θ = {show(picked['theta'].iloc[0], 2)}" if len(picked) else "It has no fit"
-    rates = charts.rates_chart(census, title, height=200)
+    rates = charts.rates_chart(census, f"The r–N plot of series {series:,}", height=200)
     rates.x = replace(rates.x, high=max(rates.x.high or 0, 1.7 * run.scenario.K))
-    charts.draw_curve(rates, run.scenario.model, TRUTH, "true curve")
-    many_fits.draw_picked(rates, picked, census)
+    _draw_truth(rates, run.scenario)
+    # θ is in the legend, and not the title, so that a step can withhold it with its curve.
+    found = f"θ = {show(picked['theta'].iloc[0], 2)}" if len(picked) else "none"
+    many_fits.draw_picked(rates, picked, census, f"fitted curve: {found}")
     return rates
+
+
+def _draw_truth(rates: Chart, scenario: Scenario) -> None:
+    """The true curve slides with K, so a K that moves gets one for each of its extremes."""
+    model, N = scenario.model, charts.sizes_across(rates)
+    K = np.unique([scenario.capacity.min(), scenario.capacity.max()])
+    curves = theta_curves(np.full_like(K, model.r_m), np.full_like(K, model.theta), K, N)
+    rates.line(N, curves, TRUTH, "true curve" + ": lowest and highest K" * (K.size > 1))
 
 
 def _recovered(run: Ensemble) -> Table:

@@ -67,7 +67,7 @@ class ScenarioPanel(Panel):
     start = Number(0.1, 0.02, 1, "First size ÷ K", log=True, least=1e-4, **_only("recovering"))
     amplitude = Number(1 / 3, 0, 0.9, "Amplitude ÷ K", **_only("sinusoidal"))
     phase = Number(0.0, 0, 360, "Phase (degrees)", step=5, least=-360, **_only("sinusoidal"))
-    sigma = Number(0.1, 0, 0.5, "Process noise σ", most=2)
+    sigma = Number(0.1, 0, 0.5, "Process error σ", most=2)
     length = Whole(20, 10, 100, "Counts in a series", log=True, least=5, most=500, group=COUNTING)
     counting = Choice(
         "percent",
@@ -79,7 +79,7 @@ class ScenarioPanel(Panel):
         0.0,
         0,
         40,
-        "Measurement error (%)",
+        "Observation error τ (%)",
         step=1,
         most=100,
         group=COUNTING,

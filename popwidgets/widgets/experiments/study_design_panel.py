@@ -1,6 +1,6 @@
 """How long a series, from how low a start, tells concave from convex."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -11,13 +11,17 @@ import pandas as pd
 from ...core.display import percent, show
 from ...core.experiments import Scenario, study_design
 from ...core.experiments.ensembles import LENGTHS, STARTS, Tally
+from ...data.surveyed import shipped_survey
 from ...kit import Axis, Chart, Choice, Number, Panel, Picture, Pointer, Progress, Seed, Whole
-from ...kit.palette import FIT, GUIDE, INK, KINDS, YOURS
+from ...kit.palette import DATA, FIT, GUIDE, INK, KINDS, YOURS
 from .scenario_panel import MORE, is_quick
 
 _ENOUGH = 0.8
 _EXAMPLES = 8
 _LOWEST_FIRST = sorted(STARTS)
+_LEAST_START = 0.01
+_SIGMAS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.6)
+_RIGHT = Axis("Right calls", 0, 1.1, percent=True)
 
 
 @dataclass(frozen=True)
@@ -30,10 +34,17 @@ class Designs:
         That of your design.
     grid
         Those of the standard designs; None without the chart `designs`.
+    changes
+        Those of your design "As planned", "Longer", "Lower" and "Exact"; None without the chart
+        `changes`.
+    noise
+        Those of your design at each of several σ; None without the chart `noise`.
     """
 
     yours: pd.Series
     grid: Any
+    changes: Any = None
+    noise: Any = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,9 @@ class _Study:
     level: float | None
     replicates: int
     seed: int
+
+    def but(self, **changes: Any) -> "_Study":
+        return replace(self, scenario=replace(self.scenario, **changes))
 
 
 class StudyDesignPanel(Panel):
@@ -76,22 +90,28 @@ class StudyDesignPanel(Panel):
     chart_names = {
         "designs": "How often each standard design calls the shape rightly.",
         "examples": "A few series of each shape, by your design.",
+        "changes": "How often your design calls the shape rightly, and how often it would with "
+        "three times the counts, from a fifth of the first size, or with exact counts.",
+        "noise": "How often your design calls each shape rightly, as the process error grows.",
     }
     folded = (MORE,)
 
     length = Whole(20, 10, 160, "Number of counts", log=True, least=5, most=500)
-    start = Number(1.0, 0.02, 1, "First size ÷ K", log=True, least=0.01)
-    sigma = Number(0.1, 0.01, 0.3, "Process noise σ", least=1e-3, most=1)
-    error_percent = Number(0.0, 0, 30, "Measurement error (%)", step=1, most=100)
+    start = Number(1.0, 0.02, 1, "First size ÷ K", log=True, least=_LEAST_START)
+    sigma = Number(0.1, 0.01, 0.3, "Process error σ", least=1e-3, most=1)
+    error_percent = Number(0.0, 0, 30, "Observation error τ (%)", step=1, most=100)
     evidence = Choice(
         "estimate",
         {"estimate": "The estimate of θ", "interval": "The 95% interval of θ"},
         "A call rests on",
     )
     contrast = Number(3.0, 1.5, 10, "Convex θ", log=True, hint="Concave θ is 1 ÷ this.", group=MORE)
-    recovery = Whole(15, 5, 50, "Steps from 0.1 K to 0.9 K", least=2, most=1000, group=MORE)
+    recovery = Whole(15, 5, 50, "Years from 0.1 K to 0.9 K", least=2, most=1000, group=MORE)
     replicates = Whole(400, 10, 5000, "Series of each shape", slider=False, group=MORE)
     seed = Seed(group=MORE)
+
+    def _usual_charts(self) -> list[str]:
+        return ["designs", "examples"]
 
     def _study(self) -> _Study:
         scenario = Scenario(
@@ -108,15 +128,27 @@ class StudyDesignPanel(Panel):
         if not is_quick(2 * length * study.replicates, "exact"):
             yield Progress(0)
         yours = _design(study, start, length).iloc[0]
+        changes = noise = None
+        if self._shows("changes"):
+            changes = yield from self._compared(_changes, study, start, length)
+        if self._shows("noise"):
+            noise = yield from self._compared(_noises, study.but(sigma=0), start, length)
         if not self._shows("designs"):
-            return Designs(yours, None)
+            return Designs(yours, None, changes, noise)
         if not self._knows(_grid, study):
             # Each yield lets a stale run stop. `_design` keeps the cells for `_grid`.
             for done, size in enumerate(LENGTHS):
                 for low in STARTS:
                     yield Progress(sum(LENGTHS[:done]) / sum(LENGTHS))
                     _design(study, low, size)
-        return Designs(yours, self._remember(_grid, study))
+        return Designs(yours, self._remember(_grid, study), changes, noise)
+
+    def _compared(
+        self, compare: Callable[..., pd.DataFrame], *plan: Any
+    ) -> Generator[Progress, None, pd.DataFrame]:
+        if not self._knows(compare, *plan):
+            yield Progress(0)
+        return self._remember(compare, *plan)
 
     def _draw(self, designs: Designs) -> Picture:
         yours, grid = designs.yours, designs.grid
@@ -133,7 +165,12 @@ class StudyDesignPanel(Panel):
             if rows is not None and (tally := Tally.of(rows)).lost
         ]
         sentence += f" Standard errors are at most {percent(0.5 / self.replicates**0.5, 1)}."
-        parts = self._parts(designs=lambda: self._map(grid), examples=self._examples)
+        parts = self._parts(
+            designs=lambda: self._map(grid),
+            examples=self._examples,
+            changes=lambda: _changes_chart(designs.changes),
+            noise=lambda: self._noise_chart(designs),
+        )
         return Picture(sentence, parts, notes)
 
     def _map(self, grid: pd.DataFrame) -> Chart:
@@ -152,14 +189,30 @@ class StudyDesignPanel(Panel):
         chart.text(x, y, [[f"{share:.0%}" for share in row] for row in power], INK)
         return chart
 
+    def _noise_chart(self, designs: Designs) -> Chart:
+        across = Axis("Process error σ (log scale)", 0.017, 0.7, log=True, ticks=_SIGMAS)
+        chart = Chart("Right calls, for each shape", across, _RIGHT, height=310)
+        chart.hline(0.5, GUIDE, "tossing a coin")
+        real = shipped_survey(True).fits["sigma"].median()
+        chart.vline(
+            real, DATA, f"median σ of the real series: {show(real, 2)}", dash="dotted", width=2
+        )
+        for place, shape in enumerate(self._shapes()):
+            chart.line(_SIGMAS, designs.noise[f"if_{shape}"], KINDS[place], shape)
+            chart.points(self.sigma, designs.yours[f"if_{shape}"], KINDS[place], size=11)
+        chart.vline(self.sigma, YOURS, "your σ", width=1.25)
+        return chart
+
+    def _shapes(self) -> dict[str, float]:
+        return {"concave": 1 / self.contrast, "convex": self.contrast}
+
     def _examples(self) -> Chart:
         design = replace(self._study().scenario, start=self.start, length=self.length)
         time = Axis("Count number", 1, self.length, whole=True)
         size = Axis("N ÷ K", 0, 1.6)
         chart = Chart(f"{_EXAMPLES} series of each shape, by your design", time, size, height=310)
         chart.hline(1, GUIDE)
-        shapes = {"concave": 1 / self.contrast, "convex": self.contrast}
-        for place, (shape, theta) in enumerate(shapes.items()):
+        for place, (shape, theta) in enumerate(self._shapes().items()):
             counts = replace(design, theta=theta).simulate(_EXAMPLES, self.seed + place)[1]
             x, label = np.arange(1, self.length + 1), f"{shape}, θ = {show(theta, 2)}"
             chart.line(x, counts / design.K, KINDS[place], label, width=1.25, opacity=0.8)
@@ -185,6 +238,32 @@ def _design(study: _Study, start: float, length: int) -> pd.DataFrame:
 
 def _grid(study: _Study) -> pd.DataFrame:
     return pd.concat([_design(study, start, length) for start in STARTS for length in LENGTHS])
+
+
+def _changes(study: _Study, start: float, length: int) -> pd.DataFrame:
+    rows = {
+        "As planned": _design(study, start, length),
+        "Longer": _design(study, start, 3 * length),
+        "Lower": _design(study, max(start / 5, _LEAST_START), length),
+        "Exact": _design(study.but(measurement_error=0.0), start, length),
+    }
+    return pd.concat(rows.values()).set_axis(list(rows))
+
+
+def _noises(study: _Study, start: float, length: int) -> pd.DataFrame:
+    rows = [_design(study.but(sigma=sigma), start, length) for sigma in _SIGMAS]
+    return pd.concat(rows).set_axis(pd.Index(_SIGMAS, name="sigma"))
+
+
+def _changes_chart(changes: pd.DataFrame) -> Chart:
+    across = Axis.of_names("The study", list(changes.index))
+    chart = Chart("Right calls, for the harder shape", across, _RIGHT, height=310)
+    x, power = np.arange(len(changes)), changes["power"].to_numpy()
+    for bars, style, label in (slice(1), DATA, "as planned"), (slice(1, None), FIT, "one change"):
+        chart.boxes(x[bars] - 0.35, x[bars] + 0.35, 0, power[bars], style, label)
+        chart.text(x[bars], power[bars], [*map(percent, power[bars])], style, offset=(0, 9))
+    chart.hline(0.5, GUIDE, "tossing a coin")
+    return chart
 
 
 def _cheapest(grid: pd.DataFrame) -> str:

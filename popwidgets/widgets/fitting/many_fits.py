@@ -88,11 +88,13 @@ def mark_picked(chart: Chart, fit: pd.DataFrame) -> None:
     chart.points(*_places(fit), YOURS, "the series shown", size=10)
 
 
-def draw_picked(rates: Chart, fit: pd.DataFrame, census: Census) -> None:
+def draw_picked(
+    rates: Chart, fit: pd.DataFrame, census: Census, label: str = "fitted curve"
+) -> None:
     """The curve of one row of the fits, under the transitions that it was fitted to."""
     N = charts.sizes_across(rates)
     r_m, theta, K = (fit[name].to_numpy() for name in ("r_m", "theta", "K"))
-    rates.line(N, theta_curves(r_m, theta, K, N), FIT, "fitted curve")
+    rates.line(N, theta_curves(r_m, theta, K, N), FIT, label)
     charts.draw_transitions(rates, census, "data")
 
 

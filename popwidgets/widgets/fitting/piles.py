@@ -1,4 +1,4 @@
-"""A histogram that fills up one census at a time."""
+"""A histogram that fills up one series at a time."""
 
 from typing import Any
 
@@ -15,6 +15,6 @@ def pile_axis(label: str, heights: Floats, least: int = 4) -> Axis:
 
 
 def mark_latest(chart: Chart, x: Any, height: Any) -> None:
-    """A mark just over the bar that the latest census fell into."""
+    """A mark just over the bar that the latest series fell into."""
     above = height + 0.04 * (chart.y.high or 0)
-    chart.points(x, above, FIT, "this census", marker="diamond", size=10)
+    chart.points(x, above, FIT, "this series", marker="diamond", size=10)
