@@ -199,3 +199,36 @@ def test_real_counts_are_harvested_under_a_supposed_truth(make):
     panel.census = [10, 11, 13, 17, 25, 45, 110]
     with pytest.raises(pw.PopwidgetsError, match="no sustainable harvest"):
         _ = panel.result
+
+
+def labelled(chart, label):
+    (layer,) = [it for it in chart.layers if it.label.startswith(label)]
+    return layer
+
+
+def test_the_real_survey_is_drawn_over_the_histogram(make):
+    panel = make(pw.EnsemblePanel, survey=True, error_percent=10, replicates=50)
+    outline = labelled(panel.picture.charts[0], "real survey: 85% concave")
+    left, heights = outline.x[::2], outline.y[::2]
+    assert heights.sum() == pytest.approx(1)
+    assert heights[left < 0.99].sum() == pytest.approx((pw.survey_fits()["theta"] < 1).mean())
+
+
+def test_a_moving_K_has_a_true_curve_at_each_extreme(make):
+    panel = make(pw.EnsemblePanel, kind="sinusoidal", amplitude=0.5, replicates=10, charts=["fit"])
+    curves = labelled(panel.picture.charts[0], "true curve")
+    N, r = (it[np.isfinite(curves.y)].reshape(2, -1) for it in (curves.x, curves.y))
+    assert r == pytest.approx(0.5 * (1 - N / [[50], [150]]))
+
+
+def test_each_change_and_each_noise_is_the_design_that_a_script_gets(make):
+    def power(length=12, start=0.5, sigma=0.1, error=0.1):
+        scenario = Scenario("recovering", sigma=sigma, measurement_error=error)
+        rows = pw.experiments.study_design(scenario, [length], [start], replicates=40, seed=3)
+        return rows["power"].iloc[0]
+
+    settings = {"length": 12, "start": 0.5, "error_percent": 10, "replicates": 40, "seed": 3}
+    panel = make(pw.StudyDesignPanel, charts=["changes", "noise"], **settings)
+    expected = [power(), power(length=36), power(start=0.1), power(error=0)]
+    assert bars(panel.picture.charts[0])[1] == pytest.approx(expected)
+    assert panel.result.noise.loc[0.3, "power"] == power(sigma=0.3)

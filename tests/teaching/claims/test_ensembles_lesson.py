@@ -1,0 +1,133 @@
+"""The numbers and the outcomes that the lesson of simulations states. It never needs the GPDD."""
+
+import math
+
+import numpy as np
+import pytest
+
+import popwidgets as pw
+from popwidgets.teaching import Step
+from popwidgets.teaching.own_sample import SAMPLES
+from tests.teaching.lessons import IN_STEPS, main_path, unsaid
+
+
+@pytest.fixture(scope="module")
+def steps():
+    with main_path(next(it for it in IN_STEPS if it.id == "04-ensembles")) as path:
+        yield {it.key: it for it in path if isinstance(it, Step)}
+
+
+def judged(step):
+    """The panel in each case of the step's call, with what the student is told."""
+    step.panel.live_view.build()
+    for number in range(len(step.task.asked.cases)):
+        step.stages.call(number, "judged")
+        yield step.panel, step.task.asked.progress
+
+
+def test_the_end_points_tell_the_bend_of_each_practice_series(steps):
+    for panel, told in judged(steps["one-census"]):
+        _, N, r = panel.result.ensemble.census(panel.series - 1).pairs
+        sign = 1 if told["right"].startswith("Concave") else -1
+        ends = (r - 0.5 * (1 - N / 100))[[N.argmin(), N.argmax()]]
+        assert (sign * ends > 0.04).all() and sign * np.polyfit(N, r, 2)[0] > 0
+        assert N.max() < 145 and np.abs(r).max() < 0.5, "A point is off the chart."
+
+
+def test_luck_gives_half(steps):
+    run = steps["pile"].panel.result.ensemble
+    assert (0.85 - run.concave) / run.error == pytest.approx(22, abs=0.5)
+    assert not unsaid(
+        "ensembles",
+        f"Luck gives {run.concave:.0%}",
+        f"about {100 * run.error:.1f} points",
+        f"the {(run.fits['status'] == 'lower limit').mean():.0%} that slid",
+    )
+
+
+def test_one_wrong_count(steps):
+    panel = steps["miscount"].panel
+    panel.count = 150
+    fall = panel.result.census.pairs.r[10]
+    panel.count = 50
+    boom = panel.result.census.pairs.r[10]
+    assert not unsaid(
+        "ensembles",
+        f"ln(102/50) = {boom:.2f}",
+        f"is only {fall:.2f}",
+        f"about {102 * math.exp(0.71):.0f}",
+    )
+
+
+def test_what_it_takes_to_match_the_real_survey(steps):
+    real, panel = pw.survey_fits(), steps["faking"].panel
+    assert panel.length - 1 == real["transitions"].median() == 30
+    panel.error_percent = 25
+    assert not steps["faking"].task.met
+    panel.error_percent = 30
+    run = panel.result.ensemble
+    assert run.concave == pytest.approx((real["theta"] < 1).mean(), abs=0.015)
+    assert run.fits["sigma"].median() == pytest.approx(real["sigma"].median(), abs=0.05)
+    assert (real["theta"] < 0.002).mean() - (run.fits["theta"] < 0.002).mean() > 0.1
+    assert not unsaid(
+        "ensembles",
+        f"survey's {(real['theta'] < 1).mean():.0%}",
+        f"In the real survey it is {real['sigma'].median():.2f}",
+        f"median σ of {real['sigma'].median():.2f}",
+        f"Only {(real['sigma'] < 0.1).sum()} of the {len(real):,}",
+    )
+
+
+def test_a_moving_K_sets_the_bend_and_the_series_shown_is_typical(steps):
+    for panel, _ in judged(steps["phases"]):
+        shares = []
+        for panel.theta in (0.2, 1, 5):
+            run = panel.result.ensemble
+            shares.append(run.concave)
+            assert (run.fits["theta"][panel.series - 1] < 1) == (run.concave > 0.5)
+        assert np.ptp(shares) < 0.06 and abs(shares[0] - 0.5) > 0.25
+
+
+def test_a_recovery_finds_theta_and_counts_near_K_do_not(steps):
+    picker = steps["own-study"].panel.picker
+    assert (picker.truth.r_m, picker.truth.theta) == pytest.approx((0.2, 4))
+
+    def near(start):
+        counts = pw.simulate(picker.truth, 20, picker.sigma, 4000, 1, start=start)
+        return pw.fit_many(counts)["theta"].between(2, 8).mean()
+
+    assert near(10) > 0.9
+    assert near(100) < 0.2
+
+
+@pytest.mark.slow
+def test_any_student_can_read_r_m_from_a_study_of_their_own(steps):
+    step, read = steps["own-study"], []
+    for seed in range(1, SAMPLES + 1):
+        step.stages.use_sample(seed)
+        step.panel.picker.start = 0.1
+        _, N, r = step.panel.picker.census.pairs
+        read.append(0.8 / r[N < 50].mean())
+        assert step.opening._estimate, seed
+    assert np.abs(np.array(read) - 4).max() <= step.task.asked.details["tolerance"]
+
+
+@pytest.mark.slow
+def test_each_plan_has_one_plain_weakness_and_mending_it_clearly_wins(steps):
+    for panel, told in judged(steps["planning"]):
+        weak = {
+            "Lower": panel.start > 0.5,
+            "Longer": panel.length < 15,
+            "Exact": panel.error_percent > 10,
+        }
+        (weakness,) = [name for name, it in weak.items() if it]
+        power = panel.result.changes["power"]
+        assert told["right"].startswith(weakness)
+        assert power[weakness] > power.drop(weakness).max() + 0.15
+        if weakness == "Exact":
+            assert power["Longer"] < power["As planned"] == panel.result.yours["if_concave"] < 0.5
+
+
+def test_a_recovery_helps_only_in_calm_years(steps):
+    right = steps["rough-years"].panel.result.noise["if_concave"]
+    assert not unsaid("ensembles", f"fit {right[0.05]:.0%} of the time", f"It is {right[0.3]:.0%}")
