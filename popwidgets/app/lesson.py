@@ -14,6 +14,7 @@ from urllib.parse import quote, unquote
 
 from ..core.errors import PopwidgetsError
 from ..course_id import edition, notebook_json
+from ..glossary import glossary_edition
 from ..markdown import cell_html, with_terms
 from ..outline import Closing, StepOutline, closing_in, folds_in, steps_in, title_of
 
@@ -36,6 +37,8 @@ class Lesson:
     minutes: str = ""
     paper: str = ""
     follows: str = ""
+    figure: str = ""
+    numbered: bool = True
     problem: str = ""
     steps: tuple[StepOutline, ...] = ()
     closing: Closing = field(default_factory=Closing)
@@ -44,8 +47,9 @@ class Lesson:
 
     @staticmethod
     def at(path: Path, id_: str = "") -> "Lesson":
-        """It is read again only when the file has changed. A `Course` knows its id."""
-        return replace(_read(path, edition(path)), id=id_ or path.stem)
+        """It is read again only when it or the glossary has changed. A `Course` knows its id."""
+        editions = edition(path), glossary_edition(path.parent)
+        return replace(_read(path, editions), id=id_ or path.stem)
 
     @property
     def file(self) -> str:
@@ -55,6 +59,15 @@ class Lesson:
     def address(self) -> str:
         """Its name on a server, and in the record of an export."""
         return f"{self.id}.ipynb"
+
+    @property
+    def figure_file(self) -> Path:
+        """Where the picture on its card is, if it has one."""
+        return self.path.parent / "figures" / f"{self.id}.svg"
+
+    @property
+    def has_figure(self) -> bool:
+        return self.numbered and os.path.isfile(self.figure_file)
 
     @property
     def outline(self) -> list[dict[str, Any]]:
@@ -122,9 +135,21 @@ def _read(path: Path, _edition: object) -> Lesson:
         reason = str(getattr(error, "strerror", error)).partition("\n")[0][:200]
         problem = f"It cannot be read as a notebook: {reason}"
         return Lesson(path, path.stem, path.stem, problem=problem)
-    fields = ("title", "summary", "minutes", "paper", "follows")
-    details = {it: str(card.get(it) or "") if isinstance(card, dict) else "" for it in fields}
-    details["title"] = title
+    fields = ("summary", "minutes", "paper", "follows", "figure")
+    card = card if isinstance(card, dict) else {}
+    details: dict[str, Any] = {it: str(card.get(it) or "") for it in fields}
+    details |= {"title": title, "numbered": card.get("numbered") is not False}
+    details["problem"] = _problem_with_terms(cells, path.parent)
     return Lesson(
         path, path.stem, **details, steps=steps, closing=closing, folds=folds, cells=cells
     )
+
+
+def _problem_with_terms(cells: Sequence[Any], folder: Path) -> str:
+    try:
+        for cell in cells:
+            if cell.cell_type == "markdown" and "](term:" in cell.source:
+                with_terms(cell_html(cell.source), folder)
+    except PopwidgetsError as error:
+        return str(error)
+    return ""

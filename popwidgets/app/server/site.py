@@ -185,8 +185,10 @@ class LessonServer(Voila):
         self.files = PageFiles(self, page_config)
         routes: list[Any] = [
             (base, pages.LandingPage),
+            (f"{base}glossary", pages.GlossaryPage),
             *(room_routes(base) if self.room else ()),
             (f"{base}voila/render/(.+)", pages.LessonPage),
+            (rf"{base}figures/(.+)\.svg", pages.CardFigure),
             (rf"{base}handout/(.+)\.js", pages.Handout),
             (f"{base}voila/api/shutdown/{_KERNEL_ID}", pages.Goodbye),
             (f"{base}voila/api/outputs/{_KERNEL_ID}", pages.CellOutputs),

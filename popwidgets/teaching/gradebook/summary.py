@@ -9,6 +9,7 @@ from pathlib import Path
 from ...core.display import counted, listed
 from ...kit.charts.picture import subscripted
 from ..sheets import Answer
+from .concepts import Check
 from .marks import Markbook
 from .students import Student
 
@@ -46,17 +47,21 @@ def troubles(book: Markbook, students: Sequence[Student]) -> list[Trouble]:
     return sorted(found, key=lambda it: (-it.missed, it.tried))
 
 
-def summary_page(book: Markbook, students: Sequence[Student], titles: Mapping[str, str]) -> str:
+def summary_page(
+    book: Markbook, students: Sequence[Student], titles: Mapping[str, str], checks: Sequence[Check]
+) -> str:
     """It names no student, so it can be shown to the class."""
     names = {lesson: titles.get(lesson, lesson) for lesson in book.lessons}
     present = [it for it in students if any(map(it.sheets_for, book.lessons))]
     about = listed([*names.values()]) if len(names) <= 3 else counted(len(names), "lesson")
+    compared = {it.lesson: it for it in checks if it.changes}
+    found = troubles(book, students)
+    found = [it for it in found if not (it.asked.concept and it.asked.lesson in compared)]
     body = [
         "<h1>Where the class went wrong</h1>",
         f"<p>{_text(about)} · {counted(len(present), 'student')}. Each bar is the share of those "
         "who tried the question, before any feedback.</p>",
     ]
-    found = troubles(book, students)
     for section, (heading, meaning, room) in _SECTIONS.items():
         if rows := [it for it in found if it.section == section]:
             more = f" · the worst {room} of {len(rows)}" * (len(rows) > room)
@@ -67,6 +72,8 @@ def summary_page(book: Markbook, students: Sequence[Student], titles: Mapping[st
         body.append(
             "<p>No first answer was wrong, no prediction missed, and no task was shown.</p>"
         )
+    concepts = [_concepts(it, titles.get(lesson, lesson)) for lesson, it in compared.items()]
+    body = body + concepts if found or not concepts else concepts
     return (
         '<!doctype html>\n<html lang="en-GB"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -125,6 +132,28 @@ def _row(trouble: Trouble, lessons: Mapping[str, str]) -> str:
         f'<i style="width:{share:.0%}"></i></span></td>'
         f"<td>{f'<small>{_text(where, 60)}</small> ' if where else ''}{_text(asked.prompt, 150)}"
         f"<ul>{''.join(f'<li>{it}</li>' for it in ways)}</ul></td></tr>"
+    )
+
+
+def _concepts(check: Check, title: str) -> str:
+    rows = []
+    for it in check.changes:
+        shares = (right / it.students for right in (it.before, it.after))
+        bars = "".join(
+            f'<td><b>{share:.0%}</b><span class="bar"><i style="width:{share:.0%}"></i></span></td>'
+            for share in shares
+        )
+        mistake = f"<ul><li><b>{it.mistaken:,}×</b> {_text(it.mistake, 70)}</li></ul>"
+        rows.append(
+            f"<tr>{bars}<td>{_text(it.concept, 70)} <small>n = {it.students:,}</small>"
+            f"{mistake * bool(it.mistaken)}</td></tr>"
+        )
+    return (
+        f"<h1>Concepts, before and after <small>{_text(title, 60)}</small></h1>"
+        f"<p><b>{check.overall}</b> The gain is the rise, as a share of the room that there was to "
+        f'rise. {check.left_out}</p><table class="concepts"><tr><th>Right before</th>'
+        "<th>Right after</th><th>Concept, and the commonest wrong option after</th></tr>"
+        f"{''.join(rows)}</table>"
     )
 
 
