@@ -35,12 +35,14 @@ def to_do(step: Stages) -> str:
 
 def _to_call(step: Stages, task: str) -> str:
     """The first case, with its outcome overleaf."""
-    assert step.cases
+    assert step.cases and step.logic
     stated = step.cases.progress.get("live", "")
     front = printing.step(step.opening, still_of(replace(step.still(), sentence=stated)) + task)
+    unsolved = step.logic.state
     step.withhold(False)
     step.cases.solve()
     back = still_of(replace(step.still(), sentence=step.cases.progress.get("answer", "")))
+    step.logic.restore(unsolved)  # an export goes on to record this same panel
     step.withhold(True)
     return printing.ending_a_sheet(front) + printing.step_continued(step.opening, back)
 
