@@ -27,6 +27,7 @@ _SCREENING = ("method", "transitions", "annual", "reject_sparse", *_REDUCED)
 _OF_COUNTS = ("counts", "fit", "intervals", "clear_cases")
 _DOWNLOAD = "the counts themselves, so the GPDD must be downloaded first."
 _LISTED = 6
+_HIGHEST_LABEL = 3000
 _SEED = 2010
 
 
@@ -188,7 +189,13 @@ class SurveyPanel(Panel):
             screening=lambda: _funnel(view.survey),
             **(of_counts if view.has_counts else {}),
         )
-        sentence = self._says({"histogram cloud taxa": _sentence(view), "clear_cases": words})
+        sentence = self._says(
+            {
+                "histogram cloud taxa": _concave_share(fits),
+                "cloud": _absurd_share(fits),
+                "clear_cases": words,
+            }
+        )
         notes = many_fits.negative_note(fits) * self._shows("histogram", "cloud")
         if is_lost:
             notes.append("The series that you chose is not in this survey, so another is shown.")
@@ -204,6 +211,11 @@ class SurveyPanel(Panel):
         chart = many_fits.theta_cloud(view.fits, view.survey.method == "sibly", self._pick)
         typical, ends = view.fits["return_rate"].median(), np.array([1e-3, 100])
         chart.line(ends, typical / ends, INK, f"median r_m·θ: {show(typical, 2)}", dash="dotted")
+        # These dots hide one another, and would pass for a few dozen.
+        if len(piled := view.fits[view.fits["status"] == "lower limit"]) > 1:
+            top = min(piled["r_m"].max(), _HIGHEST_LABEL)
+            label = f"{len(piled):,} fits in this stripe"
+            chart.text(piled["theta"].min(), top, label, align="start", offset=(6, 6))
         if view.has_counts and self._shows("counts", "fit", "intervals"):
             many_fits.mark_picked(chart, view.fits.loc[[view.series]])
         return chart
@@ -268,15 +280,17 @@ def _funnel(found: Survey) -> Table:
     return Table(rows, ["Rule", "Series left"], "The screening", False)
 
 
-def _sentence(view: SurveyView) -> str:
-    fits = view.fits
-    concave = fits[fits["theta"] < 1]
+def _concave_share(fits: pd.DataFrame) -> str:
     total = counted(len(fits), "GPDD series", "GPDD series")
-    text = f"Of {total}, {percent(len(concave) / len(fits))} get a concave fit."
-    if len(concave):
-        absurd = (concave["r_m"] > PLAUSIBLE_R_M) | (concave["theta"] < 0)
-        text += (
-            f" In {percent(absurd.mean())} of those, the curve says that a sparse population "
-            "multiplies more than twentyfold in one step."
-        )
-    return text
+    return f"Of {total}, {percent((fits['theta'] < 1).mean())} get a concave fit."
+
+
+def _absurd_share(fits: pd.DataFrame) -> str:
+    concave = fits[fits["theta"] < 1]
+    if concave.empty:
+        return ""
+    absurd = (concave["r_m"] > PLAUSIBLE_R_M) | (concave["theta"] < 0)
+    return (
+        f"In {percent(absurd.mean())} of those, the curve says that a sparse population "
+        "multiplies more than twentyfold from one count to the next."
+    )

@@ -1,4 +1,4 @@
-"""The fits of a class, each to a census of its own, as one cloud."""
+"""The fits of a class, each to a series of its own, as one cloud."""
 
 import numpy as np
 import pandas as pd
@@ -31,7 +31,7 @@ def class_cloud(estimates: Floats, truth: GrowthModel | None) -> Picture:
     theta, r_m = fits["theta"].clip(*THETA_RANGE), fits["r_m"].clip(*_RATES)
     across = Axis("Fitted θ (log scale)", THETA_RANGE[0] / 2, THETA_RANGE[1] * 2, log=True)
     up = Axis("Fitted r_m (log scale)", _RATES[0] / 2, _RATES[1] * 2, log=True)
-    title = f"The class: {counted(len(fits), 'census', 'censuses')}, each with its best fit"
+    title = f"The class: {counted(len(fits), 'series', 'series')}, each with its best fit"
     chart, ends = Chart(title, across, up, wide=True, name="class"), np.array(THETA_RANGE)
     if fits.empty:
         return Picture("No one has an estimate yet.", [chart])

@@ -31,7 +31,7 @@ def gully_of(panel: type[GullyPanel], formula: Formula) -> Any:
     return for_formula(
         (FormulaGully, panel),
         formula,
-        ("theta", "r_m", "path"),
+        ("theta", "r_m", "path", "rivals"),
         lambda name: {"when": lambda it: name in (it.across, it.up)},
         across=Choice(x, names, "Across"),
         up=Choice(y, names, "Up"),

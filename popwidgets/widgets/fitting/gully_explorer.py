@@ -14,8 +14,22 @@ from ...core.fitting.fits import nelder_mead_path, prototype_of
 from ...core.fitting.gully import likelihood_surface
 from ...core.fitting.solvers.theta_search import THETA_RANGE
 from ...core.formula import Formula
-from ...core.models import Exponential, Ricker, ThetaLogistic
-from ...kit import COMPARISON, TRUTH, Axis, Chart, Number, Picture, Switch, Times, Whole, action
+from ...core.models import Exponential, GrowthModel, Ricker, ThetaLogistic
+from ...kit import (
+    COMPARISON,
+    FIT,
+    GUIDE,
+    TRUTH,
+    Axis,
+    Chart,
+    Number,
+    Picture,
+    Switch,
+    Times,
+    Whole,
+    action,
+)
+from ...kit.palette import Style
 from ..counts import census_charts as charts
 from .formula_gully import gully_of
 from .gully_panel import Ground, GullyPanel, GullyPoint
@@ -24,6 +38,7 @@ from .surface_charts import mark_yours, on_surface, profile_chart, surface_chart
 _THETAS = np.geomspace(*THETA_RANGE, 601)
 _THETA_AXIS = Axis("Shape θ (log scale)", *THETA_RANGE, log=True)
 _ROWS = 400
+_RIVALS = {0.1: "dotted", 1.0: "solid", 10.0: "dashed"}
 
 
 class GullyExplorer(GullyPanel):
@@ -42,6 +57,8 @@ class GullyExplorer(GullyPanel):
         Whether r_m follows θ along the floor of the gully.
     path
         Show the route of the Nelder–Mead search.
+    rivals
+        Also draw the best curves with θ = 0.1, 1 and 10, and say which the counts rule out.
     left_out
         The times at which the transitions to leave out start.
     skipped
@@ -52,6 +69,7 @@ class GullyExplorer(GullyPanel):
     r_m = Number(0.5, 1e-3, 1e3, "Maximum growth r_m", log=True, least=1e-9, most=1e9)
     ride = Switch(True, "θ slider rides the gully floor")
     path = Switch(False, "Show Nelder–Mead's path")
+    rivals = Switch(False, "Show the best θ = 0.1, 1 and 10")
     left_out = Times("Transitions left out", hint="Click a point, or type the time it starts.")
     skipped = Whole(0, 0, 15, "Early transitions left out", most=10**9)
 
@@ -123,6 +141,15 @@ class GullyExplorer(GullyPanel):
             chart.points(*at, TRUTH, "truth", marker="cross", size=10)
         return chart
 
+    def _draw_rivals(self, chart: Chart, point: GullyPoint) -> None:
+        if self._formula or not self.rivals:
+            return
+        low, high = point.interval
+        for theta, rival in self._remember(_rivals, self._fitted_census()).items():
+            style, verdict = (FIT, "fits") if low <= theta <= high else (GUIDE, "ruled out")
+            look = Style(style.colour, _RIVALS[theta])
+            charts.draw_curve(chart, rival, look, f"θ = {theta:g}: {verdict}")
+
     def _profile_chart(self, point: GullyPoint) -> Chart:
         yours, losses = (self.theta, point.loss), point.surface.floor["loss"].to_numpy()
         chart = profile_chart(_THETA_AXIS, "θ", _THETAS, losses, point.interval, yours)
@@ -150,6 +177,13 @@ class GullyExplorer(GullyPanel):
     def _move(self, theta: float, r_m: float) -> None:
         point = {"theta": type(self).theta.nearest(theta), "r_m": type(self).r_m.nearest(r_m)}
         self.settings_form.update(point, follow=False)
+
+
+def _rivals(census: Census) -> dict[float, GrowthModel | None]:
+    """Where a θ finds no curve that falls to a K, the best that it can do is a level line."""
+    level = exact_fit(census, "exponential").model
+    best = {theta: exact_fit(census, fixed={"theta": theta}).model for theta in _RIVALS}
+    return {theta: it if on_surface(it) else level for theta, it in best.items()}
 
 
 def _survey(census: Census, rows: int) -> Ground:

@@ -77,6 +77,9 @@ class GullyPanel(TakesFormula):
     def _sentence(self, point: GullyPoint) -> str:
         raise NotImplementedError
 
+    def _draw_rivals(self, chart: Chart, point: GullyPoint) -> None:
+        """Other curves, under those of the truth, the best fit and the point."""
+
     def _fitted_census(self) -> Census:
         early = self.census.pairs.time[: self.skipped].tolist()
         return self._remember(Census.without, self.census, *sorted({*early, *self.left_out}))
@@ -98,6 +101,7 @@ class GullyPanel(TakesFormula):
         # In a step, a stray click must not change what no control there can put back.
         if self.logic.step is None or self._offers("left_out"):
             chart.on_click = self._on_click
+        self._draw_rivals(chart, point)
         charts.draw_curve(chart, self.truth, TRUTH, "true curve")
         charts.draw_curve(chart, point.surface.fit.model, FIT, "best fit")
         charts.draw_curve(chart, point.model, YOURS, "your curve")

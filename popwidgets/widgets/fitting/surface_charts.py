@@ -97,7 +97,7 @@ def profile_chart(
     """The `losses` along a gully's floor, and `yours`: a value, and the loss of your point."""
     allowed, depth = allowed_loss(0.95), min(max(6.0, 1.1 * losses.max()), 30.0)
     height = Axis("Loss of log-likelihood", -0.08 * depth, depth)
-    chart = Chart("Profile of the gully floor", across, height, height=200)
+    chart = Chart(f"Profile likelihood of {name}", across, height, height=200)
     chart.span(*interval, FIT, f"95% interval of {name}")
     chart.hline(allowed, GUIDE, f"a loss of {allowed:.2f}", dash="dashed")
     chart.line(values, losses, INK, "floor", width=1.75)

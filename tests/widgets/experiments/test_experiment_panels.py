@@ -131,6 +131,14 @@ def test_without_the_gpdd_the_survey_is_real_and_says_what_it_lacks(make):
         _ = panel.result
 
 
+def test_the_surveys_histogram_keeps_r_m_back_and_its_cloud_counts_the_pile(make):
+    alone = make(pw.SurveyPanel, controls=[], charts=["histogram"])
+    assert alone.sentence == "Of 1,044 GPDD series, 85% get a concave fit."
+    (cloud,) = make(pw.SurveyPanel, controls=[], charts=["cloud"]).picture.charts
+    (label,) = [it.detail[0] for it in cloud.layers if it.kind == "text"]
+    assert label == [f"{(pw.survey_fits()['theta'] < 0.001001).sum()} fits in this stripe"]
+
+
 def test_the_survey_is_the_same_with_and_without_the_gpdd(make, request, monkeypatch):
     def birds():
         panel = make(pw.SurveyPanel, taxon="Birds", charts=["histogram", "cloud"])

@@ -113,3 +113,27 @@ def test_a_gpdd_series_is_found_by_name(with_gpdd):
     assert not picker.standing_in
     with pytest.raises(pw.PopwidgetsError, match="no counts for the id 99999"):
         pw.DataPicker(gpdd=99999)
+
+
+def rivals_of(panel):
+    return [it for it in panel.picture.charts[0].layers if it.label.startswith("θ = ")]
+
+
+def test_the_rivals_are_ruled_out_as_the_interval_says():
+    panel = pw.GullyExplorer(HERD, charts=["curve"])
+    assert not rivals_of(panel)
+    panel.rivals = True
+    low, high = pw.fit(HERD).interval("theta")
+    assert 1 < low < 10 < high
+    rivals = rivals_of(panel)
+    assert [it.label for it in rivals] == ["θ = 0.1: ruled out", "θ = 1: ruled out", "θ = 10: fits"]
+    line = np.polyfit(HERD.pairs.N, HERD.pairs.r, 1)
+    assert rivals[1].y == pytest.approx(np.polyval(line, rivals[1].x))
+
+
+def test_a_rival_with_no_carrying_capacity_is_level():
+    quickening = [100, 110, 119, 135, 150, 178, 205, 250]
+    rivals = rivals_of(pw.GullyExplorer(quickening, rivals=True, charts=["curve"]))
+    assert len(rivals) == 3
+    for rival in rivals:
+        assert rival.y == pytest.approx(np.log(2.5) / 7)
