@@ -5,15 +5,26 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser import panels
+from tests.browser import panels, steps
 from tests.browser.access import check_access
-from tests.browser.driving import settle, wait_until
+from tests.browser.driving import settle, visit, wait_until
 
 
 def download(panel, kind):
     with panel.page.expect_download() as started:
         panel.get_by_role("button", name=kind, exact=True).click()
     return io.BytesIO(started.value.path().read_bytes())
+
+
+def test_a_student_uncovers_r_m_in_the_survey_with_no_gpdd(new_page, server_for):
+    page = visit(new_page(), server_for().lesson_url("03-gully"), scroll=False)
+    step = steps.open_step(page, 8)
+    expect(step).to_contain_text("85% of the fits are concave")
+    assert "83%" not in step.inner_text() and "implausible" not in step.inner_text()
+    steps.predict(step, 2)
+    expect(step).to_contain_text("As you predicted")
+    expect(step.locator(".pw-chart")).to_contain_text("fits in this stripe")
+    assert "In 83% of those" in panels.sentence(step)
 
 
 @pytest.mark.parametrize(
