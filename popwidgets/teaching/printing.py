@@ -38,7 +38,7 @@ def options_of(asked: Mapping[str, Any]) -> Sequence[str]:
 
 def asking(asked: Mapping[str, Any], answer: str | None = None) -> str:
     """A question's prompt and options. With no `answer`, which is HTML, there is room to write."""
-    kind, options = asked["kind"], options_of(asked)
+    kind, options = "choice" if "concept" in asked else asked["kind"], options_of(asked)
     name = "Vote" if "evidence" in asked else "Call it" if "cases" in asked else _KINDS[kind]
     if "lesson" in asked:
         name = f"Recall, from “{written(asked, asked['title'])}”"
@@ -100,7 +100,7 @@ def answer_to(asked: Mapping[str, Any], progress: Mapping[str, Any]) -> tuple[st
         shown = progress.get("shown")
         return "", f"{shown}, with the controls as they start" if shown else ""
     if asked["kind"] == "predict":
-        return "Outcome", asked["outcome"]
+        return "" if "concept" in asked else "Outcome", asked["outcome"]
     return "", asked.get("shown") or asked.get("right") or asked["explanation"]
 
 

@@ -5,6 +5,7 @@ import { Store, UNSAVED, page } from "../kit/keeping/storage.js";
 import { KINDS, standing } from "./answers.js";
 import { renderCall } from "./call.js";
 import { caseFile, filedWithVote } from "./case_file.js";
+import { conceptReply, keptForConcept } from "./concept.js";
 import { field, remindToSave } from "./fields.js";
 import { change, compared, currentAnswer, isNear, isOffered, markAgain, readings, submit } from "./marking.js";
 import { rewrite, written } from "./markup.js";
@@ -41,6 +42,7 @@ function reply(question, record, inStep) {
   if (state === "right") return [...explained("✓ Right."), ...reworded];
   if (state === "shown") return explained(`The answer is ${record.outcome}.`);
   if (!record.submitted || isRetrying(record) || (kind === "predict" && inStep)) return [];
+  if (question.concept) return conceptReply(question, record);
   if (question.evidence) return said("Filed.", "Your vote is in the case file.");
   if (kind === "predict") {
     if (!record.revealed) return said("Noted.", "Now go and find out.");
@@ -115,7 +117,8 @@ function render({ model, el, signal }) {
     } else if (question.follows && now.right === undefined && !now.axis) {
       draw(now.problem ?? NO_PICTURE);
     } else {
-      submit(store, question, answer, now.evidence ? filedWithVote(store, now) : outcomeNow(now, answer, record.values));
+      const kept = now.evidence ? filedWithVote(store, now) : outcomeNow(now, answer, record.values);
+      submit(store, question, answer, { ...kept, ...keptForConcept(store, question) });
       afterSubmitting();
     }
   };
@@ -158,7 +161,7 @@ function render({ model, el, signal }) {
   const card = element(
     "div",
     { class: "pw-card pw-question", "data-key": question.key, "data-kind": kind },
-    element("div", { class: "pw-kind" }, file ? "The case file" : KINDS[kind]),
+    element("div", { class: "pw-kind" }, file ? "The case file" : KINDS[question.concept ? "choice" : kind]),
     file,
     inputs,
     made,

@@ -18,6 +18,8 @@ from .sources import digest
 from .states import SCRIPTED
 
 HOME = "index.html"
+# No lesson's id starts like this.
+GLOSSARY = "_glossary.html"
 _SCRIPTS = ("theme", "browsers", "landing", "player")
 _HERE = Path(__file__).parent
 _TEMPLATE = _HERE.parent / "server" / "template"
@@ -49,6 +51,8 @@ class Pages:
     def __init__(self, course: Course, lessons: list[Lesson], live: str) -> None:
         self._pages, self._live = {it: page_of(it) for it in lessons}, live
         self.assets = {f"assets/{name}": content for name, content in _assets()}
+        figures = [it.figure_file for it in lessons if it.has_figure]
+        self.assets |= {f"assets/figures/{it.name}": it.read_bytes() for it in figures}
         self._site = {
             "base_url": HOME,
             "lessons": lessons,
@@ -57,14 +61,20 @@ class Pages:
             "course": course.id,
             "card_style": self._asset("cards.css"),
             "page_of": page_of,
+            "figure_of": lambda lesson: self._asset(f"figures/{lesson.figure_file.name}"),
             "scripts": {it: self._asset(f"{it}.js") for it in _SCRIPTS},
             "themes": [self._asset("static.css"), self._asset("dark.css")],
+            "glossary": GLOSSARY,
             "version": __version__,
             "asset": self._asset,
         }
 
     def landing(self) -> str:
         return _TEMPLATES.get_template("landing.html").render(site=self._site)
+
+    def glossary(self, definitions: list[tuple[str, str]]) -> str:
+        template = _TEMPLATES.get_template("glossary.html")
+        return template.render(site=self._site, definitions=definitions)
 
     def lesson(self, lesson: Lesson, frames: str, handout: str) -> str:
         """`frames` is the folder of its recorded outputs, and `handout` the script for printing."""
@@ -79,7 +89,7 @@ class Pages:
         )
 
     def _asset(self, name: str) -> str:
-        return f"assets/{name}?v={digest(self.assets[f'assets/{name}'])[:8]}"
+        return f"assets/{quote(name)}?v={digest(self.assets[f'assets/{name}'])[:8]}"
 
 
 def _assets() -> Iterator[tuple[str, bytes]]:
