@@ -72,6 +72,14 @@ def test_practice_is_shuffled_the_same_way_every_time(panel):
     assert one == other != cases and sorted(one, key=lambda it: it["census.seed"]) == cases
 
 
+def test_printing_a_call_leaves_its_controls_where_they_were(panel):
+    how = {"check": lambda it: it.theta > 2, "solution": {"theta": 3}}
+    step = Step("s", "S", "Text.", panel, task=call(panel, **how))
+    panel.refresh()
+    to_do(step.stages)
+    assert panel.theta == 1
+
+
 def test_on_paper_the_outcome_is_overleaf(panel):
     step = Step("s", "S", "Text.", panel, task=call(panel))
     panel.refresh()

@@ -35,12 +35,15 @@ def to_do(step: Stages) -> str:
 
 def _to_call(step: Stages, task: str) -> str:
     """The first case, with its outcome overleaf."""
-    assert step.cases
+    assert step.cases and step.logic
+    before = step.logic.state
     stated = step.cases.progress.get("live", "")
     front = printing.step(step.opening, still_of(replace(step.still(), sentence=stated)) + task)
     step.withhold(False)
     step.cases.solve()
     back = still_of(replace(step.still(), sentence=step.cases.progress.get("answer", "")))
+    # A static page is recorded next, and must not open with the controls at the answer.
+    step.logic.restore(before)
     step.withhold(True)
     return printing.ending_a_sheet(front) + printing.step_continued(step.opening, back)
 
