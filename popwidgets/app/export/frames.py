@@ -6,6 +6,8 @@ static/frames.js undoes both.
 
 import json
 import math
+import zlib
+from base64 import b64encode
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -28,6 +30,12 @@ def as_json(value: Any) -> str:
     return json.dumps(_finite(value), separators=(",", ":"))
 
 
+def deflated(descriptions: Mapping[Any, str]) -> str:
+    """Texts of JSON, by their frames' numbers. Neighbours are much alike, and pack well."""
+    whole = ",".join(f'"{number}":{text}' for number, text in descriptions.items())
+    return b64encode(zlib.compress(f"{{{whole}}}".encode(), 9)).decode()
+
+
 class Packet:
     """Some frames, by their numbers."""
 
@@ -43,8 +51,8 @@ class Packet:
         self.size += len(as_json(self._frames[number]))
 
     @property
-    def first(self) -> int:
-        return min(self._frames)
+    def numbers(self) -> list[int]:
+        return list(self._frames)
 
     @property
     def content(self) -> dict[str, Any]:

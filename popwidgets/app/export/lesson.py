@@ -9,7 +9,7 @@ from ..headless.handout import handout
 from ..headless.process import Report, answer_with, handout_script
 from ..headless.running import run
 from ..lesson import Lesson
-from .frames import Packet, as_json, packets
+from .frames import Packet, as_json, deflated, packets
 from .models import Models
 from .recording import Allowance, Recording
 from .sources import FilesRead
@@ -66,12 +66,17 @@ def _stored(recording: Recording, replay: Any, folder: Path, number: int) -> dic
     """Write the packets. The withheld frame comes with the page, since it is the first seen."""
     made = list(packets(recording.frames)) if replay["sides"] or replay["variants"][1:] else []
     for place, packet in enumerate(made):
-        _write(folder / f"{number}-{place}.js", packet.content)
+        words = deflated({it: recording.descriptions[it] for it in packet.numbers})
+        _write(folder / f"{number}-{place}.js", packet.content | {"described": words})
     withheld = [it["withheld"] for it in replay["variants"][:1] if "withheld" in it]
+    ready = Packet({it: recording.frames[it] for it in withheld}).content
+    first = {"base": recording.base_description} | {
+        str(it): recording.descriptions[it] for it in withheld
+    }
     return {
         "models": list(recording.base),
-        "packets": [packet.first for packet in made],
-        "ready": Packet({it: recording.frames[it] for it in withheld}).content,
+        "packets": [packet.numbers[0] for packet in made],
+        "ready": ready | {"described": deflated(first)},
     }
 
 

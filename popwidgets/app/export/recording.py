@@ -8,6 +8,7 @@ from typing import Any
 
 from ...core.errors import PopwidgetsError
 from ...kit.charts.chart import Chart
+from ...kit.charts.description import described
 from ...kit.charts.surround import caption
 from ...kit.panels.logic import Logic
 from ...teaching.drawing import Drawing
@@ -17,7 +18,7 @@ from ...teaching.own_sample import SAMPLES
 from ...teaching.questions import Question
 from ...teaching.stages import Stages
 from . import pointing
-from .frames import Packet, difference
+from .frames import Packet, as_json, difference
 from .grid import MOST_CONTROLS, Cell, Grid, Side, with_unseen
 from .states import State, parts_state, state_of
 
@@ -59,6 +60,9 @@ class Recording:
         self._tasks = {name: it for name, it in self._asked.items() if isinstance(it, Goal)}
         self._pointable: dict[str, Any] = {}
         self.frames: list[Any] = []
+        # The descriptions of each frame's charts, as JSON, and those of the first state.
+        self.descriptions: list[str] = []
+        self.base_description = ""
         self.warnings: list[str] = []
 
     def record(self, allowance: Allowance, on_progress: Callable[[float], None]) -> dict[str, Any]:
@@ -76,7 +80,7 @@ class Recording:
         least = Grid(with_unseen(logic.form, controls or [], moves), moves, 0)
         sides, room = self._planned(least, allowance)
         self._pointable = pointing.effects(logic, sides) if sides else {}
-        self.base = self._snapshot()
+        self.base, self.base_description = self._snapshot(), self._description()
 
         samples = allowance.samples if step and step.sample and controls is not None else 1
         room /= samples
@@ -114,19 +118,22 @@ class Recording:
             for name, task in self._tasks.items()
         }
         variant["ending"] = [grid.place(it) for it in self._ending if grid.sides]
-        frames, axes = {}, dict[Cell, list[Chart]]()
+        frames, descriptions, axes = {}, {}, dict[Cell, list[Chart]]()
         for cell, nearer in grid.outwards():
             self._go(grid.settings(cell), axes.get(nearer, ()))
             axes[cell] = [Chart("", it.x, it.y, name=it.name) for it in self._logic.axes]
             frames[cell] = difference(self.base, self._snapshot())
+            descriptions[cell] = self._description()
             on_progress(1 / len(grid))
         # The last side changes fastest, as replay.js expects.
         self.frames += [frames[cell] for cell in sorted(frames)]
+        self.descriptions += [descriptions[cell] for cell in sorted(frames)]
         self._go({})
         if self._step and self._step.predict:
             self._step.withhold(True)
             variant["withheld"] = len(self.frames)
             self.frames.append(difference(self.base, self._snapshot()))
+            self.descriptions.append(self._description())
             self._step.withhold(False)
         return variant
 
@@ -143,6 +150,9 @@ class Recording:
     def _snapshot(self) -> dict[str, State]:
         states = {name: state_of(widget) for name, widget in self._followers.items()}
         return {**states, self._parts: parts_state(self._logic.still(), self._pointable)}
+
+    def _description(self) -> str:
+        return as_json([described(it) for it in self._logic.still().charts])
 
     def _planned(self, least: Grid, allowance: Allowance) -> tuple[list[Side], float]:
         """The sides with the dearest first, and how many frames there is room for.

@@ -80,7 +80,7 @@ class Axis:
             same = all(end in (None, held) for end, held in zip(given, (low, high), strict=True))
             if same and low <= least and most <= high and most - least > 0.35 * (high - low):
                 return replace(self, low=previous.low, high=previous.high)
-        grain = _round_step((most - least) / 10)
+        grain = round_step((most - least) / 10)
         margin = 0.04 * (most - least)
         ends = [math.floor((least - margin) / grain), math.ceil((most + margin) / grain)]
         low, high = (
@@ -134,13 +134,13 @@ def _automatic_marks(axis: Axis) -> dict[float, str]:
         values = [lead * 10.0**power for power in powers if power % every == 0 for lead in leads]
     else:
         low, high = (10.0**low, 10.0**high) if axis.log else (low, high)
-        step = max(_round_step((high - low) / 6.2), 1.0 if axis.whole else 0.0)
+        step = max(round_step((high - low) / 6.2), 1.0 if axis.whole else 0.0)
         first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
         values = [n * step for n in range(first, last + 1)]
     return axis._placed(values, axis._labels(values))
 
 
-def _round_step(least: float) -> float:
+def round_step(least: float) -> float:
     """The smallest of 1, 2 or 5 times a power of ten that is at least `least`."""
     decade = 10.0 ** math.floor(math.log10(max(least, 1e-300)))
     return next(lead * decade for lead in (1, 2, 5, 10, 20) if lead * decade >= least)

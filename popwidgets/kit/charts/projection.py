@@ -1,6 +1,7 @@
 """A layer as it falls on the unit square, thinned to what a screen can show."""
 
 import io
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +33,12 @@ def projected(chart: Chart, layer: Layer) -> tuple[Floats, Floats]:
         first = np.unique(cells, return_index=True)[1]
         x, y = x[first], y[first]
     return x, y
+
+
+def runs(y: Floats) -> list[slice]:
+    """The stretches between the gaps."""
+    gaps = [-1, *np.flatnonzero(np.isnan(y)).tolist(), y.size]
+    return [slice(gap + 1, end) for gap, end in pairwise(gaps) if end > gap + 1]
 
 
 def colour_table(layer: Layer) -> NDArray[np.uint8]:

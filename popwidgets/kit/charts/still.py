@@ -4,6 +4,7 @@ from base64 import b64encode
 from html import escape
 
 from .chart import Chart
+from .description import in_words
 from .picture import NOT_IN_XML, Picture, Table, as_printed, in_rows, subscripted
 from .surround import LETTER_WIDTH
 from .svg import image_of
@@ -45,7 +46,7 @@ def _image(chart: Chart, shares: bool, least_height: int) -> str:
     height = chart.height if chart.height > 340 else max(height, least_height)
     file = NOT_IN_XML.sub("", image_of(chart, width, height)).encode()
     return (
-        f'<img class="{"pw-half" if shares else "pw-whole"}" alt="{escape(chart.title)}" '
+        f'<img class="{"pw-half" if shares else "pw-whole"}" alt="{escape(in_words(chart))}" '
         'style="max-width:100%;vertical-align:top" '
         f'src="data:image/svg+xml;base64,{b64encode(file).decode()}">'
     )

@@ -5,7 +5,6 @@ from base64 import b64encode
 from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...core.checks import Floats
 from ..palette import INK, PAPER, Style
 from .chart import Chart, Layer
 from .picture import SUBSCRIPT
-from .projection import png, projected
+from .projection import png, projected, runs
 from .surround import LETTER_WIDTH, axis_label, label_offsets, legend_of, margins, swatch
 
 _DASHES = {"solid": (), "dashed": (7, 6), "dotted": (0.5, 5.5), "dash_dotted": (10, 5, 2, 5)}
@@ -90,7 +89,7 @@ class Plot:
         x, y = projected(self.chart, layer)
         if layer.kind == "text":
             return list(self._texts(layer, x, y))
-        return [self._drawn(layer, x[run], y[run]) for run in _runs(y)]
+        return [self._drawn(layer, x[run], y[run]) for run in runs(y)]
 
     def _drawn(self, layer: Layer, x: Floats, y: Floats) -> str:
         if not x.size:
@@ -112,7 +111,7 @@ class Plot:
             # A dot is a very short line. With no length, Chrome's viewer would drop it from a PDF.
             steps = "".join(f"M{across} {up}h1" for across, up in points.astype(int).tolist())
         else:
-            steps = "".join(_stroke(points[run]) for run in _runs(y))
+            steps = "".join(_stroke(points[run]) for run in runs(y))
         paint = f"fill:{self._colour(style)}"
         if layer.kind != "area":
             paint = f"fill:none;stroke:{self._colour(style)};stroke-width:{style.width * scale:g}"
@@ -199,12 +198,6 @@ def _image(layer: Layer, x: Floats, y: Floats) -> str:
         f'height="{_percent(y[1] - y[0])}" preserveAspectRatio="none"{look} '
         f'href="data:image/png;base64,{b64encode(png(layer, effort=6)).decode()}"/>'
     )
-
-
-def _runs(y: Floats) -> list[slice]:
-    """The stretches between the gaps."""
-    gaps = [-1, *np.flatnonzero(np.isnan(y)).tolist(), y.size]
-    return [slice(gap + 1, end) for gap, end in pairwise(gaps) if end > gap + 1]
 
 
 def _stroke(points: Floats) -> str:

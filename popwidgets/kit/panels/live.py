@@ -10,6 +10,7 @@ from ..browser import outputs
 from ..browser.channel import Download
 from ..browser.host import served
 from ..browser.lifetime import close_all
+from ..charts.description import described
 from ..charts.picture import Picture
 from ..controls.configurable import Controls
 from ..controls.form import LOCK
@@ -134,6 +135,11 @@ class LiveView(Listener):
 
     def _answer(self, request: dict[str, Any]) -> Download | None:
         logic, panel = self._logic, self._panel
+        if "describe" in request:
+            with LOCK:
+                charts = logic.shown.charts if logic.shown else []
+                self.status.send({"described": [described(it) for it in charts]})
+            return None
         with logic.batch():
             if "export" in request:
                 name = re.sub(r"(?<=[a-z])(?=[A-Z])", "-", type(panel).__name__).lower()

@@ -3,6 +3,7 @@
 import { Channel } from "../browser/channel.js";
 import { NEAR_THE_SCREEN, button, element, keepKeys, setText, subscripted } from "../browser/dom.js";
 import { lectureButton } from "../browser/lecture.js";
+import { describer } from "../charts/description/descriptions.js";
 
 const CLICK_SLACK = 5;
 
@@ -14,7 +15,7 @@ function watchPointer(panel, channel, signal) {
   panel.addEventListener("pointerdown", (down) => {
     const chart = down.target.closest(".pw-click, .pw-drag, .pw-select");
     const index = chartsOf(panel).indexOf(chart);
-    if (index < 0 || down.button !== 0) return;
+    if (index < 0 || down.button !== 0 || down.target.closest(".pw-describer")) return;
     const plot = chart.querySelector(".plotarea_background");
     const can = (way) => chart.classList.contains(`pw-${way}`);
     const place = (event) => {
@@ -66,6 +67,7 @@ function render({ model, el, signal }) {
   let refusal = "";
   let written = {};
   let panel;
+  const describeCharts = describer(model, () => (panel ? chartsOf(panel) : []), signal);
 
   const channel = new Channel(model, el, signal, (problem) => {
     refusal = problem;
@@ -95,15 +97,6 @@ function render({ model, el, signal }) {
     panel?.toggleAttribute("data-whole", model.get("opened_out"));
     if (document.activeElement === opener && el.closest(".pw-step")) {
       (model.get("opened_out") ? panel : el.closest(".pw-step")).scrollIntoView({ block: "start" });
-    }
-  }
-
-  function describeCharts() {
-    for (const chart of panel ? chartsOf(panel) : []) {
-      const title = chart.querySelector(".pw-chart-title")?.textContent;
-      const figure = chart.querySelector(".bqplot.figure");
-      figure?.setAttribute("role", "img");
-      figure?.setAttribute("aria-label", `${title}. ${model.get("status").sentence ?? ""}`);
     }
   }
 

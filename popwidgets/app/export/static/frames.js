@@ -32,6 +32,11 @@ function taken(src) {
   });
 }
 
+function inflated(text) {
+  const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
+
 export class Frames {
   constructor(place, { packets, ready }) {
     Object.assign(this, { place, firsts: packets, loading: new Map(), loaded: [ready] });
@@ -41,6 +46,12 @@ export class Frames {
   at(number) {
     const packet = this.loaded.find(({ frames }) => number in frames);
     return packet && withTexts(packet.frames[number], packet.texts);
+  }
+
+  // The descriptions of the charts of a frame that has come, or of "base".
+  async described(number) {
+    const packet = this.loaded.find(({ frames }) => number in frames) ?? this.loaded[0];
+    return (await (packet.descriptions ??= inflated(packet.described)))[number];
   }
 
   fetch(number) {

@@ -26,7 +26,7 @@ export class Replay {
       // In turn, since one may have to wait for its frame.
       if (answer) model.answer = (message) => (this.queue = this.queue.then(() => answer(message)).catch(console.error));
     }
-    this.show(this.isWithheld ? this.frames.at(this.variant.withheld) : {});
+    this.show(this.isWithheld ? this.variant.withheld : "base");
   }
 
   numberOf(cell) {
@@ -55,12 +55,13 @@ export class Replay {
     }
     this.isOwnMove = isOwnMove && (this.isOwnMove || String(cell) !== String(this.cell));
     this.cell = cell;
-    this.show(isFirst ? {} : this.frames.at(number));
+    this.show(isFirst ? "base" : number);
     return "";
   }
 
-  show(frame) {
-    const states = merged(this.base, frame);
+  show(number) {
+    const states = merged(this.base, this.frames.at(number) ?? {});
+    this.shown = number;
     this.paints += 1;
     // The status is last, since it describes the charts.
     const inOrder = Object.entries(this.models).sort(([, one], [, other]) => (one === this.status) - (other === this.status));
@@ -109,6 +110,7 @@ export class Replay {
   }
 
   async onStatus(model, _name, request) {
+    if (request.describe) return model.emit("msg:custom", { described: await this.descriptions() });
     let problem = "";
     if (request.pointer) problem = await this.point(request);
     if (request.reset) await this.reset();
@@ -117,6 +119,13 @@ export class Replay {
       notice.scrollIntoView({ block: "nearest" });
     }
     model.update({ reply: { id: request.id, problem } });
+  }
+
+  // Safari before 16.4 cannot unpack them. It has the panel's sentence.
+  descriptions() {
+    if (globalThis.DecompressionStream) return this.frames.described(this.shown);
+    const words = [this.status.get("status").sentence, "A fuller description needs a newer browser."];
+    return Object.values(this.models[this.parts].state.parts).map(() => ({ words, tables: [] }));
   }
 
   async point({ pointer, chart, at }) {
