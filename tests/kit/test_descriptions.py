@@ -31,7 +31,8 @@ def rows_of(chart):
     [
         (
             4 - X,
-            "a line that falls from (0, 4) to the bottom edge at (9, −5), straight. It crosses zero at 4.",
+            "a line that falls from (0, 4) to the bottom edge at (9, −5), straight. "
+            "It crosses zero at 4.",
         ),
         (
             4 - X**2 / 25,
@@ -39,12 +40,14 @@ def rows_of(chart):
         ),
         (X**2 / 25, "a line that rises from (0, 0) to (10, 4), sagging through (5, 1)."),
         (
-            4 - (X - 5) ** 2 / 4,
-            "a line that starts at (0, −2.25), rises to a peak at (5, 4) and falls to (10, −2.25). It crosses zero at 1 and 9.",
+            4 - (X - 5) ** 2 * 0.16 - 1,
+            "a line that starts at (0, −1), rises to a peak at (5, 3) "
+            "and falls to (10, −1). It crosses zero at 0.67 and 9.3.",
         ),
         (
             np.minimum(X, 4),
-            "a line that rises from (0, 0) to (10, 4), bulging upwards through (4, 4). It is nearly level from 3.9 on.",
+            "a line that rises from (0, 0) to (10, 4), bulging upwards through (4, 4). "
+            "It is nearly level from 3.9 on.",
         ),
         (0 * X + 2, "a level line at 2."),
     ],
@@ -132,9 +135,11 @@ def test_named_bars_are_read_from_the_top_and_a_stacked_one_by_its_length():
 
 
 def test_ticks_that_stand_for_other_values_are_not_read_as_numbers():
-    chart = blank(kit.Axis("θ", 0, 10, ticks={0: "0.1", 5: "1", 10: "10"}))
+    chart = blank(kit.Axis("θ", 0, 10, ticks={0: "low", 5: "1", 10: "10"}))
     chart.points([5, 7], [1, 2])
     assert said(chart) == "2 points at (1, 1) and (between 1 and 10, 2)."
+    chart.x = kit.Axis("θ", 0, 10, ticks={0: "0.1", 5: "1", 10: "10"})
+    assert said(chart) == "2 points at (1, 1) and (2.5, 2)."
 
 
 def test_a_band_a_tint_rules_and_text():

@@ -77,7 +77,7 @@ def _rules(kind: str, rules: list[tuple[float, Floats]], ruler: Ruler, along: Ru
     lead = f"{len(rules)} {kind.split()[1]} lines" if rules[1:] else f"{kind} line"
     if len(rules) <= MOST_LISTED:
         each = [
-            ruler(at) + (f" (from {along.extent(ends)})" if SLIGHT < np.ptp(ends) < 0.99 else "")
+            ruler(at) + (f" (over {along.extent(ends)})" if SLIGHT < np.ptp(ends) < 0.99 else "")
             for at, ends in rules
         ]
         return Account(f"{lead} at {listed(each)}")

@@ -32,6 +32,7 @@ class Ruler:
     """Reads one axis. `way` is "across" or "up"."""
 
     def __init__(self, axis: Axis, way: str) -> None:
+        axis = _as_marked(axis)
         self.axis, self._way = axis, way
         self.name = axis.label or f"Place {way}"
         self.ticks = dict(sorted(axis.marks().items()))
@@ -96,9 +97,15 @@ class Ruler:
         if not self.has_numbers:
             return f"{name.removesuffix(': no name')}, marked {', '.join(self.ticks.values())}."
         log = ", on a log scale" * (self.axis.log and "log" not in self.axis.label)
-        # An axis that runs a little past 100%, to make room, is read as ending there.
-        ends = [next((it for it in self.ticks if abs(it - end) < 0.06), end) for end in (0, 1)]
-        ends = list(self.ticks) if self._named else ends if self.axis.percent else [0, 1]
+        ends = [0.0, 1.0]
+        if self._named:
+            ends = list(self.ticks)
+        elif self.axis.percent:
+            # One that runs a little past 100%, to make room, is read as ending there.
+            ends = [next((it for it in self.ticks if abs(it - end) < 0.06), end) for end in ends]
+        elif self.axis.whole and self._span > 2:
+            low, high = sorted(map(self.axis.value, ends))
+            ends = sorted(self.axis.position([math.ceil(low - HAIR), math.floor(high + HAIR)]))
         return f"{name}, from {self(ends[0])} to {self(ends[-1])}{log}."
 
     def stops(self, low: float, high: float) -> Floats:
@@ -119,7 +126,7 @@ class Ruler:
             if abs(value) < span * 10.0 ** -(digits + 2):
                 return f"0{unit}"
             # On an axis from 1960 to 1986, two digits would say nothing.
-            beyond = math.floor(math.log10(abs(value))) - math.floor(math.log10(span / 2)) + 1
+            beyond = math.floor(math.log10(abs(value))) - math.floor(math.log10(span / 5)) + 1
             digits += max(0, beyond)
         text = show(value, min(digits, 12))
         # A year has no comma.
@@ -152,6 +159,19 @@ def some_of(count: int, most: int = MOST_ROWS) -> Any:
 
 def is_inside(positions: Floats) -> Any:
     return np.abs(positions - 0.5) <= 0.5 + HAIR
+
+
+def _as_marked(axis: Axis) -> Axis:
+    """A grid that is drawn by its rows' numbers may be marked with a scale of its own."""
+    if not isinstance(axis.ticks, Mapping) or len(axis.ticks) < 3 or _are_rows(list(axis.ticks)):
+        return axis
+    places, values = axis.position(list(axis.ticks)), [*map(_number, axis.ticks.values())]
+    if not (np.array(values) > 0).all() or np.allclose(values, list(axis.ticks), rtol=0.01):
+        return axis
+    slope, start = np.polyfit(places, np.log10(values), 1)
+    if not np.allclose(start + slope * places, np.log10(values), atol=0.005):
+        return axis
+    return Axis(axis.label, 10**start, 10 ** (start + slope), log=True, ticks=tuple(values))
 
 
 def _number(text: str) -> float:

@@ -31,8 +31,8 @@ def described(chart: Chart) -> dict[str, Any]:
     read = Rulers(Ruler(chart.x, "across"), Ruler(chart.y, "up"))
     words, tables, unseen = [], [], legend_of(chart)
     for layer, is_joined in _things(chart):
-        if account := _account(layer, is_joined, read):
-            name, count = _name(layer), len(account.rows) - 1
+        if account := _account(chart, layer, is_joined, read):
+            name, count = _name(chart, layer), len(account.rows) - 1
             unseen.pop(layer.label, None)
             words.append(f"{name}: {account.words}.")
             if count > 0:
@@ -76,7 +76,7 @@ def _look(layer: Layer) -> tuple[str, str, str]:
     return kind, layer.style.colour, layer.style.dash if kind == "line" else "solid"
 
 
-def _name(layer: Layer) -> str:
+def _name(chart: Chart, layer: Layer) -> str:
     kind, colour, dash = _look(layer)
     if kind == "text":
         return "Text"
@@ -85,7 +85,10 @@ def _name(layer: Layer) -> str:
     )
     if layer.label:
         return f"{layer.label} ({look})" if look else layer.label
-    return f"In {look}" if colour in _COLOURS else "Also"
+    if colour in _COLOURS:
+        return f"In {look}"
+    alike = {it.label for it in chart.layers if it.label and it.style.colour == colour}
+    return f"In the colour of “{alike.pop()}”" if len(alike) == 1 and colour != "ink" else "Also"
 
 
 def _joins(line: Layer, points: Layer) -> bool:
@@ -105,8 +108,8 @@ def _merged(layers: list[Layer]) -> Layer:
     return replace(first, x=x, y=y, detail=(texts,))
 
 
-def _account(layer: Layer, is_joined: bool, read: Rulers) -> Account | None:
-    x, y = read.x.axis.position(layer.x), read.y.axis.position(layer.y)
+def _account(chart: Chart, layer: Layer, is_joined: bool, read: Rulers) -> Account | None:
+    x, y = chart.x.position(layer.x), chart.y.position(layer.y)
     if layer.kind == "image":
         return of_map(x, y, layer.detail[0], read)
     y[np.isnan(x)] = np.nan
