@@ -16,6 +16,7 @@ const VERDICTS = {
   shown: "Answer shown",
 };
 export const EARLIER = "Your earlier answers";
+export const RECALLED = "Recalled from earlier lessons, and not marked";
 const SHEET_STYLE = `
   body { font: 16px/1.5 system-ui, sans-serif; max-width: 44rem; margin: 2rem auto; padding: 0 1rem }
   li { list-style: disc; margin: 1.2rem 0; break-inside: avoid }
@@ -91,7 +92,7 @@ export function lessonWork(store, questions) {
 }
 
 export function sheetRow(record) {
-  const labels = { predict: "You predicted", task: record.shown ? "You were shown" : "You found" };
+  const labels = { predict: record.evidence ? "You voted" : "You predicted", task: record.shown ? "You were shown" : "You found" };
   const label = (text) => element("small", {}, `${text}: `);
   const line = (text, ...rest) => element("p", {}, label(text), ...rest);
   const hasOutcome = record.revealed && standing(record) !== "right" && typeof record.outcome === "string";
@@ -101,20 +102,24 @@ export function sheetRow(record) {
     {},
     element("p", {}, element("strong", {}, ...subscripted(record.prompt))),
     record.answer ? line(labels[record.kind] ?? "Your answer", element("span", { class: "answer" }, ...answer)) : "",
+    Array.isArray(record.history) && record.history.length ? line("Your earlier votes", record.history.join(" → ")) : "",
     hasOutcome ? line(record.kind === "predict" ? "The outcome" : "The answer", ...subscripted(record.outcome)) : "",
     element(
       "small",
       {},
       record.step ? `Step ${record.step} · ` : "",
-      `${KINDS[record.kind]} · ${verdict(record)}`,
+      `${record.evidence ? "Vote" : KINDS[record.kind]} · ${verdict(record)}`,
       record.first && record.first !== record.answer ? ` · First answer: ${record.first}` : "",
     ),
   );
 }
 
 export function sheetPage(work, title, askedNow) {
-  const rows = work.answers.map(sheetRow);
-  const earlier = rows.splice(askedNow);
+  const rows = work.answers.slice(0, askedNow).map(sheetRow);
+  const others = (heading, isRecalled) => {
+    const records = work.answers.slice(askedNow).filter(({ recalled }) => Boolean(recalled) === isRecalled);
+    return records.length ? [element("h2", {}, heading), element("ol", {}, ...records.map(sheetRow))] : [];
+  };
   const when = new Date(work.saved).toLocaleString("en-GB", { dateStyle: "long", timeStyle: "short" });
   const html = element(
     "html",
@@ -133,7 +138,8 @@ export function sheetPage(work, title, askedNow) {
       element("h1", {}, title),
       element("p", {}, [work.name, work.id, when].filter(Boolean).join(" · ")),
       element("ol", {}, ...rows),
-      ...(earlier.length ? [element("h2", {}, EARLIER), element("ol", {}, ...earlier)] : []),
+      ...others(RECALLED, true),
+      ...others(EARLIER, false),
       element("script", { type: "application/json", id: FORMAT }, workText(work)),
     ),
   );

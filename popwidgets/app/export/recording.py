@@ -1,7 +1,7 @@
 """Takes one panel through every cell of its grid, and keeps what the page would have shown."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -82,15 +82,20 @@ class Recording:
         self._pointable = pointing.effects(logic, sides) if sides else {}
         self.base, self.base_description = self._snapshot(), self._description()
 
+        cases = step.cases if step else None
         samples = allowance.samples if step and step.sample and controls is not None else 1
-        room /= samples
+        count = len(cases.cases) if cases else samples
+        # A Call has each cell with its outcome and without.
+        room /= count * (2 if cases else 1)
         variants = []
-        for sample in range(samples):
-            if samples > 1 and step:
-                step.use_sample(sample + 1)
-                self._first = logic.state
+        for number in range(count):
+            if step and cases:
+                step.call(number, "judged")
+            elif step and samples > 1:
+                step.use_sample(number + 1)
+            self._first = logic.state if count > 1 else self._first
             grid = Grid(sides, moves and self._moves(), room, self._words, self._clickable(sides))
-            variants.append(self._sweep(grid, lambda share: on_progress(share / samples)))
+            variants.append(self._sweep(grid, lambda share: on_progress(share / count)))
         self._check_tasks(is_still=controls is None)
         return {
             "parts": self._parts,
@@ -107,7 +112,7 @@ class Recording:
         }
 
     def _sweep(self, grid: Grid, on_progress: Callable[[float], None]) -> dict[str, Any]:
-        """Add a frame for each cell, and then one with the outcome withheld."""
+        """Add a frame for each cell, and then those with the outcome withheld."""
         variant: dict[str, Any] = {
             "first": len(self.frames),
             "stops": grid.stops,
@@ -118,24 +123,40 @@ class Recording:
             for name, task in self._tasks.items()
         }
         variant["ending"] = [grid.place(it) for it in self._ending if grid.sides]
-        frames, descriptions, axes = {}, {}, dict[Cell, list[Chart]]()
+        frames, axes = {}, dict[Cell, list[Chart]]()
+        step, veiled = self._step, {}
         for cell, nearer in grid.outwards():
             self._go(grid.settings(cell), axes.get(nearer, ()))
             axes[cell] = [Chart("", it.x, it.y, name=it.name) for it in self._logic.axes]
-            frames[cell] = difference(self.base, self._snapshot())
-            descriptions[cell] = self._description()
+            frames[cell] = self._frame()
+            if step and step.cases:
+                veiled[cell] = self._withheld(step)
             on_progress(1 / len(grid))
         # The last side changes fastest, as replay.js expects.
-        self.frames += [frames[cell] for cell in sorted(frames)]
-        self.descriptions += [descriptions[cell] for cell in sorted(frames)]
+        self._keep(frames[cell] for cell in sorted(frames))
         self._go({})
-        if self._step and self._step.predict:
-            self._step.withhold(True)
+        if veiled:
+            variant["veiled"] = len(self.frames)
+            variant["withheld"] = len(self.frames) + sorted(veiled).index(grid.start)
+            self._keep(veiled[cell] for cell in sorted(veiled))
+        elif step and step.predict:
             variant["withheld"] = len(self.frames)
-            self.frames.append(difference(self.base, self._snapshot()))
-            self.descriptions.append(self._description())
-            self._step.withhold(False)
+            self._keep([self._withheld(step)])
         return variant
+
+    def _frame(self) -> tuple[Any, str]:
+        return difference(self.base, self._snapshot()), self._description()
+
+    def _keep(self, frames: Iterable[tuple[Any, str]]) -> None:
+        for frame, description in frames:
+            self.frames.append(frame)
+            self.descriptions.append(description)
+
+    def _withheld(self, step: Stages) -> tuple[Any, str]:
+        step.withhold(True)
+        frame = self._frame()
+        step.withhold(False)
+        return frame
 
     def _go(self, settings: Mapping[str, Any], axes: Sequence[Chart] = ()) -> None:
         """From the first state, so that a frame does not depend on those that were made before.

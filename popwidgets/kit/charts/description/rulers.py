@@ -126,7 +126,7 @@ class Ruler:
             if abs(value) < span * 10.0 ** -(digits + 2):
                 return f"0{unit}"
             # On an axis from 1960 to 1986, two digits would say nothing.
-            beyond = math.floor(math.log10(abs(value))) - math.floor(math.log10(span / 5)) + 1
+            beyond = math.floor(math.log10(abs(value))) - math.floor(math.log10(span / 5))
             digits += max(0, beyond)
         text = show(value, min(digits, 12))
         # A year has no comma.
