@@ -49,7 +49,7 @@ def test_charts_are_described_as_shown_and_hold_still_during_a_drag(step):
     page, (one, two) = step.page, step.locator(".pw-chart").all()
     figure, opener = one.locator(".figure"), one.get_by_role("button", name="Describe this chart")
     expect(figure).to_have_accessible_name(re.compile(r"2 points at \(1, 3\) and \(2, 4\)\.$"))
-    expect(two.locator(".figure")).to_have_accessible_name(re.compile("^Two.*upright line at 7"))
+    expect(two.locator(".figure")).to_have_accessible_name(re.compile("Year.*upright line at 7"))
     opener.press("Enter")
     expect(one.locator(".pw-description")).to_contain_text("<b>data</b>")
     assert "secret" not in step.inner_html()

@@ -99,12 +99,12 @@ def of_map(x: Floats, y: Floats, levels: Any, read: Rulers) -> Account | None:
         np.array_split(np.arange(it.size), min(it.size, _MAP_CELLS + 2 * ruler.has_names))
         for it, ruler in ((up, read.y), (across, read.x))
     )
-    corner = f"Strongest shade, out of 100. Rows: {read.y.name}. Columns: {read.x.name}"
-    table = [[corner, *(read.x.extent(across[it]) for it in blocks)]]
+    key = f": the strongest shade in each cell, out of 100, with a column for each {read.x.name}"
+    table = [[read.y.name, *(read.x.extent(across[it]) for it in blocks)]]
     for strip in strips[::-1]:
         peaks = levels[strip].max(axis=0) / top
         table.append([read.y.extent(up[strip]), *(f"{100 * peaks[it].max():.0f}" for it in blocks)])
-    return Account(words, table)
+    return Account(words, table, key=key)
 
 
 def _strongest(across: Floats, up: Floats, levels: Any, read: Rulers) -> str:

@@ -20,12 +20,13 @@ MOST_LISTED, MOST_ROWS = 4, 60
 class Account:
     """What is said of one layer. Its numbers are `rows` of text, the first being the header.
 
-    `total` is how many rows there would be with no cap.
+    `total` is how many rows there would be with no cap, and `key` says how to read the cells.
     """
 
     words: str
     rows: Sequence[Sequence[str]] = ()
     total: int = 0
+    key: str = ""
 
 
 class Ruler:

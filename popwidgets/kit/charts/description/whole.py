@@ -37,7 +37,7 @@ def described(chart: Chart) -> dict[str, Any]:
             words.append(f"{name}: {account.words}.")
             if count > 0:
                 share = f": {count} of {account.total:,}, evenly chosen" * (account.total > count)
-                tables.append([name + share, account.rows])
+                tables.append([name + share + account.key, account.rows])
     words = words or ["Nothing is drawn."]
     if unseen:
         words.append(f"Only in the legend: {listed([f'“{it}”' for it in unseen])}.")
