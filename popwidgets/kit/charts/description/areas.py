@@ -94,7 +94,7 @@ def _bars(sides: Floats, ends: Floats, along: Ruler, ruler: Ruler, most: str) ->
         # A stacked bar stands for its length, unless that is hidden or a ratio.
         if ruler.axis.log or any(map(ruler.is_cut_at, ends[bar])):
             return f"from {start} to {end}"
-        return f"{ruler.step(*ends[bar], digits)} (from {start} to {end})"
+        return f"{ruler.step(ends[bar, 0], ends[bar, 1], digits)} (from {start} to {end})"
 
     bars = np.arange(len(sides))[:: -1 if most == "longest" and not along.has_numbers else 1]
     words = counted(bars.size, "bar")
