@@ -7,8 +7,7 @@ const USUAL_CHART = 340;
 const TALLEST_SHAPE = 1.35;
 // The panel's sentence has room for one more line, and for three in all while nothing is under it.
 const SENTENCE = { room: 64, line: 22 };
-// Less room than this may be a sentence that has lost some lines, and will gain them again.
-const WORTH_GROWING = 90;
+const WORTH_GROWING = 60;
 const TYPE = { least: 15, laptop: 16, most: 18, pixelsOfStep: 44 };
 const PANEL = ":scope > .pw-panel:not([data-whole])";
 
@@ -26,15 +25,13 @@ function fitType(stages, height, isAfresh = false) {
   }
 }
 
-/** @param {HTMLElement} stages @param {HTMLElement} closing @param {number} height */
-function fitCharts(stages, closing, height, isAfresh = false) {
+/** @param {HTMLElement} stages @param {HTMLElement} closing @param {number} height @param {number} reserve */
+function fitCharts(stages, closing, height, reserve, isAfresh = false) {
   const figures = [...stages.querySelectorAll(`${PANEL} > .pw-parts > .pw-chart > .figure`)];
   const rows = new Set(figures.map((it) => it.parentElement?.offsetTop)).size;
   const top = () => stages.getBoundingClientRect().top;
   const spare = () => top() + height - bottomOf(closing);
-  if (!rows || (!isAfresh && spare() >= 0 && spare() < WORTH_GROWING)) return;
-  const written = (stages.querySelector(".pw-status")?.clientHeight ?? 0) + closing.clientHeight;
-  const reserve = Math.max(SENTENCE.line, SENTENCE.room - written);
+  if (!rows || (!isAfresh && spare() >= 0 && spare() < reserve + WORTH_GROWING)) return;
   const { top: start, width } = figures[0].getBoundingClientRect();
   // A lesson opens on its first figure, whose axis and legend must be in view under the lesson's title.
   const inView = top() + scrollY < innerHeight / 2 ? innerHeight - start - scrollY - 2 * SENTENCE.line : Infinity;
@@ -49,6 +46,7 @@ function fitCharts(stages, closing, height, isAfresh = false) {
 /** @param {HTMLElement} closing The box under the figure. @param {AbortSignal} signal */
 export function fillTheScreen(closing, signal) {
   let isHeld = false;
+  let longest = 0;
   let fitted = { screen: "", content: "" };
 
   function fit() {
@@ -62,7 +60,13 @@ export function fillTheScreen(closing, signal) {
     const screen = [height, stages.clientWidth].join();
     const content = [screen, stages.querySelectorAll(".pw-chart > .figure").length, closing.clientHeight].join();
     fitType(stages, height, screen !== fitted.screen);
-    fitCharts(stages, closing, height, content !== fitted.content);
+    const status = stages.querySelector(".pw-status:not([data-state=waiting])");
+    const written = status?.clientHeight ?? 0;
+    if (status) rewritten.observe(status, { childList: true, subtree: true });
+    // A sentence that has lost some lines may gain them again.
+    longest = content === fitted.content ? Math.max(longest, written) : written;
+    const reserve = Math.max(SENTENCE.line, SENTENCE.room - written - closing.clientHeight, longest - written);
+    fitCharts(stages, closing, height, reserve, content !== fitted.content);
     fitted = { screen, content };
   }
 

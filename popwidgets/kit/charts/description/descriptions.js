@@ -95,6 +95,6 @@ export function describer(model, charts, signal) {
     const isOpen = charts().some((it) => it.querySelector(".pw-description:not([hidden])"));
     if (isOpen && timer) return;
     clearTimeout(timer);
-    timer = setTimeout(ask, isOpen ? WHILE_OPEN_MS : STILL_MS);
+    timer = window.setTimeout(ask, isOpen ? WHILE_OPEN_MS : STILL_MS);
   };
 }
