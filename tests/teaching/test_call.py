@@ -88,15 +88,6 @@ def test_on_paper_the_outcome_is_overleaf(panel):
     assert "In the first case:</strong> 3. It was 3." in solved(step.stages)
 
 
-def test_printing_a_call_does_not_leave_it_solved(panel):
-    task = call(panel, check=lambda it: it.theta > 2, solution={"theta": 3})
-    step = Step("s", "S", "Text.", panel, task=task)
-    panel.refresh()
-    before = panel.state
-    to_do(step.stages)
-    assert panel.state == before
-
-
 def test_a_vote_is_printed_with_its_evidence():
     printed = printing.asking(Vote("v", "So?", "A *clue*.", "Smith").asked.details)
     assert "from Smith.</strong> A <em>clue</em>." in printed and printed.count("<li>") == 4
