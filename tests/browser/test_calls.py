@@ -139,7 +139,7 @@ def test_practice_ends_with_three_in_a_row_and_more_of_it_keeps_the_mark(new_pag
         seen.append(live.inner_text())
         is_up = float(seen[-1].split()[1]) > 1
         expect(legend).not_to_contain_text("next year")
-        step.get_by_label("Up" if is_up == rightly else "Down").check()
+        step.get_by_role("radio", name="Up" if is_up == rightly else "Down").check()
         press(step, "Check")
         expect(closing).to_contain_text("Well called" if rightly else "Not this time. It is")
 

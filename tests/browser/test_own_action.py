@@ -94,9 +94,9 @@ def choice(right="Falls", wrong="Rises"):
 
 def test_a_stray_click_changes_no_standing(stage, tmp_path):
     stage.show(choice())
-    stage.page.get_by_label("Rises").check()
+    stage.page.get_by_role("radio", name="Rises").check()
     stage.press("Check")
-    stage.page.get_by_label("Falls").check()
+    stage.page.get_by_role("radio", name="Falls").check()
     assert steps.stored(stage.page, "c")["correct"] is False
     stage.press("Check")
     stage.page.get_by_text("Rises").click(force=True)
@@ -107,7 +107,7 @@ def test_a_choice_is_marked_by_the_question_as_it_now_is_unless_its_option_has_g
     stage, tmp_path
 ):
     stage.show(choice())
-    stage.page.get_by_label("Falls").check()
+    stage.page.get_by_role("radio", name="Falls").check()
     stage.press("Check")
     assert standings(stage, choice(right="Drops"), tmp_path) == {"right"}
     expect(stage.card("c")).to_contain_text("You chose “Falls”, before the options were reworded")
