@@ -12,7 +12,7 @@ from ..fitting.state_space.series import ESTIMATE, LogCounts
 
 # What is tested: the true sizes, the counts as if they were exact, or the counts with their error.
 ANALYSES = ("sizes", "exact", "allowing")
-LONGEST, _SIZE = 100, 100.0
+LONGEST, SIZE = 100, 100.0
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Monitoring:
         logs[0] *= np.linalg.norm(carried ** np.arange(LONGEST)) if self.return_rate else 0
         for year in range(1, self.years):
             logs[year] += carried * logs[year - 1]
-        return _SIZE * np.exp(logs), _SIZE * np.exp(logs + self.error * draws[1 : 2 + self.twice])
+        return SIZE * np.exp(logs), SIZE * np.exp(logs + self.error * draws[1 : 2 + self.twice])
 
     def share_found(self, analysis: str, replicates: int, seed: int) -> float:
         """The share of the populations in which density dependence is shown."""

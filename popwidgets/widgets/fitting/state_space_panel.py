@@ -14,7 +14,7 @@ from ...core.errors import PopwidgetsError
 from ...core.fitting import Fit, exact_fit, fit
 from ...core.fitting.state_space.ridge import ridge
 from ...core.fitting.state_space.series import GIVEN, usual_error
-from ...core.models import Gompertz, Ricker
+from ...core.models import Gompertz, GrowthModel, Ricker
 from ...core.simulation import simulate
 from ...kit import Chart, Choice, Number, Panel, Picture, Progress, Seed, Switch, Table, Whole
 from ...kit.palette import COMPARISON, DATA, FIT, TRUTH
@@ -116,12 +116,9 @@ class StateSpacePanel(Panel):
     def _compute(self) -> Generator[Progress, None, HiddenSizes]:
         census, truth, sizes = self._given, None, None
         if census is None:
-            truth = (Ricker if self.curve == "ricker" else Gompertz)(self.return_rate, _K)
-            rng = checks.generator(self.seed)
-            # Always the full length, so that more years carry on the same history.
-            sizes = simulate(truth, _LONGEST, self.sigma, 1, rng, burn_in=50)[0, : self.years]
-            errors = self.measurement_error * rng.standard_normal(_LONGEST)[: self.years]
-            census = Census(sizes * np.exp(errors), np.arange(1, self.years + 1), time_unit="year")
+            population = self.curve, self.return_rate, self.sigma, self.seed
+            counting = self.measurement_error, self.years
+            census, truth, sizes = self._remember(_simulation, *population, *counting)
         elif len(census) > _MOST_COUNTS:
             raise PopwidgetsError(
                 f"This panel takes up to {_MOST_COUNTS} counts, and there are {len(census):,}. "
@@ -136,8 +133,10 @@ class StateSpacePanel(Panel):
             result = replace(result, shapes=(yield from _shapes(census, error)))
         if not self._shows("ridge"):
             return result
-        yield Progress(0.5, replace(result, ridge=ridge(census, self.reml, 12)))
-        return replace(result, ridge=ridge(census, self.reml))
+        # Telling the fit another error moves it along the ridge, which itself stays as it is.
+        if not self._knows(ridge, census, self.reml):
+            yield Progress(0.5, replace(result, ridge=ridge(census, self.reml, 12)))
+        return replace(result, ridge=self._remember(ridge, census, self.reml))
 
     def _draw(self, result: HiddenSizes) -> Picture:
         parts = self._parts(
@@ -218,6 +217,17 @@ class StateSpacePanel(Panel):
     def _numbers(self, result: HiddenSizes) -> pd.DataFrame:
         states = result.fit.states
         return states if result.sizes is None else states.assign(true_size=result.sizes)
+
+
+def _simulation(
+    curve: str, return_rate: float, sigma: float, seed: int, error: float, years: int
+) -> tuple[Census, GrowthModel, checks.Floats]:
+    truth = (Ricker if curve == "ricker" else Gompertz)(return_rate, _K)
+    rng = checks.generator(seed)
+    # Always the full length, so that more years carry on the same history.
+    sizes = simulate(truth, _LONGEST, sigma, 1, rng, burn_in=50)[0, :years]
+    errors = error * rng.standard_normal(_LONGEST)[:years]
+    return Census(sizes * np.exp(errors), np.arange(1, years + 1), time_unit="year"), truth, sizes
 
 
 def _shapes(census: Census, error: float | str) -> Generator[Progress, None, pd.DataFrame]:

@@ -10,12 +10,13 @@ from ...core.census import Census
 from ...core.display import decimals
 from ...core.fitting import Fit, fit
 from ...core.models import Exponential
-from ...kit import COMPARISON, DATA, TRUTH, YOURS, Axis, Chart, Number, Panel, Picture, Seed
+from ...kit import Axis, Chart, Number, Panel, Picture, Seed, Whole
+from ...kit.palette import COMPARISON, DATA, TRUTH, YOURS
 from ..counts.census_charts import draw_curve
 
 _YEARS = np.arange(1, 22)
-_RATE, _MISCOUNTED = 0.02, 10
-_SIZES = 100 * np.exp(_RATE * (_YEARS - _YEARS[_MISCOUNTED]))
+_RATE = 0.02
+_SIZES = 100 * np.exp(_RATE * (_YEARS - 11))
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +27,14 @@ class Miscounted:
     ----------
     census
         The counts.
+    sizes
+        The true sizes.
     fit
         The Gompertz model, fitted as if they were exact.
     """
 
     census: Census
+    sizes: checks.Floats
     fit: Fit
 
 
@@ -40,7 +44,9 @@ class MiscountPanel(Panel):
     Parameters
     ----------
     count
-        What is counted in year 11, when there are truly 100, before any `measurement_error`.
+        What is counted in `year`, before any `measurement_error`.
+    year
+        The year of that count. In year 11 there are truly 100.
     measurement_error
         τ, the SD of ln(count) about ln(true size), in every year.
     seed
@@ -53,9 +59,10 @@ class MiscountPanel(Panel):
         "rates": "The r–N plot of the counts, and the curve fitted to it.",
     }
 
-    count = Number(100.0, 50, 200, "The count in year 11", step=1)
+    count = Number(100.0, 50, 200, "The count written down", step=1)
+    year = Whole(11, 2, 20, "The year of that count")
     measurement_error = Number(
-        0.0, 0, 0.3, "Counting error τ", step=0.01, hint="0.2 means counts about 20% off."
+        0.0, 0, 0.3, "Observation error τ", step=0.01, hint="0.2 means counts about 20% off."
     )
     seed = Seed()
 
@@ -63,9 +70,9 @@ class MiscountPanel(Panel):
         draws = checks.generator(self.seed).standard_normal(_YEARS.size)
         # So few draws could otherwise scatter far less, or more, than the slider says.
         errors = self.measurement_error * (draws - draws.mean()) / draws.std()
-        counts = np.where(_YEARS[_MISCOUNTED] == _YEARS, self.count, _SIZES) * np.exp(errors)
+        counts = np.where(self.year == _YEARS, self.count, _SIZES) * np.exp(errors)
         census = Census(counts, _YEARS, time_unit="year")
-        return Miscounted(census, fit(census, "gompertz"))
+        return Miscounted(census, _SIZES.copy(), fit(census, "gompertz"))
 
     def _draw(self, result: Miscounted) -> Picture:
         parts = self._parts(
@@ -84,8 +91,10 @@ class MiscountPanel(Panel):
         chart.line(_YEARS, _SIZES, TRUTH, "true size")
         chart.line(_YEARS, census.counts, DATA)
         chart.points(_YEARS, census.counts, DATA, "counts", size=5.5)
+        if self._offers("count") or self._is_far_off:
+            count = census.counts[self.year - 1]
+            chart.points(self.year, count, YOURS, f"year {self.year}", size=12)
         if self._offers("count"):
-            chart.points(_YEARS[_MISCOUNTED], census.counts[_MISCOUNTED], YOURS, "year 11", size=12)
             chart.on_drag = lambda at: self.update(count=type(self).count.nearest(round(at.y)))
         return chart
 
@@ -97,12 +106,17 @@ class MiscountPanel(Panel):
         # A level fit has no K, and so no model.
         draw_curve(chart, result.fit.model or Exponential(_RATE), COMPARISON, "fitted curve")
         chart.points(N, r, DATA, "from the counts", size=6)
-        if self._offers("count"):
-            pair = [_MISCOUNTED - 1, _MISCOUNTED]
-            chart.points(N[pair], r[pair], YOURS, size=10)
-            if abs(self.count - _SIZES[_MISCOUNTED]) > 8:
-                chart.text(N[pair], r[pair], ["10 → 11", "11 → 12"], YOURS, offset=(0, 13))
+        pair = [self.year - 2, self.year - 1]
+        if self._offers("count") or self._is_far_off:
+            chart.points(N[pair], r[pair], YOURS, "using that count", size=10)
+        if self._is_far_off:
+            years = [f"{it + 1} → {it + 2}" for it in pair]
+            chart.text(N[pair], r[pair], years, YOURS, offset=(0, 13))
         return chart
+
+    @property
+    def _is_far_off(self) -> bool:
+        return bool(abs(self.count - _SIZES[self.year - 1]) > 8)
 
     def _numbers(self, result: Miscounted) -> pd.DataFrame:
         return pd.DataFrame({"year": _YEARS, "true_size": _SIZES, "count": result.census.counts})

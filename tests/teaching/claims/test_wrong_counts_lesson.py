@@ -1,45 +1,97 @@
 """The numbers and the outcomes that the lesson states. It never uses the GPDD."""
 
+import numpy as np
 import pytest
 
 import popwidgets as pw
-from tests.teaching.lessons import unsaid
+from popwidgets.core.experiments.detection import Monitoring
+from popwidgets.teaching import Step
+from tests.teaching.lessons import IN_STEPS, main_path, unsaid
 
 
-def test_false_alarms_and_power(panels_of):
-    at = panels_of("wrong-counts")
-    short, long = (at("alarms", years=it).result["exact"] for it in (20, 80))
-    regulated, wandering = at("power").result, at("power", return_rate=0).result
-    pairs = at("twice", visits="twice").result["allowing"]
-    singles = at("twice", years=80).result["allowing"]
-    assert regulated["exact"] == 1 and regulated["allowing"] < 0.25 and pairs > singles
-    assert not unsaid(
-        "wrong-counts",
-        f"are {short:.0%} at 20 years, and still {long:.0%} at 80",
-        f"the power would be {regulated['sizes']:.0%}",
-        f"from {wandering['exact']:.0%} to {wandering['allowing']:.0%}",
-        f"in only {regulated['allowing']:.0%}",
-        f"pairs give {pairs:.0%}, and eighty single counts {singles:.0%}",
-    )
+@pytest.fixture(scope="module")
+def cases():
+    (lesson,) = [it for it in IN_STEPS if "wrong-counts" in it.id]
+    with main_path(lesson) as path:
+        tasks = {it.key: it.task for it in path if isinstance(it, Step) and it.task}
+        return {key: getattr(task.asked, "cases", None) for key, task in tasks.items()}
+
+
+def test_the_odd_point_within_the_usual_sizes_gives_the_true_size(cases, make):
+    for case in cases["one-slip"]:
+        result = make(pw.MiscountPanel, **case).result
+        _, N, r = result.census.pairs
+        (good,) = N[(abs(r) > 0.3) & (N > 75) & (N < 130)]
+        truth = result.sizes[case["year"] - 1]
+        assert abs(good - truth) < 3 and abs(truth - 100) > 7
+
+
+def test_a_calmer_walk_falls_more_steeply_as_most_do(panels_of):
+    at, shown = panels_of("wrong-counts"), []
+    for sigma, error in [(0.15, 0.2), (0.03, 0.2), (0.03, 0)]:
+        logs = np.log(Monitoring(0, sigma, error, 40, False).simulate(1, 200)[1][0])
+        rates = [-np.polyfit(it[:-1], np.diff(it), 1)[0] for it in logs.T]
+        shown.append(at("walk", sigma=sigma, measurement_error=error).example.return_rate)
+        assert 0 < np.quantile(rates, 0.2) < shown[-1] < np.quantile(rates, 0.8)
+    assert shown[2] < 0.2
+    assert not unsaid("wrong-counts", f"from {shown[0]:.2f} to {shown[1]:.2f}")
+
+
+def test_false_alarms_depend_on_the_ratio_of_the_noises(cases):
+    def alarms(sigma, error):
+        return Monitoring(0, sigma, error, 40, False).share_found("exact", 200, 1)
+
+    example = alarms(0.1, 0.2)
+    assert not unsaid("wrong-counts", f"this one gives {example:.0%}")
+    for error in (it["measurement_error"] for it in cases["alarms"]):
+        assert error < 0.2 and alarms(error / 2, error) == example
+        assert alarms(error, error) < 0.5 and alarms(error / 4, error) > 0.8
 
 
 def test_the_state_space_fits(panels_of):
     at = panels_of("wrong-counts")
-    rates = [at("every-count", measurement_error=it).result.fit.return_rate for it in (0, 0.1, 0.2)]
-    assert rates == sorted(rates) and rates[0] == pytest.approx(0, abs=1e-9)
-    told, overdone = (at("hidden-line", guessed_error=it).result for it in (0.2, 0.3))
-    assert overdone.fit.return_rate < 0.1 and told.fit.return_rate == pytest.approx(0.2, abs=0.06)
+    result = at("hidden-line").result
+    misses = result.fit.states[["count", "size"]].div(result.sizes, axis=0).sub(1).abs()
+    assert misses["size"].mean() < misses["count"].mean()
+    result = at("mixing").result
+    naive, told = result.naive, result.fit
+    assert told.sigma < naive.sigma / 2 and told.return_rate < naive.return_rate / 2
     assert not unsaid(
-        "wrong-counts", f"miss by {abs(told.census.counts / told.sizes - 1).mean():.0%}"
+        "wrong-counts",
+        f"(σ = {naive.sigma:.2f})",
+        f"a return rate of {naive.return_rate:.2f}",
+        "any τ from {:g} to {:.1f}".format(*result.ridge.errors_allowed()),
     )
-    for error in (0, 0.2):
-        losses = at("still-there", measurement_error=error).result.shapes["allowing"]
-        assert (losses.loc[[0.01, 1.0, 3.0]] < 1.92).all()
+
+
+def test_the_gaps_within_pairs_tell_crowding_from_miscounting(cases):
+    for case in cases["diagnose"]:
+        noises = case["sigma"], case["measurement_error"]
+        counted = Monitoring(case["return_rate"], *noises, 20, case["visits"] == "twice")
+        logs = np.log(counted.simulate(case["seed"], 1)[1][..., 0])
+        yearly = logs.mean(axis=0)
+        assert np.polyfit(yearly[:-1], np.diff(yearly), 1)[0] < -0.6
+        if counted.twice:
+            ratio = abs(logs[0] - logs[1]).mean() / abs(np.diff(logs)).mean()
+            assert ratio < 0.4 if case["return_rate"] else 0.65 < ratio < 1.5, case
+
+
+@pytest.mark.slow
+def test_a_quick_return_needs_second_counts_and_a_slow_one_more_years(cases, make):
+    for case in cases["twice"]:
+        power = make(pw.DetectionPanel, charts=["plans"], **case).result
+        lead = power["twice"] - power["longer"]
+        assert power["planned"] < 0.3
+        assert lead > 0.2 if case["return_rate"] > 0.5 else lead < -0.2
+    assert make(pw.DetectionPanel, charts=["plans"]).result.between(0.01, 0.09).all()
+    otters = [Monitoring(it, 0.15, 0.2, 20, False) for it in (0.2, 0.5, 0.8)]
+    assert all(it.share_found("allowing", 200, 1) < 0.2 for it in otters)
 
 
 def test_the_redstarts(panels_of):
     birds = pw.examples.census("redstart")
     assert (round(birds.counts.mean()), len(birds), round(8**-0.5, 2)) == (8, 30, 0.35)
+    assert pw.fit(birds).params["theta"] < 1
     assert pw.assess_counts(birds, seed=1).verdict[0].answer == "Only if the counts are exact"
     at = panels_of("wrong-counts")
     lows = [

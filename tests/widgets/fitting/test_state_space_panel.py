@@ -44,3 +44,12 @@ def test_the_comparison_warns_when_aicc_takes_a_random_walk_for_regulation(make)
 def test_the_comparison_can_add_a_delay(make):
     panel = make(pw.ModelComparison, pw.examples.census("lynx"), details="delayed-gompertz")
     assert panel.delay and panel.sentence.startswith("The Delayed Gompertz model has the lowest")
+
+
+def test_the_ridge_is_worked_out_again_only_for_new_counts(make):
+    panel = make(pw.StateSpacePanel, years=15, guess=True, charts=["ridge"])
+    first = panel.result.ridge
+    panel.update(guessed_error=0.2)
+    assert panel.result.ridge is first
+    panel.update(seed=2)
+    assert panel.result.ridge is not first
