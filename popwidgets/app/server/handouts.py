@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from ...core.errors import PopwidgetsError
+from ...data import gpdd
 from ...glossary import glossary_edition
 from ..headless.process import LessonProcess
 from ..sweeper import Sweeper
@@ -28,10 +29,10 @@ class Handouts:
         self._one_at_a_time = asyncio.Lock()
 
     async def of(self, notebook: Path) -> str:
-        """Its HTML, or "" if the lesson fails. It is made again when it or the glossary changes."""
-        modified = notebook.stat().st_mtime_ns, glossary_edition(notebook.parent)
-        if notebook not in self._made or self._made[notebook][0] != modified:
-            self._made[notebook] = modified, asyncio.create_task(self._make(notebook))
+        """Its HTML, or "" if the lesson fails. A new notebook, glossary or GPDD renews it."""
+        sources = notebook.stat().st_mtime_ns, glossary_edition(notebook.parent), gpdd.available()
+        if notebook not in self._made or self._made[notebook][0] != sources:
+            self._made[notebook] = sources, asyncio.create_task(self._make(notebook))
         return await asyncio.shield(self._made[notebook][1])
 
     async def _make(self, notebook: Path) -> str:
