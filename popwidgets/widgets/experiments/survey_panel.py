@@ -20,6 +20,7 @@ from ..counts.gpdd_offer import GpddOffer
 from ..fitting import many_fits
 from ..fitting.estimates import with_interval
 from .scenario_panel import METHOD_HINT, METHODS
+from .survey_verdicts import verdicts_chart, verdicts_sentence
 
 _RULES, _ALL = "Screening rules", "All"
 _REDUCED = ("blank_small", "blank_extremes", "reject_small", "one_per_species")
@@ -99,6 +100,7 @@ class SurveyPanel(Panel):
         "fit": "That series' growth rates, and the curve fitted to them.",
         "intervals": "That series' estimates, with their bootstrap intervals.",
         "clear_cases": "The series that are most clearly concave, and most clearly convex.",
+        "verdicts": "Each series' 95% profile interval of θ, and whether it takes in 1.",
         "taxa": "The fits, by taxon.",
         "screening": "How many series each rule leaves.",
     }
@@ -185,6 +187,7 @@ class SurveyPanel(Panel):
         parts = self._parts(
             histogram=lambda: many_fits.theta_histogram(fits, negative),
             cloud=lambda: self._cloud(view),
+            verdicts=lambda: verdicts_chart(fits),
             taxa=lambda: _taxa(view.survey),
             screening=lambda: _funnel(view.survey),
             **(of_counts if view.has_counts else {}),
@@ -194,6 +197,7 @@ class SurveyPanel(Panel):
                 "histogram cloud taxa": _concave_share(fits),
                 "cloud": _absurd_share(fits),
                 "clear_cases": words,
+                "verdicts": lambda: verdicts_sentence(fits),
             }
         )
         notes = many_fits.negative_note(fits) * self._shows("histogram", "cloud")

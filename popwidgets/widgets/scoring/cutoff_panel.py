@@ -12,18 +12,19 @@ from ...core.fitting import Fit, fit
 from ...core.fitting.scoring import losses_of_truth
 from ...core.models import Ricker
 from ...core.simulation import simulate
-from ...kit import DATA, FIT, TRUTH, YOURS, Axis, Chart, Frame, Number, Panel, Picture, Seed, Whole
+from ...kit import Axis, Chart, Frame, Number, Panel, Picture, Seed, Whole
+from ...kit.palette import DATA, FIT, TRUTH, WARNING, YOURS
 from ..counts import census_charts as charts
 from ..fitting.piles import mark_latest, pile_axis
 
-_TRUTH, _SIGMA, _CENSUSES = Ricker(0.8, 200.0), 0.25, 1000
+_TRUTH, _SIGMA, _SERIES = Ricker(0.8, 200.0), 0.25, 1000
 _WIDEST = 5.0
 _EDGES = np.linspace(0, _WIDEST, 26)
 
 
 @dataclass(frozen=True, eq=False)
 class TruthsLosses:
-    """The censuses so far.
+    """The time series so far.
 
     Attributes
     ----------
@@ -41,29 +42,29 @@ class TruthsLosses:
 
 
 class CutoffPanel(Panel):
-    """Simulate censuses with r_m = 0.8, K = 200 and σ = 0.25, and see what the true r_m loses.
+    """Simulate series with r_m = 0.8, K = 200 and σ = 0.25, and see what the true r_m loses.
 
     Parameters
     ----------
     frame
-        How many censuses are shown.
+        How many series are shown.
     cutoff
         The greatest loss at which a value of r_m is kept.
     years
-        How many counts each census has.
+        How many counts each series has.
     seed
         Which random numbers are drawn. The same seed gives the same picture.
     """
 
     title = "How much does the truth lose?"
     chart_names = {
-        "census": "The latest census, with the true and the fitted line.",
-        "losses": "What the true r_m has lost in every census so far.",
+        "census": "The latest series, with the true and the fitted line.",
+        "losses": "What the true r_m has lost in every series so far.",
     }
 
-    frame = Frame(1, 1, _CENSUSES, "Censuses so far", log=True)
+    frame = Frame(1, 1, _SERIES, "Series so far", log=True)
     cutoff = Number(1.0, 0, _WIDEST, "Cut-off", step=0.05)
-    years = Whole(100, 8, 200, "Counts in each census", log=True)
+    years = Whole(100, 8, 200, "Counts in each series", log=True)
     seed = Seed()
 
     def _compute(self) -> TruthsLosses:
@@ -78,19 +79,19 @@ class CutoffPanel(Panel):
         )
         clauses = {
             "census": (
-                f"In census {self.frame:,} the best line has r_m = {result.fit.params['r_m']:.2f}, "
+                f"In series {self.frame:,} the best line has r_m = {result.fit.params['r_m']:.2f}, "
                 f"and the true r_m of {_TRUTH.r_m} loses {result.losses[-1]:.2f}."
             ),
             "losses": (
                 f"A cut-off of {self.cutoff:g} keeps the truth in {percent(result.kept, 1)} of "
-                f"{counted(self.frame, 'census', 'censuses')}."
+                f"{counted(self.frame, 'series', 'series')}."
             ),
         }
         return Picture(self._says(clauses), parts)
 
     def _census_chart(self, best: Fit) -> Chart:
         axes = Axis("Abundance N", 0, 450), Axis("Growth rate r per year", -1.2, 1.4)
-        chart = Chart(f"Census {self.frame:,}", *axes, height=320)
+        chart = Chart(f"Series {self.frame:,}", *axes, height=320)
         chart.hline(0)
         chart.points(best.pairs.N, best.pairs.r, DATA, size=5, opacity=0.6)
         charts.draw_curve(chart, best.model, FIT, "best line")
@@ -103,8 +104,10 @@ class CutoffPanel(Panel):
         across = Axis(
             "Loss of the true r_m", 0, _WIDEST, ticks={**{n: str(n) for n in range(5)}, 5: "5+"}
         )
-        chart = Chart("What the truth lost", across, pile_axis("Censuses", heights), height=320)
+        chart = Chart("What the truth lost", across, pile_axis("Series", heights), height=320)
         chart.histogram(_EDGES, heights, TRUTH, opacity=0.6)
+        rejected = np.histogram(losses[result.losses > self.cutoff], _EDGES)[0]
+        chart.histogram(_EDGES, rejected, WARNING, "truth ruled out")
         if self._shows("census"):
             height = heights[np.searchsorted(_EDGES, losses[-1], "right") - 1]
             mark_latest(chart, losses[-1], height)
@@ -118,7 +121,7 @@ class CutoffPanel(Panel):
 
 
 def _simulated(years: int, seed: int) -> tuple[Floats, Floats]:
-    counts = simulate(_TRUTH, years, _SIGMA, _CENSUSES, seed)
+    counts = simulate(_TRUTH, years, _SIGMA, _SERIES, seed)
     return counts, losses_of_truth(_TRUTH, counts)
 
 

@@ -1,4 +1,4 @@
-"""A blank map of θ and r_m, on which each pair that is tried paints its cell."""
+"""A blank map of two parameters, on which each pair that is tried paints its cell."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -7,8 +7,12 @@ import numpy as np
 
 from ...core.census import Census
 from ...core.checks import Floats
+from ...core.errors import PopwidgetsError
+from ...core.fitting import exact_fit
 from ...core.fitting.gully import likelihood_surface
 from ...core.fitting.likelihood import allowed_loss
+from ...core.fitting.scoring import score
+from ...core.models import Ricker
 from ...kit import FIT, GUIDE, INK, WARNING, YOURS, Axis, Chart
 
 Cell = tuple[int, int]
@@ -21,30 +25,67 @@ def _series(first: float, count: int) -> Floats:
     return np.array([float(f"{first * (1, 2, 5)[it % 3] * 10 ** (it // 3):.3g}") for it in steps])
 
 
+def _multiples(about: float, first: int, count: int) -> Floats:
+    """Multiples of a round number, from the `first` on."""
+    unit = float(f"{about:.1g}")
+    return np.array([float(f"{unit * it:.3g}") for it in range(first, first + count)])
+
+
 @dataclass(frozen=True, eq=False)
 class PaintedMap:
-    """`losses` has a row for each of `r_m` and a column for each of `theta`."""
+    """`losses` has a row for each of `up` and a column for each of `across`, which `names` name."""
 
-    theta: Floats
-    r_m: Floats
+    names: tuple[str, str]
+    across: Floats
+    up: Floats
     losses: Floats
 
     @classmethod
-    def of(cls, census: Census) -> "PaintedMap":
+    def of_curves(cls, census: Census) -> "PaintedMap":
+        """θ and r_m on log scales, with K and σ at their best."""
         straight = likelihood_surface(census, 1.0, 1.0).floor["r_m"].iloc[0]
         decade = 10.0 ** round(np.log10(max(straight, 1e-3)))
         theta, r_m = _series(0.01, COLUMNS), _series(decade / 100, ROWS + 2)[2:]
         surface = likelihood_surface(census, theta, r_m)
-        return cls(theta, r_m, np.maximum(surface.peak - surface.log_likelihood, 0))
+        losses = np.maximum(surface.peak - surface.log_likelihood, 0)
+        return cls(("theta", "r_m"), theta, r_m, losses)
 
-    def cell(self, theta: float, r_m: float) -> Cell:
+    @classmethod
+    def of_lines(cls, census: Census) -> "PaintedMap":
+        """Round values of r_m and K about the best straight line, with σ at its best."""
+        best = exact_fit(census, "ricker")
+        if not isinstance(line := best.model, Ricker) or line.r_m <= 0:
+            raise PopwidgetsError(
+                "These counts give no line that falls to a K, so there is no map of r_m and K."
+            )
+        r_m = _multiples(line.r_m / 5, 1, COLUMNS)
+        K = _multiples(line.K / 20, round(line.K / float(f"{line.K / 20:.1g}")) - 5, ROWS)
+        peak = best.log_likelihood
+        losses = [[score(census, Ricker(x, y), None, peak).loss for x in r_m] for y in K]
+        return cls(("r_m", "K"), r_m, K, np.array(losses))
+
+    @property
+    def is_logged(self) -> bool:
+        return self.names[0] == "theta"
+
+    def cell(self, across: float, up: float) -> Cell:
         """The column and row nearest to a pair."""
-        column, row = np.abs(np.log(self.theta / theta)), np.abs(np.log(self.r_m / r_m))
+        scale = np.log if self.is_logged else np.asarray
+        column, row = np.abs(scale(self.across) - scale(across)), np.abs(scale(self.up) - scale(up))
         return int(column.argmin()), int(row.argmin())
 
+    def settings(self, cell: Cell) -> dict[str, float]:
+        return {self.names[0]: self.across[cell[0]], self.names[1]: self.up[cell[1]]}
+
     def chart(self, tried: Collection[Cell], here: Cell) -> Chart:
-        x = Axis("Shape θ (log scale)", -0.5, COLUMNS - 0.5, ticks=_ticks(self.theta, 0))
-        y = Axis("r_m (log scale)", -0.5, ROWS - 0.5, ticks=_ticks(self.r_m, 1))
+        if self.is_logged:
+            labels = "Shape θ (log scale)", "r_m (log scale)"
+            ticks = _ticks(self.across, 0, 3), _ticks(self.up, 1, 3)
+        else:
+            labels = "Intrinsic rate of increase r_m", "Carrying capacity K"
+            ticks = _ticks(self.across, 1, 2), _ticks(self.up, 1, 2)
+        x = Axis(labels[0], -0.5, COLUMNS - 0.5, ticks=ticks[0])
+        y = Axis(labels[1], -0.5, ROWS - 0.5, ticks=ticks[1])
         chart = Chart("The loss of each pair that you try", x, y, height=340)
         chart.line(np.arange(0.5, COLUMNS - 1)[:, None], [-1, ROWS], GUIDE, opacity=0.3)
         chart.line([-1, COLUMNS], np.arange(0.5, ROWS - 1)[:, None], GUIDE, opacity=0.3)
@@ -67,5 +108,5 @@ class PaintedMap:
         return chart
 
 
-def _ticks(values: Floats, first: int) -> dict[float, str]:
-    return {place: f"{values[place]:g}" for place in range(first, values.size, 3)}
+def _ticks(values: Floats, first: int, every: int) -> dict[float, str]:
+    return {place: f"{values[place]:g}" for place in range(first, values.size, every)}

@@ -5,22 +5,50 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.census import Census
+from ...core.checks import Floats
 from ...core.display import decimals
+from ...core.fitting.likelihood import allowed_loss
 from ...core.fitting.scoring import Score, log_bell
-from ...kit import DATA, FIT, GUIDE, YOURS, Axis, Chart
+from ...core.models import GrowthModel
+from ...kit import DATA, FIT, GUIDE, INK, YOURS, Axis, Chart
 from ..counts import census_charts as charts
 
 # More bells than this would hide the points, so only the first few have one.
 _MOST_BELLS = 12
 _LOWEST_BAR = -5.0
+DEEPEST = 8.0
 
 
-def residuals_chart(census: Census, score: Score) -> Chart:
+def residuals_chart(census: Census, score: Score, best: GrowthModel | None) -> Chart:
     chart = charts.rates_chart(census, "The r–N plot", height=320)
     _, N, r = census.pairs
     chart.line(N[:, None], np.stack([r, r - score.residuals], 1), YOURS, "residuals", width=1.25)
     charts.draw_curve(chart, score.model, YOURS, "your curve")
+    charts.draw_curve(chart, best, FIT, "best fit")
     charts.draw_transitions(chart, census, "data")
+    return chart
+
+
+def noise_chart(census: Census, score: Score) -> Chart:
+    """The residuals in order of time, over a band that reaches σ each way."""
+    time, reach = census.pairs.time, 1.15 * max(float(np.abs(score.residuals).max()), score.sigma)
+    axes = charts.time_axis(census), Axis("Residual", -reach, reach)
+    chart = Chart("The residuals through time", *axes, height=320)
+    chart.boxes(-np.inf, np.inf, -score.sigma, score.sigma, FIT, "within σ", opacity=0.16)
+    chart.hline(0)
+    chart.line(time[:, None], score.residuals[:, None] * [0, 1], YOURS, width=1.25)
+    chart.points(time, score.residuals, DATA, size=charts.point_size(time.size))
+    return chart
+
+
+def profile_chart(name: str, across: Axis, values: Floats, losses: Floats) -> Chart:
+    """The least loss at each value of a parameter, and the interval that the cut-off gives."""
+    height = Axis("Loss (lower is better)", -0.05 * DEEPEST, DEEPEST)
+    chart, allowed = Chart(f"The loss at each {name}", across, height), allowed_loss(0.95)
+    if (inside := values[losses < allowed]).size:
+        chart.span(inside[0], inside[-1], FIT, "95% interval")
+    chart.hline(allowed, GUIDE, f"a loss of {allowed:.2f}", dash="dashed")
+    chart.line(values, losses, INK, "profile", width=1.75)
     return chart
 
 

@@ -13,17 +13,17 @@ from ...core.display import decimals, show
 from ...core.errors import PopwidgetsError
 from ...core.fitting import exact_fit
 from ...core.fitting.gully import likelihood_surface
-from ...core.fitting.likelihood import allowed_loss
 from ...core.fitting.scoring import Score, score, with_best_capacity
+from ...core.fitting.solvers.theta_search import THETA_RANGE
 from ...core.models import ThetaLogistic
 from ...kit import Axis, Chart, Choice, Number, Picture, Pointer, Switch, Whole
-from ...kit.palette import FIT, GUIDE, INK, YOURS
+from ...kit.palette import GUIDE, YOURS
 from ..counts.census_panel import CensusPanel, typical_size
 from . import score_charts
 from .painted_map import COLUMNS, ROWS, Cell, PaintedMap
 
 _MODELS = {"ricker": "Ricker: a straight line", "theta-logistic": "θ-logistic"}
-_DEEPEST = 8.0
+_THETAS = np.geomspace(*THETA_RANGE, 301)
 
 
 def _by_hand(panel: "ScorePanel") -> bool:
@@ -38,7 +38,8 @@ class ScorePanel(CensusPanel):
     census
         A Census, a list of counts, a DataFrame of years and counts, or a `DataPicker`.
     theta, r_m, K
-        The curve. While the map is shown, θ and r_m take the values of the nearest cell.
+        The curve. While a map is shown, its two parameters take the values of the nearest cell, and
+        with `line_map` σ takes its best value.
     sigma
         The width of the bell: the standard deviation of the growth rate about the curve.
     point
@@ -47,19 +48,24 @@ class ScorePanel(CensusPanel):
     refit
         Let K and σ take their best values for your θ and r_m.
     model
-        The kind of curve, whose best fit the loss is measured from. With the map, it is the
-        θ-logistic.
+        The kind of curve, whose best fit the loss is measured from. With `map` it is the
+        θ-logistic, and with `line_map` the Ricker. If both are chosen, only `map` is drawn.
+    best
+        Also draw that best fit, on the chart `residuals`.
     """
 
     title = "Scoring a curve"
     _takes_counts_as_exact = True
     chart_names = {
         "residuals": "Your curve, and how far it misses each growth rate.",
+        "noise": "The residuals in order of time, and a band that reaches σ each way.",
         "bells": "A bell curve at each point, with its peak on your curve.",
         "bell": "One bell upright, with every residual under it.",
         "scores": "The log of each point's height. They add up to the log-likelihood.",
         "profile": "The loss at each r_m, with K and σ at their best.",
         "map": "The loss of each θ and r_m that you have tried.",
+        "line_map": "The loss of each straight line's r_m and K that you have tried.",
+        "theta_profile": "The loss at each θ, with r_m, K and σ at their best.",
     }
     default_data = {"example": "great-tit"}
     folded = ("More",)
@@ -73,6 +79,7 @@ class ScorePanel(CensusPanel):
     point = Whole(1, 1, 26, "Point picked out", most=10**9, group="More")
     refit = Switch(False, "K and σ take their best values", group="More")
     model = Choice("ricker", _MODELS, "Model", group="More")
+    best = Switch(False, "Show the best fit", group="More")
 
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self._tried: set[Cell] = set()
@@ -84,22 +91,33 @@ class ScorePanel(CensusPanel):
 
     @property
     def tried(self) -> pd.DataFrame:
-        """The `theta`, `r_m` and `loss` of each cell that has been painted on the map."""
+        """Each painted cell's `theta`, `r_m` and `loss`; on `line_map`, `r_m`, `K` and `loss`."""
         grid = self._map()
         columns, rows = np.array(sorted(self._tried), dtype=int).reshape(-1, 2).T
-        values = grid.theta[columns], grid.r_m[rows], grid.losses[rows, columns]
-        return pd.DataFrame(dict(zip(["theta", "r_m", "loss"], values, strict=True)))
+        values = grid.across[columns], grid.up[rows], grid.losses[rows, columns]
+        return pd.DataFrame(dict(zip([*grid.names, "loss"], values, strict=True)))
 
     @property
     def _kind(self) -> str:
+        if self._maps_lines:
+            return "ricker"
         return "theta-logistic" if self._shows("map") else self.model
+
+    @property
+    def _maps_lines(self) -> bool:
+        return self._shows("line_map") and not self._shows("map")
 
     def _usual_charts(self) -> Sequence[str]:
         losses = "profile" if self.model == "ricker" else "map"
         return ["residuals", "bells", "bell", "scores", losses]
 
     def _map(self) -> PaintedMap:
-        return self._remember(PaintedMap.of, self.census)
+        make = PaintedMap.of_lines if self._maps_lines else PaintedMap.of_curves
+        return self._remember(make, self.census)
+
+    def _cell(self) -> Cell:
+        grid = self._map()
+        return grid.cell(*(getattr(self, name) for name in grid.names))
 
     def _follow(self, before: dict[str, Any]) -> dict[str, Any]:
         if "census" not in before:
@@ -113,9 +131,9 @@ class ScorePanel(CensusPanel):
         self.configure("point", high=max(self.census.pairs.N.size, 2))
         curved = self._kind != "ricker"
         self.configure("r_m", high=200 if curved else 2, log=curved)
-        if self._shows("map"):
+        if self._shows("map", "line_map"):
             try:
-                self._tried.add(self._map().cell(self.theta, self.r_m))
+                self._tried.add(self._cell())
             except PopwidgetsError:
                 self._tried = set()  # the picture will say why
         super()._changed()
@@ -140,9 +158,11 @@ class ScorePanel(CensusPanel):
         census, r_m = self.census, self.r_m
         theta = 1.0 if self._kind == "ricker" else self.theta
         peak = self._remember(_peak, census, self._kind)
+        if self._maps_lines:
+            r_m, K = self._map().settings(self._cell()).values()
+            return score(census, ThetaLogistic(r_m, theta, K), None, peak)
         if self._shows("map"):
-            column, row = self._map().cell(theta, r_m)
-            theta, r_m = self._map().theta[column], self._map().r_m[row]
+            theta, r_m = self._map().settings(self._cell()).values()
         if self.refit:
             return score(census, with_best_capacity(census, r_m, theta), None, peak)
         return score(census, ThetaLogistic(r_m, theta, self.K), self.sigma, peak)
@@ -152,12 +172,15 @@ class ScorePanel(CensusPanel):
         picked = min(self.point, result.terms.size) - 1
         singled_out = picked if self._shows("bell") and self._shows("bells") else None
         parts = self._parts(
-            residuals=lambda: self._with_handles(score_charts.residuals_chart(census, result)),
+            residuals=lambda: self._residuals_chart(result),
+            noise=lambda: score_charts.noise_chart(census, result),
             bells=lambda: score_charts.bells_chart(census, result, singled_out),
             bell=lambda: score_charts.bell_chart(census, result, singled_out),
             scores=lambda: score_charts.terms_chart(census, result),
             profile=lambda: self._profile_chart(result),
             map=self._map_chart,
+            line_map=lambda: self._map_chart() if self._maps_lines else None,
+            theta_profile=self._theta_profile_chart,
         )
         clauses = {
             "residuals": f"The longest residual is {show(np.abs(result.residuals).max(), 2)}.",
@@ -167,13 +190,23 @@ class ScorePanel(CensusPanel):
                 f"{decimals(np.exp(result.terms[picked]), 2)}."
             ),
             "bells scores": f"The log-likelihood is {show(result.log_likelihood, 4)}.",
-            "profile map": f"Your curve loses {show(result.loss)} against the best.",
+            "noise": (
+                f"{(np.abs(result.residuals) <= result.sigma).sum()} of the {result.terms.size} "
+                f"residuals lie within σ = {show(result.sigma, 2)} of zero."
+            ),
+            "profile map line_map": f"Your curve loses {show(result.loss)} against the best.",
+            "theta_profile": lambda: "The 95% interval of θ runs from {} to {}.".format(
+                *(show(end, 2) for end in self._remember(_theta_profile, census)[1])
+            ),
         }
         return Picture(self._says(clauses), parts, census.notes)
 
-    def _with_handles(self, chart: Chart) -> Chart:
+    def _residuals_chart(self, result: Score) -> Chart:
         """The ends of the curve can be dragged: r_m up and down the axis, and K along zero."""
-        if self.refit or self._shows("map"):
+        best = self._remember(exact_fit, self.census, self._kind).model if self.best else None
+        chart = score_charts.residuals_chart(self.census, result, best)
+        is_held = self.logic.step is not None and not (self._offers("r_m") and self._offers("K"))
+        if self.refit or self._shows("map", "line_map") or is_held:
             return chart
 
         def drag(at: Pointer) -> None:
@@ -193,15 +226,17 @@ class ScorePanel(CensusPanel):
     def _profile_chart(self, result: Score) -> Chart:
         theta = 1.0 if self._kind == "ricker" else self.theta
         rates, losses = self._remember(_profile, self.census, self._kind, theta)
-        height = Axis("Loss (lower is better)", -0.05 * _DEEPEST, _DEEPEST)
-        chart = Chart("The loss at each r_m", Axis("Maximum growth r_m", 0, rates[-1]), height)
-        allowed = allowed_loss(0.95)
-        if (inside := rates[losses < allowed]).size:
-            chart.span(inside[0], inside[-1], FIT, "95% interval")
-        chart.hline(allowed, GUIDE, f"a loss of {allowed:.2f}", dash="dashed")
-        chart.line(rates, losses, INK, "profile", width=1.75)
-        chart.points(self.r_m, min(result.loss, _DEEPEST), YOURS, "your r_m", size=11)
+        across = Axis("Maximum growth r_m", 0, rates[-1])
+        chart = score_charts.profile_chart("r_m", across, rates, losses)
+        chart.points(self.r_m, min(result.loss, score_charts.DEEPEST), YOURS, "your r_m", size=11)
         chart.on_drag = lambda at: self.update(r_m=max(round(at.x, 2), 0.01))
+        return chart
+
+    def _theta_profile_chart(self) -> Chart:
+        losses, _ = self._remember(_theta_profile, self.census)
+        across = Axis("Shape θ (log scale)", *THETA_RANGE, log=True)
+        chart = score_charts.profile_chart("θ", across, _THETAS, losses)
+        chart.vline(1, GUIDE)
         return chart
 
     def _map_chart(self) -> Chart:
@@ -209,9 +244,9 @@ class ScorePanel(CensusPanel):
 
         def paint(at: Pointer) -> None:
             column, row = min(max(round(at.x), 0), COLUMNS - 1), min(max(round(at.y), 0), ROWS - 1)
-            self.update(theta=grid.theta[column], r_m=grid.r_m[row])
+            self.update(**grid.settings((column, row)))
 
-        return replace(grid.chart(self._tried, grid.cell(self.theta, self.r_m)), on_drag=paint)
+        return replace(grid.chart(self._tried, self._cell()), on_drag=paint)
 
     def _numbers(self, result: Score) -> pd.DataFrame:
         return self.census.transitions().assign(residual=result.residuals, score=result.terms)
@@ -221,6 +256,11 @@ def _peak(census: Census, model: str) -> float:
     if model == "ricker":
         return exact_fit(census, model).log_likelihood
     return likelihood_surface(census, 1.0, 1.0).peak
+
+
+def _theta_profile(census: Census) -> tuple[Floats, tuple[float, float]]:
+    surface = likelihood_surface(census, _THETAS, 1.0)
+    return surface.floor["loss"].to_numpy(), surface.fit.interval("theta")
 
 
 def _profile(census: Census, model: str, theta: float) -> tuple[Floats, Floats]:
