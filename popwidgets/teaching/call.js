@@ -43,6 +43,8 @@ export function renderCall(model, store, el, signal) {
     (Number.isInteger(record.case) ? record.case : needed > 1 ? ownNumber(store, question.key) : 0) % question.cases;
   // A task that was done as a plain Task has no latest call, and opens with its outcome.
   const isOpen = (/** @type {any} */ record) => !record.last && (!record.submitted || "case" in record);
+  // On a phone the reply is below the screen, and the next case above it.
+  const isNarrow = () => getComputedStyle(el).float === "none";
   let [call, told, isBusy] = ["", "", false];
 
   /** @param {string} phase */
@@ -85,7 +87,7 @@ export function renderCall(model, store, el, signal) {
     change(store, question, { case: progress.case, ...(isShown ? shown : afterCall(question, now(), last)) });
     remindToSave(store, card, question.key);
     note.focus({ preventScroll: true });
-    el.closest(".pw-step")?.querySelector(".pw-step-closing")?.scrollIntoView({ block: "nearest" });
+    if (isNarrow()) el.closest(".pw-step")?.querySelector(".pw-step-closing")?.scrollIntoView({ block: "nearest" });
   }
 
   function goOn() {
@@ -96,8 +98,7 @@ export function renderCall(model, store, el, signal) {
     isBusy = false;
     draw();
     prompt.focus({ preventScroll: true });
-    // On a phone the new figure is above the screen.
-    if (getComputedStyle(el).float === "none") prompt.scrollIntoView();
+    if (isNarrow()) prompt.scrollIntoView();
   }
 
   const asking = { rich: question.rich, kind: typed ? "number" : "choice", options: choices, prompt: "Your call" };
