@@ -100,7 +100,7 @@ class SurveyPanel(Panel):
         "fit": "That series' growth rates, and the curve fitted to them.",
         "intervals": "That series' estimates, with their bootstrap intervals.",
         "clear_cases": "The series that are most clearly concave, and most clearly convex.",
-        "verdicts": "Each series' 95% profile interval of θ, and whether it takes in 1.",
+        "verdicts": "Each series' 95% profile interval of θ, at the default screening.",
         "taxa": "The fits, by taxon.",
         "screening": "How many series each rule leaves.",
     }
@@ -137,7 +137,8 @@ class SurveyPanel(Panel):
         return {"series": ""} if "taxon" in before else {}
 
     def _usual_charts(self) -> list[str]:
-        return [name for name in self.chart_names if self.clear_cases or name != "clear_cases"]
+        unasked = ["verdicts"] if self.clear_cases else ["verdicts", "clear_cases"]
+        return [name for name in self.chart_names if name not in unasked]
 
     def _compute(self) -> Generator[Progress, None, SurveyView]:
         has_counts, reject_failed = gpdd.available(), self.reject_failed

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ...core.errors import PopwidgetsError
 from ...core.fitting.solvers.theta_search import THETA_RANGE
 from ...kit import COMPARISON, FIT, GUIDE, INK, Axis, Chart
 
@@ -11,7 +12,7 @@ def verdicts_chart(fits: pd.DataFrame) -> Chart:
     """A thin bar for each interval, stacked by verdict and then by its ends."""
     across = Axis("95% interval of θ (log scale)", *THETA_RANGE, log=True)
     up = Axis("Series, stacked", 0, len(fits), whole=True)
-    chart, below = Chart("Each series' own interval", across, up, height=260), 0
+    chart, below = Chart("A thin row for each series' interval", across, up, height=260), 0
     looks = ("concave", FIT), ("cannot tell", GUIDE), ("convex", COMPARISON)
     for (label, style), group in zip(looks, _by_verdict(fits), strict=True):
         ordered = group.sort_values(["theta_high", "theta_low"])
@@ -35,5 +36,10 @@ def verdicts_sentence(fits: pd.DataFrame) -> str:
 
 
 def _by_verdict(fits: pd.DataFrame) -> list[pd.DataFrame]:
+    if "theta_low" not in fits:
+        raise PopwidgetsError(
+            "Every series' interval is known only for the default method and screening rules. Go "
+            "back to those, or choose another chart."
+        )
     concave, convex = fits["theta_high"] < 1, fits["theta_low"] > 1
     return [fits[concave], fits[~concave & ~convex], fits[convex]]

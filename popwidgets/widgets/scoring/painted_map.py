@@ -82,7 +82,7 @@ class PaintedMap:
             labels = "Shape θ (log scale)", "r_m (log scale)"
             ticks = _ticks(self.across, 0, 3), _ticks(self.up, 1, 3)
         else:
-            labels = "Intrinsic rate of increase r_m", "Carrying capacity K"
+            labels = "Maximum growth r_m", "Carrying capacity K"
             ticks = _ticks(self.across, 1, 2), _ticks(self.up, 1, 2)
         x = Axis(labels[0], -0.5, COLUMNS - 0.5, ticks=ticks[0])
         y = Axis(labels[1], -0.5, ROWS - 0.5, ticks=ticks[1])
