@@ -2,14 +2,17 @@
 
 import base64
 import json
+import re
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from popwidgets.teaching import Step
 from popwidgets.teaching.sheets import load_sheet
 from tests.browser import driving
 from tests.browser.steps import download_sheet
+from tests.teaching.lessons import IN_STEPS, main_path
 
 STORED = Path(__file__).parents[1] / "released" / "stored"
 ITEMS = {
@@ -19,7 +22,9 @@ ITEMS = {
 LESSONS = sorted({(it, json.loads(name[11:])[1]) for it in ITEMS for name in ITEMS[it]})
 # A step takes only its own controls from an older state. The others here follow from the student's
 # sample, or from counts that the step no longer uses.
-WORKED_OUT = {"own-census": ["r_m"], "own-study": ["r_m"], "matching": ["start", "horizon"]}
+WORKED_OUT = {"matching": ["start", "horizon"]}
+# Their steps have been rewritten, and some have gone.
+REWRITTEN = IN_STEPS[:7]
 # Panels that only repeated another lesson. They asked nothing.
 REMOVED = {("08-ltre", "panel", key) for key in ("matrix", "starts", "years")}
 STATES = """async () => {
@@ -31,19 +36,38 @@ STATES = """async () => {
 }"""
 
 
-def holds(state, released, key):
-    """A panel may have gained settings since."""
+def steps_in(lesson_id):
+    """For a rewritten lesson, the class of each step's panel and the settings that it offers."""
+    if not (lesson := next((it for it in REWRITTEN if it.id == lesson_id), None)):
+        return {}
+    with main_path(lesson) as path:
+        panels = [it.panel for it in path if isinstance(it, Step)]
+        return {it.key: (it.state["panel"], it.logic.focus.own_controls) for it in panels}
+
+
+def holds(state, released, key="", controls=None):
+    """A panel may have gained settings since. A rewritten step takes only those of its controls."""
     if not state or state["panel"] != released["panel"]:
         return False
     given = {
-        name: it for name, it in released["settings"].items() if name not in WORKED_OUT.get(key, ())
+        name: it
+        for name, it in released["settings"].items()
+        if name not in WORKED_OUT.get(key, ()) and (controls is None or name in controls)
     }
-    is_whole = key in WORKED_OUT or state["data"] == released["data"]
+    is_whole = key in WORKED_OUT or controls is not None or state["data"] == released["data"]
     return is_whole and given.items() <= state["settings"].items()
 
 
-def wait_for_state(page, key, record):
-    driving.wait_until(lambda: holds(page.evaluate(STATES).get(key), record["state"], key), key, 60)
+def wait_for_state(page, key, record, controls=None):
+    def is_back():
+        return holds(page.evaluate(STATES).get(key), record["state"], key, controls)
+
+    driving.wait_until(is_back, key, 60)
+
+
+def has_panel(lesson_id, key):
+    (lesson,) = [it for it in IN_STEPS if it.id == lesson_id]
+    return lesson not in REWRITTEN or any(f'key="{key}"' in it.source for it in lesson.cells)
 
 
 def records(items, lesson, kind):
@@ -94,9 +118,17 @@ def test_every_setting_returns_and_every_answer_is_on_the_sheet(
     page = driving.visit(
         with_stored(new_page(), server, items), server.lesson_url(lesson), scroll=False
     )
+    steps = steps_in(lesson)
     for key, record in records(items, lesson, "panel").items():
-        if record["state"]["data"].get("picker", {}).get("source") != "gpdd":
-            wait_for_state(page, key, record)
+        kind, controls = steps.get(key, (None, None))
+        if record["state"]["data"].get("picker", {}).get("source") == "gpdd":
+            continue
+        if kind == record["state"]["panel"] or has_panel(lesson, key):
+            wait_for_state(page, key, record, controls)
+        else:
+            # Its step has gone, but nothing is erased.
+            item = f'popwidgets.2:["","popwidgets","first","{lesson}","panel","{key}"]'
+            assert json.loads(page.evaluate("item => localStorage[item]", item)) == record
 
     if not records(items, "", "name"):
         page.locator(".site-whose").click()
@@ -134,3 +166,19 @@ def test_every_link_opens_its_panel(new_page, server_for, lesson):
         })"""
         page.wait_for_function(in_view)
         page.locator(".site-fold[open]").evaluate("it => (it.open = false)")
+
+
+def test_a_link_to_a_step_that_has_gone_opens_in_a_panel_of_its_kind(new_page, server_for):
+    released = records(ITEMS["385767b"], "03-gully", "panel")["resampling"]["state"]
+    state = base64.urlsafe_b64encode(json.dumps(released).encode()).decode().strip("=")
+    page = new_page()
+    page.goto(f"{server_for().lesson_url('03-gully')}#pw=1&panel=resampling&state={state}")
+    driving.wait_for_widgets(page)
+    wait_for_state(page, "bootstrap", {"state": released})
+
+
+@pytest.mark.parametrize("lesson", REWRITTEN, ids=lambda it: it.id)
+def test_every_kind_of_panel_that_a_link_may_name_is_still_in_its_lesson(lesson):
+    stored = [it for items in ITEMS.values() for it in records(items, lesson.id, "panel").values()]
+    source = " ".join(it.source for it in lesson.cells)
+    assert stored and {it["state"]["panel"] for it in stored} <= set(re.findall(r"\w+", source))
