@@ -86,7 +86,7 @@ export function lessonWork(store, questions) {
   });
   const isAsked = ({ key, kind }) => questions.some((it) => it.key === key && it.kind === kind);
   const earlier = allWork(store).answers
-    .filter((record) => record.lesson === store.lesson && record.answer && !isAsked(record))
+    .filter((record) => record.lesson === store.lesson && standing(record) !== "open" && !isAsked(record))
     .sort((one, other) => one.time.localeCompare(other.time))
     .map((record) => ({ ...record, earlier: true }));
   return workFile(store, [...asked, ...earlier], []);
