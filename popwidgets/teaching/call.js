@@ -39,8 +39,9 @@ export function renderCall(model, store, el, signal) {
   const question = model.get("_question");
   const { choices, typed, in_a_row: needed } = question;
   const now = () => currentAnswer(store, question);
+  const firstOfRun = () => (ownNumber(store, question.key) % Math.floor(question.cases / needed)) * needed;
   const caseOf = (/** @type {any} */ record) =>
-    (Number.isInteger(record.case) ? record.case : needed > 1 ? ownNumber(store, question.key) : 0) % question.cases;
+    (Number.isInteger(record.case) ? record.case : needed > 1 ? firstOfRun() : 0) % question.cases;
   // A task that was done as a plain Task has no latest call, and opens with its outcome.
   const isOpen = (/** @type {any} */ record) => !record.last && (!record.submitted || "case" in record);
   // On a phone the reply is below the screen, and the next case above it.

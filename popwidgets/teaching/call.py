@@ -10,7 +10,7 @@ from .cases import Cases
 from .follower import function_of_panel
 from .following import Moves, TaskCard
 from .markup import Wording
-from .questions import distinct, marking_of, options_in, replies_in, shuffled
+from .questions import distinct, marking_of, options_in, replies_in
 
 _WAYS = (
     "Say how the student calls it: give check and solution, if they set the controls; answer and "
@@ -46,8 +46,8 @@ class Call(TaskCard):
     replies
         What to tell a student who wrongly chose each option; for a number, as for `Number`.
     in_a_row
-        How many right calls in a row finish it. With more than one it is practice: the cases are
-        shuffled, and each student starts at a different one.
+        How many right calls in a row finish it. With more than one it is practice. The cases then
+        come in runs of so many, and students start at different runs.
     live
         Takes the panel, and states the case. It is shown before the call.
     hint, explanation
@@ -93,9 +93,9 @@ class Call(TaskCard):
             marking = partial(marking_of, function_of_panel("answer", answer), tolerance, slips)
         elif given != (True, True, False, False) or listed or replies:
             raise PopwidgetsError(_WAYS)
-        ordered = _in_order(str(key), cases, in_a_row)
-        asked = Cases(panel, ordered, check, solution, marking, reply, live)
-        details |= {"cases": len(ordered), "in_a_row": in_a_row}
+        cases = _checked(cases, in_a_row)
+        asked = Cases(panel, cases, check, solution, marking, reply, live)
+        details |= {"cases": len(cases), "in_a_row": in_a_row}
         super().__init__(key, prompt, wording, asked, hint, explanation, **details)
 
 
@@ -104,7 +104,7 @@ def _chosen(answer: Callable[[Any], Any], shown: Mapping[str, str], panel: Any) 
     return {"right": right, "shown": right}
 
 
-def _in_order(key: str, cases: Any, in_a_row: int) -> Sequence[Mapping[str, Any]]:
+def _checked(cases: Any, in_a_row: int) -> Sequence[Mapping[str, Any]]:
     listed = list(cases) if isinstance(cases, Iterable) else []
     if len(listed) <= in_a_row or not all(isinstance(it, Mapping) and it for it in listed):
         raise PopwidgetsError(
@@ -113,5 +113,4 @@ def _in_order(key: str, cases: Any, in_a_row: int) -> Sequence[Mapping[str, Any]
         )
     if any(it.keys() != listed[0].keys() for it in listed):
         raise PopwidgetsError("Each of the cases must give the same settings.")
-    places = [str(it) for it in range(len(listed))]
-    return [listed[int(it)] for it in (shuffled(key, places) if in_a_row > 1 else places)]
+    return listed

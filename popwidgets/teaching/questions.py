@@ -299,9 +299,4 @@ def _arranged(key: str, options: list[str]) -> list[str]:
     numbers = [option.replace("−", "-").removesuffix("%") for option in options]
     if all(re.fullmatch(r"-?\d+(\.\d+)?", number) for number in numbers):
         return [option for _, option in sorted(zip(map(float, numbers), options, strict=True))]
-    return shuffled(key, options)
-
-
-def shuffled(key: str, texts: list[str]) -> list[str]:
-    """In the same order for the whole class."""
-    return sorted(texts, key=lambda text: sha256(f"{key}\n{text}".encode()).digest())
+    return sorted(options, key=lambda option: sha256(f"{key}\n{option}".encode()).digest())

@@ -65,13 +65,6 @@ def test_a_link_waits_until_the_call_has_been_judged(panel):
     assert panel.logic.focus.is_opened_out
 
 
-def test_practice_is_shuffled_the_same_way_every_time(panel):
-    cases = [{"census.seed": seed} for seed in range(12)]
-    how = {"answer": lambda it: "a", "options": ["a", "b"], "in_a_row": 3}
-    one, other = (call(panel, cases, **how).asked.cases for _ in range(2))
-    assert one == other != cases and sorted(one, key=lambda it: it["census.seed"]) == cases
-
-
 def test_printing_a_call_leaves_its_controls_where_they_were(panel):
     how = {"check": lambda it: it.theta > 2, "solution": {"theta": 3}}
     step = Step("s", "S", "Text.", panel, task=call(panel, **how))

@@ -107,8 +107,12 @@ def check_calls(lesson):
                 assert step.task.met and not step.panel.error, (where, asked.progress)
                 said = f"{asked.progress['answer']} {asked.progress.get('live')}"
                 assert not re.search(r"\de[+-]|\bnan\b|\binf\b", said), where
-            is_practice = asked.details["in_a_row"] > 1
-            assert sum(carried) <= len(carried) / 2 * is_practice, (step.key, carried)
+            run = asked.details["in_a_row"]
+            assert sum(carried) <= len(carried) / 2 * (run > 1), (step.key, carried)
+            runs = [
+                carried[first : first + run - 1] for first in range(0, len(answers) - run + 1, run)
+            ]
+            assert run == 1 or not any(map(all, runs)), (step.key, answers)
 
 
 def check_tasks(lesson):
