@@ -54,7 +54,9 @@ function reply(question, record, inStep) {
   }
   const slip = question.follows ? record.reply : replyToSlip(question, record.answer);
   const side = readings(record.answer)[0] > (question.right ?? record.expected) ? "high" : "low";
-  return said("Not quite.", String(slip || `That is too ${side}. Have another go.`));
+  // Told the side every time, a student could close in on a step's answer without thinking.
+  const nudge = inStep && record.attempts > 1 ? "Check your working, and have another go." : `That is too ${side}. Have another go.`;
+  return said("Not quite.", String(slip || nudge));
 }
 
 function replyToSlip(question, answer) {

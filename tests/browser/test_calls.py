@@ -47,6 +47,7 @@ Step("name", "Name it", "Text.", hidden, explanation="Compare with 1.", task=Cal
 Step("once", "At once", "Text.", after, set_up=Growth(start=3), at_once=True, explanation="So.",
      predict=Predict("eight", "And from 8?", ["16", "11"], "It doubles.", outcome="16"),
      task=Task("ten", "Reach 20.", after, lambda it: it.result == 20, solution={"start": 10}))""",
+    'Step("sum", "A sum", "Text.", task=Number("double", "What is twice 8?", 16))',
     'Vote("claim", "Is it so?", "The <b>first</b> clue, on r_m.", "Smith 2005")',
     "AnswerSheet()",
 ]
@@ -169,6 +170,14 @@ def test_a_prediction_is_answered_before_the_task_moves_its_figure(new_page, vis
     assert step.locator(".pw-chart").screenshot() != set_up
     steps.finish(step)
     expect(closing.locator(".pw-prose")).to_have_text("So.")
+
+
+def test_a_steps_number_cannot_be_found_by_halving(new_page, visit):
+    step = visit(new_page(), "1").locator('.pw-step[data-key="sum"]')
+    for typed, reply in [("20", "too high"), ("10", "Check your working")]:
+        step.get_by_role("textbox").fill(typed)
+        press(step, "Check")
+        expect(step.locator(".pw-feedback")).to_contain_text(reply)
 
 
 def vote(page, option):
