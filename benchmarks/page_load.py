@@ -6,8 +6,8 @@ the notebook before the request. It is spared the extensions that work only in J
 request to a CDN fails at once. Both servers are idle and warm at each request, and each visit is
 made by a browser with an empty cache.
 
-The clock is the browser's. It stops at the first frame that has a drawn mark and a control for it,
-and in which our page says that the kernel will answer.
+The clock is the browser's. It stops at the first frame that has a drawn mark and a control for it
+(in a step, that may be its question's), and in which our page says that the kernel will answer.
 """
 
 import shutil
@@ -43,7 +43,7 @@ _LAB_ONLY = [
 ]
 _STOPWATCH = """(function look() {
     const mark = document.querySelector('.bqplot :is(path.line[d], image), .site-area path');
-    const control = document.querySelector('.noUi-handle, .pw-control');
+    const control = document.querySelector('.noUi-handle, .pw-control, .pw-step .pw-card input');
     const answers = (document.body?.dataset.connection ?? 'connected') === 'connected';
     if (mark && control && answers) window.usableAt = performance.now();
     else requestAnimationFrame(look);

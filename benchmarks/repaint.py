@@ -1,6 +1,7 @@
 """Slider to repaint in Chromium, and a kernel's memory during a long drag."""
 
 import statistics
+import sys
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -8,12 +9,13 @@ from typing import Any
 import popwidgets as pw
 from benchmarks.timing import Row
 from popwidgets.app.jupyter.magic import panels
+from popwidgets.app.lesson import Lesson
 from tests.browser import driving
 from tests.browser.scratch import scratch_page
-from tests.browser.steps import open_step, repainting
+from tests.browser.steps import at_work, finish
 from tests.teaching.lessons import IN_STEPS
 
-MOVES = 20
+MOVES, CASES, WATCH_MS = 20, 5, 3000
 BARE = """
 import bqplot, ipywidgets, numpy as np
 x = np.linspace(0, 1, 200)
@@ -35,7 +37,7 @@ ipywidgets.interactive(draw, theta=theta).add_class("interact")
 """
 # From the key press to the end of the frame that holds the whole of the next picture. A panel's
 # status arrives after all its marks, and bqplot applies a mark's change within a frame of that.
-WATCH = """box => {
+WATCH = """(box, patience) => {
     const status = [...box.querySelectorAll('.pw-status')].at(-1), paints = status?.dataset.paints;
     const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
     const answered = () => !status || status.dataset.paints != paints;
@@ -60,7 +62,7 @@ WATCH = """box => {
         });
         const attributeFilter = ['d', 'href', 'data-paints'];
         observer.observe(box, {subtree: true, childList: true, attributeFilter});
-        setTimeout(() => (observer.disconnect(), resolve(null)), 3000);
+        setTimeout(() => (observer.disconnect(), resolve(null)), patience);
     });
 }"""
 
@@ -82,22 +84,34 @@ def repaint(names: list[str] | None = None) -> Iterator[Row]:
                 yield Row.cost("Repaint, `interact` with matplotlib", line, slow)
 
 
-def steps() -> Iterator[Row]:
-    """Every step that has a slider, on its lesson's page, to which the bare line is added."""
-    for lesson in IN_STEPS:
+def steps(lessons: list[Lesson] = IN_STEPS) -> Iterator[Row]:
+    """Every step, on its lesson's page, to which the bare line is added.
+
+    A Call with no slider is timed on its move to the next case. That is a new figure and no drag,
+    so it has no target. A step with neither has nothing to time.
+    """
+    still = 0
+    for lesson in lessons:
         cells = [it.source for it in lesson.cells if it.cell_type == "code"]
         last = max(number for number, source in enumerate(cells) if "Step(" in source)
         with scratch_page([*cells[: last + 1], BARE]) as (page, _):
             page.set_viewport_size({"width": 1280, "height": 720})
             bare = page.locator(".bare")
             for number, outline in enumerate(lesson.steps, 1):
-                step = open_step(page, number)
-                for skip in step.get_by_role("button", name="Skip").all():
-                    repainting(step, skip.click)
+                step, _ = at_work(page, number)
+                name = f"{lesson.title}: {outline.title}"
                 slider = step.locator(".pw-control input[type=range]:visible")
+                if step.locator("[data-call]").count():
+                    # Until then the sliders move less, since the outcome is not drawn.
+                    finish(step)
                 if slider.count():
-                    line, ours = _in_turn(bare, step, slider.first)
-                    yield Row.cost(f"Repaint, {lesson.title}: {outline.title}", line, ours, 2)
+                    yield Row.cost(f"Repaint, {name}", *_in_turn(bare, step, slider.first), 2)
+                elif step.locator("[data-call]").count():
+                    line = statistics.median(times(bare, bare.get_by_role("slider")))
+                    yield Row.cost(f"Next case, {name}", line, statistics.median(_case_times(step)))
+                else:
+                    still += 1
+    print(f"Steps left out, with no slider and no Call: {still}", file=sys.stderr)
 
 
 def _in_turn(bare: Any, box: Any, slider: Any) -> tuple[float, float]:
@@ -109,13 +123,31 @@ def _in_turn(bare: Any, box: Any, slider: Any) -> tuple[float, float]:
     return statistics.median(line), statistics.median(ours)
 
 
+def _case_times(step: Any) -> list[float]:
+    """Of a Call that has been finished. A move that outlasts the watch counts as that long."""
+    page, card, taken = step.page, step.locator("[data-call]"), []
+    step.evaluate("box => box.scrollIntoView({block: 'center'})")
+    for _ in range(CASES):
+        driving.settle(page)
+        step.evaluate(WATCH, WATCH_MS)
+        card.get_by_role("button", name="Another case").press("Enter")
+        taken.append(page.evaluate("repainted") or WATCH_MS)
+        if card.get_by_role("radio").count():
+            card.get_by_role("radio").first.check()
+        for field in card.get_by_role("textbox").all():
+            field.fill("0")
+        card.get_by_role("button", name="Check").or_(card.get_by_text("Run it")).click()
+        card.get_by_role("button", name="Another case").wait_for()
+    return [ms / 1000 for ms in taken]
+
+
 def times(box: Any, slider: Any) -> list[float]:
     page, taken = box.page, []
     box.evaluate("box => box.scrollIntoView({block: 'center'})")
     slider.focus()
     page.wait_for_timeout(700)
     for move in range(MOVES // 2 + 1):
-        box.evaluate(WATCH)
+        box.evaluate(WATCH, WATCH_MS)
         page.keyboard.press("PageDown" if move % 2 else "PageUp")
         taken.append(page.evaluate("repainted"))
         driving.settle(page, quiet_ms=60)

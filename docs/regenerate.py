@@ -139,7 +139,7 @@ def _photograph_a_step() -> None:
 
     with driving.serving() as server, driving.chromium() as browser:
         page = driving.new_page(browser, height=720)
-        step = steps.open_step(driving.visit(page, server.lesson_url("03-gully"), False), 3)
+        step = steps.open_step(driving.visit(page, server.lesson_url("03-gully"), False), 5)
         steps.predict(step)
         steps.finish(step)
         _photograph(step, "step")
@@ -162,7 +162,7 @@ def _photograph_the_room() -> None:
             student.leave()
         page = driving.new_page(browser, height=720)
         page.goto(server.room_key)
-        page.get_by_role("link", name="A census of your own").click()
+        page.get_by_role("link", name="Counts of your own").click()
         page.locator("[data-lecture] .pw-status[data-state=ready]").wait_for()
         for name in ("Estimates", "Truth"):
             page.get_by_role("button", name=name).click()

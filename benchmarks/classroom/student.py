@@ -13,7 +13,8 @@ from tests.browser import driving
 from .outcome import Outcome
 
 LESSONS = {it.id: it for it in Course.at(None).lessons()}
-# At each panel a student drags a slider several times, and thinks between the drags.
+# At each panel a student drags a slider several times, and thinks between the drags. At a Call they
+# miss once.
 DRAGS, MOVES_IN_A_DRAG, THINKING_SECONDS = 3, 5, (2.0, 6.0)
 # A page looks for something to report this often.
 LOOK_SECONDS = 0.2
@@ -115,7 +116,10 @@ class Attendance:
             for _ in range(DRAGS):
                 if times := student.drag(controls, chance):
                     self._outcome.response += times
-                    time.sleep(self._pace * chance.uniform(*THINKING_SECONDS))
+                    self._think()
+        for question in self._new("_question"):
+            if "cases" in (asked := student.widgets[question]["_question"]):
+                self._call(question, asked["cases"], asked["in_a_row"] + 1)
         for opening in openings:
             estimate = student.widgets[opening]["_estimate"]
             if cell == self._outcome.watched_cell:
@@ -124,6 +128,22 @@ class Attendance:
             self._report(
                 at=cell, answers={cell: [1]}, estimates={cell: estimate} if estimate else {}
             )
+
+    def _call(self, question: str, cases: int, calls: int) -> None:
+        """Ask for each case, and then for its outcome."""
+        student, first = self._student, self._chance.randrange(cases)
+        for case in (it % cases for it in range(first, first + calls)):
+            self._tell(question, case=case, phase="open", afresh=True)
+            self._think()
+            self._tell(question, case=case, phase="judging", afresh=False)
+            while not (progress := student.widgets[question]["_progress"]).get("run"):
+                if problem := progress.get("problem"):
+                    raise RuntimeError(problem)
+                student.receive()
+            self._tell(question, case=case, phase="judged", afresh=False)
+
+    def _think(self) -> None:
+        time.sleep(self._pace * self._chance.uniform(*THINKING_SECONDS))
 
     def _new(self, trait: str) -> list[str]:
         found = [it for it in self._student.having(trait) if it not in self._used]

@@ -283,5 +283,11 @@ def move_slider(panel):
 def use_lesson(page):
     """Wait for a lesson that is on its way, through any waiting page, and see a panel answer."""
     wait_for_widgets(page)
-    move_slider(page.locator(".pw-panel:has(> .pw-side [type=range])").first)
+    panel = page.locator(".pw-panel:has(> .pw-side [type=range])").first
+    # A step hides its controls until the prediction is made.
+    panel.evaluate("panel => panel.closest('.site-output')?.scrollIntoView()")
+    for skip in page.locator(".pw-step", has=panel).first.get_by_role("button", name="Skip").all():
+        skip.click()
+    settle(page, quiet_ms=100)
+    move_slider(panel)
     page.problems[:] = [problem for problem in page.problems if "status of 503" not in problem]

@@ -1,5 +1,6 @@
 """One load of a lesson on a slow computer. The tests and the benchmark share this."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -71,12 +72,17 @@ def _first_panel_answers(page):
     panel = page.locator(".pw-panel").first
     panel.locator(".pw-status").first.scroll_into_view_if_needed()
     page.wait_for_selector(".bqplot :is(path.line[d], image)", state="attached")
-    page.wait_for_selector(".pw-control", state="attached")
-    # A step keeps its exports in the whole panel, which an earlier visit may have left open.
-    if page.locator(".pw-step").count():
+    # A step keeps its exports in the whole panel, which an earlier visit may have left open. It is
+    # not offered until the prediction or the call has been made.
+    if (step := page.locator(".pw-step").first).count():
+        step.locator(".pw-card").first.wait_for(state="attached")
+        foretelling = step.locator("[data-kind=predict], [data-call]")
+        for way_past in foretelling.get_by_role("button", name=re.compile("Skip|Show me")).all():
+            way_past.click()
         opener = panel.locator(".pw-opener:visible")
         if opener.get_attribute("aria-expanded") == "false":
             opener.click()
+    page.wait_for_selector(".pw-control", state="attached")
     panel.get_by_role("button", name="Python").first.click()
     page.wait_for_function("document.querySelector('.pw-code').value.includes('import')")
     if panel.get_by_role("slider").count():

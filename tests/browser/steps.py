@@ -1,5 +1,7 @@
 """Work through a lesson's steps as a student does, and measure them."""
 
+import re
+
 from playwright.sync_api import expect
 
 from popwidgets.teaching.sheets import load_sheet
@@ -44,9 +46,14 @@ def predict(step, option=0):
 
 
 def finish(step):
-    """Press Show me, write something, or try each option of a multiple choice."""
+    """Press Show me, write something, or try each option of a multiple choice.
+
+    A step with no task is finished by its prediction.
+    """
     card = step.locator(".pw-asks .pw-card")
-    if card.get_attribute("data-kind") == "text":
+    if not card.count():
+        pass
+    elif card.get_attribute("data-kind") == "text":
         card.get_by_role("textbox").fill("They fell.")
         card.get_by_role("button", name="Compare with a model answer").click()
     elif card.get_attribute("data-kind") != "choice":
@@ -57,6 +64,11 @@ def finish(step):
                 radio.check()
                 radio.press("Enter")
     expect(step).to_have_attribute("data-stage", "explain")
+
+
+def next_case(step):
+    """Go on from a call that has been answered."""
+    repainting(step, step.get_by_role("button", name=re.compile(" case$")).click)
 
 
 def height_of_the_work(step):

@@ -13,6 +13,7 @@ from tests.browser.access import NODE_MODULES, NPM_HINT
 from tests.browser.panels import control, press, set_value
 
 CONFIG = Path(__file__).parents[2] / "hub" / "jupyterhub_config.py"
+YEAST = ".pw-step[data-key=yeast] .pw-panel"
 
 # Only what a test cannot have is replaced: Unix accounts, and ports that are known to be free.
 STAND_INS = """
@@ -58,7 +59,7 @@ def test_students_have_lessons_of_their_own_and_a_link_outlasts_the_login(hub, n
     ada.wait_for_url(f"{hub.url}user/ada/popwidgets/**")
     ada.get_by_role("link", name="Start the first lesson").click()
     driving.use_lesson(ada)
-    panel = ada.locator(".pw-panel").first
+    panel = ada.locator(YEAST)
     set_value(panel, "pair", 17)
     press(panel, "Explore everything")
     press(panel, "Copy link")
@@ -66,7 +67,7 @@ def test_students_have_lessons_of_their_own_and_a_link_outlasts_the_login(hub, n
 
     # Ben has not logged in, and has no server yet.
     log_in(ben, ada.evaluate("navigator.clipboard.readText()"), "ben")
-    expect(control(ben.locator(".pw-panel").first, "pair").get_by_role("textbox")).to_have_value(
+    expect(control(ben.locator(YEAST), "pair").get_by_role("textbox")).to_have_value(
         "17", timeout=driving.PATIENCE * 1000
     )
     assert ben.url.startswith(f"{hub.url}user/ben/") and "state=" not in ben.url

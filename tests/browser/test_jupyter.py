@@ -115,15 +115,21 @@ def test_a_lesson_in_steps_works_with_its_answers_folded_away(server, folder, ne
     command(page, "notebook:run-all-cells")
     expect(page.locator(".pw-sheet")).to_contain_text("answered 0 of")
     assert "solution=" not in page.locator(".jp-Notebook").inner_text()
-    for key in ("plot", "forward"):
+    called = page.locator(".pw-step[data-key=doubling]")
+    called.get_by_label("Your call").fill("400")
+    called.get_by_label("Your call").press("Enter")
+    expect(called.locator(".pw-step-closing")).to_contain_text("200 animals become 800")
+    steps.next_case(called)
+    steps.finish(called)
+    for key in ("plot", "race"):
         step = page.locator(f".pw-step[data-key={key}]")
         step.scroll_into_view_if_needed()
         expect(step.locator(".pw-status")).to_have_attribute("data-state", "ready")
         steps.predict(step)
-        steps.finish(step)
         expect(step.locator(".pw-step-closing")).to_contain_text("The outcome")
-    expect(step.locator("h2")).to_contain_text("4 of 8")
-    expect(page.locator(".pw-sheet")).to_contain_text("answered 4 of")
+        steps.finish(step)
+    expect(step.locator("h2")).to_contain_text("5 of 9")
+    expect(page.locator(".pw-sheet")).to_contain_text("answered 5 of")
 
     command(page, "notebook:expand-all-headings")
     further = page.locator(".pw-panel:not(.pw-stages > *)").first

@@ -21,10 +21,16 @@ def test_a_lesson_is_given_with_a_clicker(new_page, server_for, width, height, t
         expect(step.locator(".pw-status")).to_have_attribute("data-state", "ready")
         wait_until_it_fits(page, tick_pixels)
 
-    turn("ArrowLeft", "impostor")
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator("[data-lecture] .pw-recalled")).to_be_in_viewport(ratio=1)
+    turn("PageDown", "impostor")
     steps.repainting(step, lambda: step.get_by_role("slider").first.press("ArrowRight"))
     turn("PageDown", "return-rate")
-    turn("ArrowRight", "surface")
+    panels.press(step, "Run it")
+    expect(step.locator(".pw-step-closing")).to_contain_text("Not this time")
+    wait_until_it_fits(page, tick_pixels)
+    for key in ("expose", "which-series", "surface"):
+        turn("ArrowRight", key)
     assert axe_findings(page) == []
 
     # The pointer must land where it seems to, though everything is enlarged.
@@ -36,13 +42,13 @@ def test_a_lesson_is_given_with_a_clicker(new_page, server_for, width, height, t
     panels.drag_chart(step, 1, (0.6, 0.45), (0.2, 0.5))
     theta = panels.control(step, "theta").get_by_role("textbox").input_value()
     assert float(theta) == pytest.approx(0.01, rel=0.1)
-    steps.finish(step)
+    expect(step).to_have_attribute("data-stage", "explain")
     wait_until_it_fits(page, tick_pixels)
 
-    turn("PageUp", "return-rate")
+    turn("PageUp", "which-series")
     page.keyboard.press("Escape")
     expect(page.locator("[data-lecture], [inert], :fullscreen")).to_have_count(0)
-    expect(page.locator(".site-step h2").nth(1)).to_be_in_viewport()
+    expect(page.locator(".site-step h2").nth(3)).to_be_in_viewport()
 
     panel = steps.unfold(page, "Other samples")
     panels.set_value(panel, "seed", "Student A")

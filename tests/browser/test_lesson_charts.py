@@ -27,8 +27,8 @@ def test_the_pile_fills_a_design_is_clicked_and_the_survey_is_real(open_lesson):
     steps.finish(step)
     expect(pile).to_contain_text("1,000 fits so far")
 
-    step, design = steps.at_work(page, 7)
-    click_chart(design, 1, 0.5, 0.1)
+    design = steps.unfold(page, "Planning for real evidence")
+    click_chart(design, 0, 0.5, 0.1)
     expect(design).to_contain_text("40 yearly counts, and starts at 2% of K")
 
     survey = steps.unfold(page, "The survey of real series")

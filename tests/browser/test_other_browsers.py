@@ -7,7 +7,9 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbformat.v4 import new_code_cell
 
 from tests.app.export.reading import COARSEST, exported
 from tests.browser import driving, static
@@ -23,7 +25,17 @@ const type = (field, text) => {
 };
 const step = (key) => find(`.pw-step[data-key="${key}"]`);
 const field = (key, name) => step(key).querySelector(`[data-name=${name}] .pw-field`);
+const press = (key, name) =>
+    [...card(key).querySelectorAll('button')].find(it => it.textContent === name).click();
 """
+# The kinds of question that the primer lacks.
+MORE_KINDS = [
+    """noisy = pw.NoisePanel(controls=["measurement_error"], charts=["rates"])
+Step("miscounting", "Miscounting", "Text.", noisy, explanation="So.", task=pw.teaching.Task(
+    "miscount", "Miscount.", noisy, lambda it: it.measurement_error > 0.1,
+    solution={"measurement_error": 0.2}))""",
+    'pw.teaching.Text("seals", "What would you ask?")',
+]
 SCROLL_ON = """(next => next?.scrollIntoView() ?? !next)(
     find('main > .site-output > [data-state]:not([data-state=drawn])')
     ?? find('.pw-step:has(.pw-status:not([data-state=ready]))'))"""
@@ -84,6 +96,16 @@ def true_in_time(run, expression):
 
 
 @pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("course")
+    primer = nbformat.read(static.LESSONS / "01-primer.ipynb", 4)
+    place = 1 + max(place for place, it in enumerate(primer.cells) if "\nStep(" in it.source)
+    primer.cells[place:place] = map(new_code_cell, MORE_KINDS)
+    nbformat.write(primer, folder / "01-primer.ipynb")
+    return folder
+
+
+@pytest.fixture(scope="module")
 def on_a_disk(tmp_path_factory):
     site = tmp_path_factory.mktemp("site")
     assert not exported(static.LESSONS / "01-primer.ipynb", site, **COARSEST).failures
@@ -96,24 +118,21 @@ def test_the_static_primer_works_from_a_disk(start, on_a_disk, tmp_path):
         until = partial(true_in_time, run)
         go_to(on_a_disk)
         until("find('body[data-cells=run]') && !find('.site-output .site-problem')")
-        until("document.querySelectorAll('.pw-question').length === 17")
-        before = until("field('straight', 'K').value")
-        run(
-            f"""{HELPERS}; [...card('fit-a-line').querySelectorAll('button')]
-                .find(it => it.textContent === 'Show me').click();"""
-        )
-        until("step('straight').dataset.stage === 'explain'")
-        after = until("field('straight', 'K').value")
+        until("document.querySelectorAll('.pw-question').length === 15")
+        before = until("field('by-eye', 'theta').value")
+        run(f"{HELPERS}; press('fit-by-eye', 'Show me')")
+        until("step('by-eye').dataset.stage === 'explain'")
+        after = until("field('by-eye', 'theta').value")
         assert after != before
         go_to("about:blank")
         go_to(on_a_disk)
-        until("step('straight').dataset.stage === 'explain'")
-        until(f"field('straight', 'K').value === '{after}'")
+        until("step('by-eye').dataset.stage === 'explain'")
+        until(f"field('by-eye', 'theta').value === '{after}'")
 
 
 @pytest.mark.parametrize("start", [firefox, webkit])
-def test_a_student_does_the_primer_and_finds_it_again(start, server_for, tmp_path):
-    url = server_for().lesson_url("01-primer")
+def test_a_student_does_the_primer_and_finds_it_again(start, server_for, course, tmp_path):
+    url = server_for(course).lesson_url("01-primer")
     with start(tmp_path) as (go_to, run):
         until = partial(true_in_time, run)
 
@@ -133,29 +152,30 @@ def test_a_student_does_the_primer_and_finds_it_again(start, server_for, tmp_pat
         run(
             f"""{HELPERS};
             type(step('plot').querySelector('.pw-unseen input'), 25);
-            const choosing = '.pw-question:has([type=radio], [type=range])';
+            const choosing = '.pw-question:not([data-call]):has([type=radio], [type=range])';
             for (const asked of document.querySelectorAll(choosing)) {{
                 asked.querySelector('input').click();
                 asked.querySelector('.pw-main').click();
             }}
-            type(card('rate').querySelector('input'), '-0.29');
-            card('rate').querySelector('.pw-main').click();
+            type(card('read-r-m').querySelector('input'), '0.85');
+            press('read-r-m', 'Check');
+            type(card('year-twelve').querySelector('input'), '800');
+            press('year-twelve', 'Check');
             type(card('seals').querySelector('textarea'), 'How well they were counted');
             type(field('miscounting', 'measurement_error'), 0.15);
-            [...card('fit-a-line').querySelectorAll('button')]
-                .find(it => it.textContent === 'Show me').click();"""
+            press('fit-by-eye', 'Show me');"""
         )
-        for key in ("miscounting", "straight"):
+        for key in ("doubling", "miscounting", "by-eye"):
             until(f"step('{key}').dataset.stage === 'explain'")
-        assert until("step('straight').offsetHeight") <= 670 or until("innerWidth") < 1200
+        assert until("step('by-eye').offsetHeight") <= 670 or until("innerWidth") < 1200
         tally = until("find('.pw-sheet .pw-prompt').textContent")
-        assert "answered 10 of 17" in tally
+        assert "answered 14 of 17" in tally
 
         open_and_scroll()
         until("field('miscounting', 'measurement_error').value === '0.15'")
         assert until("find('.pw-sheet .pw-prompt').textContent") == tally
 
-        run(f"{HELPERS}; step('straight').querySelector('.pw-lecture-button').click()")
+        run(f"{HELPERS}; step('by-eye').querySelector('.pw-lecture-button').click()")
         until(f"find('[data-lecture] .tick') && !({CUT_OFF}).length")
         until(f"{SMALLEST_TICK} >= 20 * Math.min(innerWidth / 1440, innerHeight / 1080)")
         go_to("about:blank")

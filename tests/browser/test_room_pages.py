@@ -10,6 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import popwidgets as pw
+from popwidgets.app.course import Course
 from tests.app.notebooks import write_notebook
 from tests.browser import driving, panels, steps
 from tests.browser.access import axe_findings, check_access
@@ -43,9 +44,9 @@ def turn(instructor, pages, key):
 
 def own_theta(page):
     """Do the step with a sample of one's own. Returns the fit of that sample, made afresh."""
-    steps.finish(steps.open_step(page, 5))
-    driving.wait_until(lambda: "sample" in steps.stored(page, "own-best"), "the sample's seed")
-    picker = pw.DataPicker(seed=steps.stored(page, "own-best")["sample"])
+    steps.finish(steps.open_step(page, 6))
+    driving.wait_until(lambda: "sample" in steps.stored(page, "own-forecast"), "the sample's seed")
+    picker = pw.DataPicker(seed=steps.stored(page, "own-forecast")["sample"])
     theta = pw.fit(picker.census).params["theta"]
     picker.close()
     return theta
@@ -71,34 +72,40 @@ def test_a_class_goes_through_a_prediction_and_the_cloud(new_page, server):
         driving.visit(page, server.lesson_url(LESSON), scroll=False)
         expect(page.get_by_text("Room is on")).to_be_in_viewport()
     for page in students[:2]:
-        steps.open_step(page, 2)
+        steps.open_step(page, 3)
     expect(instructor.locator(".room-present")).to_have_text("3 students here")
-    expect(instructor.locator(".room-busy .room-steps b")).to_have_text(["1", "2", *[""] * 8])
+    expect(instructor.locator(".room-busy .room-steps b")).to_have_text(["1", "", "2", *[""] * 7])
     assert axe_findings(instructor) == []
-    instructor.get_by_role("link", name="What the counts do measure").click()
+    instructor.get_by_role("link", name="Pay for one more study").click()
     driving.wait_for_widgets(instructor)
-    turn(instructor, 0, "return-rate")
+    turn(instructor, 0, "expose")
 
     for page, option in zip(students, [0, 0, 1], strict=True):
-        steps.predict(steps.open_step(page, 2), option)
+        steps.predict(steps.open_step(page, 3), option)
     expect(instructor.get_by_role("button", name="Predictions 3")).to_be_visible()
     expect(instructor.locator(".room-card")).to_be_hidden()
     instructor.keyboard.press("p")
-    one, low, same = "The one with θ = 1", "The one with θ = 0.05", "Both the same"
-    expect_bars(instructor, (one, 2), (low, 1), (same, 0))
+    long, crash = "200 years of the steady population", "20 years of recovery from a crash"
+    either = "Either of them would usually do"
+    expect_bars(instructor, (long, 2), (crash, 1), (either, 0))
     instructor.keyboard.press("t")
-    expect_bars(instructor, (one, 2), (f"✓ {low}", 1), (same, 0))
+    expect_bars(instructor, (long, 2), (f"✓ {crash}", 1), (either, 0))
     assert axe_findings(instructor) == []
+
+    turn(instructor, 1, "which-series")
+    steps.finish(steps.open_step(students[0], 4))
+    instructor.keyboard.press("a")
+    expect_bars(instructor, ("✓ Did it", 0), ("Asked to be shown", 1))
 
     step = turn(instructor, 1, "surface")
     expect(instructor.locator(".room-card")).to_be_hidden()
     instructor.keyboard.press("p")
     for page in students:
-        steps.predict(steps.open_step(page, 3))
+        steps.predict(steps.open_step(page, 5))
     expect(step).to_contain_text("The class: 3 predictions")
 
     thetas = [own_theta(page) for page in students]
-    step = turn(instructor, 2, "own-census")
+    step = turn(instructor, 1, "own-census")
     instructor.keyboard.press("e")
     expect(step).to_contain_text("The class: 3 censuses")
     ends = re.search(r"runs from (\S+) to (\S+)\. ", panels.sentence(step)).groups()
@@ -108,23 +115,24 @@ def test_a_class_goes_through_a_prediction_and_the_cloud(new_page, server):
     expect(step.locator(".pw-chart")).to_contain_text("truth")
 
     # A reload keeps a student's sample, and adds no vote.
-    said = panels.sentence(steps.open_step(students[0], 5))
+    said = panels.sentence(steps.open_step(students[0], 6))
     driving.visit(students[0], server.lesson_url(LESSON), scroll=False)
-    expect(steps.open_step(students[0], 5)).to_contain_text(said)
+    expect(steps.open_step(students[0], 6)).to_contain_text(said)
 
-    turn(instructor, 2, "resampling")
+    turn(instructor, 3, "disown")
+    instructor.keyboard.press("PageDown")
+    expect(instructor.locator("[data-lecture] [data-key=steady-deer]")).to_be_visible()
+    wrong = "Its growth curve is strongly concave"
     for page in students[:2]:
-        step = steps.open_step(page, 7)
-        step.get_by_label("It is about 4").check()
-        page.keyboard.press("Enter")
-        steps.finish(step)
+        page.get_by_role("heading", name="Two new cases").evaluate("it => it.scrollIntoView()")
+        for option in (wrong, "Its return rate is about 0.3"):
+            page.locator("[data-key=steady-deer]").get_by_label(option).check()
+            page.keyboard.press("Enter")
     instructor.keyboard.press("a")
     expect(instructor.locator(".room-card h2")).to_have_text("2 first answers")
-    expect(instructor.locator(".room-card li", has_text="It is about 4").locator("b")).to_have_text(
-        "2"
-    )
-    instructor.keyboard.press("PageUp")
-    instructor.keyboard.press("PageUp")
+    expect(instructor.locator(".room-card li", has_text=wrong).locator("b")).to_have_text("2")
+    for _ in range(4):
+        instructor.keyboard.press("PageUp")
     expect(instructor.get_by_role("button", name="Estimates 3")).to_be_visible()
 
     words = set(re.findall(r"[^\W\d]+", "".join(filter(None, reports))))
@@ -134,7 +142,8 @@ def test_a_class_goes_through_a_prediction_and_the_cloud(new_page, server):
     instructor.on("dialog", lambda dialog: dialog.accept())
     instructor.get_by_role("button", name="Reset the room").click()
     expect(instructor.get_by_text("The room is reset.")).to_be_visible()
-    tally = instructor.request.get(f"{server.url}room/api/tally?lesson={LESSON}.ipynb&cell=7")
+    cell = Course.at(None).find(f"{LESSON}.ipynb").steps[5].cell
+    tally = instructor.request.get(f"{server.url}room/api/tally?lesson={LESSON}.ipynb&cell={cell}")
     assert tally.json()["estimates"] == [] and urlsplit(instructor.url).path == "/room/"
     check_access(instructor)
     check_access(students[0])

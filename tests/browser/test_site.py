@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from popwidgets.app.course import Course
 from tests.app.notebooks import write_notebook
 from tests.app.visitor import Visitor
-from tests.browser import driving
+from tests.browser import driving, steps
 from tests.browser.access import axe_findings, check_access
 
 SLIDER = """
@@ -95,7 +95,8 @@ def test_a_reader_finds_the_way_and_leaves_no_kernel(new_page, server):
 
 def test_a_request_made_as_the_page_is_left_is_no_error(new_page, server_for):
     page = driving.visit(new_page(), server_for().lesson_url("01-primer"), scroll=False)
-    page.get_by_role("button", name="Explore everything").first.evaluate("""button => {
+    step, _ = steps.at_work(page, 2)
+    step.get_by_role("button", name="Explore everything").evaluate("""button => {
         dispatchEvent(new Event("beforeunload"));
         button.click();
     }""")

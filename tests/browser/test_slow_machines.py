@@ -185,7 +185,7 @@ def test_a_phone_keeps_its_place_while_the_steps_around_it_are_drawn(new_page, s
         }"""
     )
     page.locator(".site-menu summary").click()
-    page.get_by_role("link", name="5. A census of your own").click()
+    page.get_by_role("link", name="6. Counts of your own").click()
     step = page.locator('.pw-step[data-key="own-census"]')
     expect(step.locator(".pw-status")).to_have_attribute("data-state", "ready")
     driving.settle(page)

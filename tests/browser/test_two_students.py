@@ -1,6 +1,5 @@
-"""Two students take turns at one browser, through two of our lessons."""
+"""Two students take turns at one browser, through two lessons."""
 
-import shutil
 from contextlib import contextmanager
 
 import pytest
@@ -8,12 +7,29 @@ from playwright.sync_api import expect
 
 from popwidgets.teaching.sheets import load_sheet
 from tests.app.export.reading import COARSEST, exported
-from tests.app.notebooks import write_notebook
+from tests.app.notebooks import DOTS, write_notebook
 from tests.browser import driving, static, steps
 from tests.browser.access import axe_findings
 from tests.browser.panels import control, press
 
-LESSONS = ["01-primer", "02-scoring"]
+LESSONS = ["one", "two"]
+CELLS = [
+    DOTS + "\nfrom popwidgets.teaching import AnswerSheet, Call",
+    """grown = Dots()
+Step("grow", "Grow", "Text.", grown, explanation="So.", task=Task(
+    "seven", "Reach 7.", grown, lambda it: it.size == 7, solution={"size": 7},
+    live=lambda it: f"Size: {it.size:g}"))""",
+    """hidden = Dots(controls=[])
+Step("call", "Call", "Text.", hidden, explanation="So.", task=Call(
+    "how-big", "How big?", hidden, [{"size": 2}, {"size": 3}], answer=lambda it: it.size,
+    tolerance=0.1, reply=lambda it: f"It was {it.size:g}."))""",
+    """last = Dots()
+Step("last", "Last", "Text.", last, explanation="So.",
+     predict=Predict("way", "Which way?", ["Up", "Down"], outcome="Up"),
+     task=Task("nine", "Reach 9.", last, lambda it: it.size == 9, solution={"size": 9}))""",
+    'Text("why", "Why?")',
+    "AnswerSheet()",
+]
 
 
 @pytest.fixture(params=["served", "static"])
@@ -21,7 +37,7 @@ def start(request, tmp_path):
     """Starts the course at the same address each time, and gives a way to open a lesson."""
     (course := tmp_path / "course").mkdir()
     for lesson in LESSONS:
-        shutil.copy(static.LESSONS / f"{lesson}.ipynb", course)
+        write_notebook(course / f"{lesson}.ipynb", *CELLS, text=f"# Lesson {lesson}")
     port = driving.free_port()
 
     @contextmanager
@@ -47,7 +63,7 @@ def work(page, student, step_number):
     step, _ = steps.at_work(page, step_number)
     steps.finish(step)
     key = step.locator(".pw-asks .pw-card").get_attribute("data-key")
-    page.locator(".site-text h2", has_text="Your answers").evaluate("it => it.scrollIntoView()")
+    page.locator("main > .site-output").last.evaluate("it => it.scrollIntoView()")
     (written := page.locator('main > .site-output [data-kind="text"]').last).get_by_role(
         "textbox"
     ).fill(words := f"The words of {student}")
@@ -116,7 +132,7 @@ def test_each_sheet_holds_exactly_its_owners_answers(browser, start, tmp_path):
         page.emulate_media(reduced_motion="reduce")
         first = steps.open_step(visit(page, LESSONS[0]), 1)
         expect(page.locator(".site-whose")).to_have_text("Student B")
-        expect(first.locator(".pw-live")).to_have_text("This pair: r = −0.33")
+        expect(first.locator(".pw-live")).to_have_text("Size: 1")
         given["Student B", LESSONS[0]] = work(page, "Student B", 3)
         for student in ("Student B", "Student A"):
             if student == "Student A":
@@ -126,4 +142,4 @@ def test_each_sheet_holds_exactly_its_owners_answers(browser, start, tmp_path):
             for lesson in LESSONS:
                 assert sheet_of(visit(page, lesson), tmp_path) == (student, given[student, lesson])
         first = steps.open_step(visit(page, LESSONS[0]), 1)
-        expect(control(first, "pair").get_by_role("textbox")).to_have_value("17")
+        expect(control(first, "size").get_by_role("textbox")).to_have_value("7")

@@ -122,12 +122,13 @@ def test_questions_and_the_sheet_are_still_drawn_once_the_kernel_has_gone(open_l
     )
     expect(page.locator(".site-lost")).to_contain_text("lost its connection")
     page.context.set_offline(True)
-    page.get_by_text("A seal colony is counted").scroll_into_view_if_needed()
-    page.locator("[data-key=seals] textarea").fill("Right and down")
+    page.get_by_role("heading", name="Two new cases").evaluate("it => it.scrollIntoView()")
+    page.get_by_label("Further right, and level").check()
+    page.keyboard.press("Enter")
     page.get_by_role("heading", name="Your answers").evaluate("it => it.scrollIntoView()")
     with page.expect_download() as download:
         page.get_by_role("button", name="Save to a file").click()
-    assert "Right and down" in download.value.path().read_text()
+    assert "Further right, and level" in download.value.path().read_text()
     page.problems.clear()  # the browser's own reports of the failed requests
 
 
