@@ -25,13 +25,16 @@ export function ownNumber(store, key) {
   return digest(JSON.stringify([comparable(student(store).id) || seedOfBrowser(store), store.lesson, key]));
 }
 
-// Once a step's question is answered its sample stays, even if an ID is typed afterwards.
+// Once a step's question is answered or shown its sample stays, even if an ID is typed afterwards.
 export function ownSeed(store, step) {
   const questions = [step.predict, step.task].filter(Boolean);
   const kept = questions.map((it) => currentAnswer(store, it).sample).find(Number.isInteger);
   if (kept !== undefined) return kept;
   const sample = ownNumber(store, step.key) % step.samples + 1;
-  const answered = questions.find((it) => currentAnswer(store, it).submitted);
+  const answered = questions.find((it) => {
+    const { submitted, revealed } = currentAnswer(store, it);
+    return submitted || (it.kind === "number" && revealed);
+  });
   if (answered) change(store, answered, { sample });
   return sample;
 }

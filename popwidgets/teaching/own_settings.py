@@ -9,9 +9,8 @@ from ..core.errors import PopwidgetsError
 from ..kit.controls.form import unattended
 from ..kit.keeping.state import packed
 from ..kit.panels.logic import Logic
+from .cases import Cases
 from .goal import Goal
-
-_WAITING = "The whole panel will open once you have made or skipped your prediction."
 
 
 @dataclass(eq=False)
@@ -27,7 +26,8 @@ class OwnSettings:
     @property
     def notes(self) -> list[str]:
         """What to say under the figure while the outcome is withheld."""
-        return [_WAITING] if self._waiting else []
+        deed = "your call" if isinstance(self._task, Cases) else "or skipped your prediction"
+        return [f"The whole panel will open once you have made {deed}."] if self._waiting else []
 
     def admit(self, origin: str, state: dict[str, Any], is_familiar: bool) -> None:
         """A state `is_familiar` if it was reached from the start that the panel has now."""

@@ -40,7 +40,8 @@ def test_each_of_our_lessons_has_a_small_figure_and_no_figure_is_left_over():
 
 
 def test_a_run_of_lessons_with_one_paper_is_a_group(course):
-    groups = Pages(course, course.lessons(), "").landing().split("<section")[1:]
+    cards = Pages(course, course.lessons(), "").landing().partition("</main>")[0]
+    groups = cards.split("<section")[1:]
     titles = [re.findall(r">(\w+)</a>", it) for it in groups]
     assert titles == [["Before"], ["T1", "T2"], ["T3"], ["T4"]]
     assert "<h2" not in groups[0] and "<h2>A: <span>&lt;b&gt;</span></h2>" in groups[3]

@@ -67,9 +67,11 @@ def test_students_have_lessons_of_their_own_and_a_link_outlasts_the_login(hub, n
 
     # Ben has not logged in, and has no server yet.
     log_in(ben, ada.evaluate("navigator.clipboard.readText()"), "ben")
-    expect(control(ben.locator(YEAST), "pair").get_by_role("textbox")).to_have_value(
-        "17", timeout=driving.PATIENCE * 1000
-    )
+    # The link does not give away a prediction that he has yet to make.
+    step = ben.locator(".pw-step[data-key=yeast]")
+    step.get_by_text("The whole panel will open once").wait_for()
+    press(step, "Skip")
+    expect(control(ben.locator(YEAST), "pair").get_by_role("textbox")).to_have_value("17")
     assert ben.url.startswith(f"{hub.url}user/ben/") and "state=" not in ben.url
     driving.use_lesson(ben)
     ben.locator("main > .site-output").last.evaluate("it => it.scrollIntoView()")

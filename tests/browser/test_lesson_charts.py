@@ -40,7 +40,9 @@ def test_the_pile_fills_a_design_is_clicked_and_the_survey_is_real(open_lesson):
 def test_a_threshold_is_dragged_and_a_covariate_is_pasted(open_lesson):
     page = open_lesson("05-remedies", scroll=False)
     step, geese = steps.at_work(page, 1)
-    drag_chart(geese, 0, (0.5, 0.3), (0.5, 0.7 / 1.6))
+    drag_chart(geese, 0, (0.5, 0.1), (0.5, (0.7 - 0.15) / 1.5))
+    assert float(value(geese, "threshold")) == pytest.approx(0.7, abs=0.02)
+    press(step, "Run it")
     is_done(step)
 
     capacity = steps.unfold(page, "Other things for K to follow")

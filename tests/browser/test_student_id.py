@@ -49,3 +49,17 @@ def test_a_sample_follows_the_id_until_its_question_is_answered(stage):
     stage.page.get_by_label("Rises").check()
     stage.press("Check")
     assert seed("b@example.org") == mine
+
+
+def test_a_sample_stays_once_its_number_has_been_shown(stage):
+    panel = pw.NoisePanel(controls=["sigma"])
+    asked = ask.Number("seed", "Which seed?", lambda it: it.seed, 0.1, panel=panel)
+    step = ask.Step("own", "Title", "Text.", panel, task=asked, own_sample=True)
+    stage.widgets += [step, panel]
+    stage.show(step.opening, asked, ask.AnswerSheet())
+    mine = panel.seed
+    stage.press("Show me")
+    for id_ in ("a@example.org", "b@example.org"):
+        stage.sign("", id_)
+        stage.sync()
+        assert panel.seed == mine

@@ -59,6 +59,7 @@ def test_a_link_waits_until_the_call_has_been_judged(panel):
     step = Step("s", "S", "Text.", panel, task=call(panel))
     panel.refresh()
     panel.logic.take("link", panel.state, is_familiar=True)
+    assert step.stages.still().notes == ["The whole panel will open once you have made your call."]
     tell(step, case=0, phase="judging")
     assert step.task.asked.progress["run"]
     tell(step, case=0, phase="judged")
