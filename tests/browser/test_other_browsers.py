@@ -169,7 +169,7 @@ def test_a_student_does_the_primer_and_finds_it_again(start, server_for, course,
             until(f"step('{key}').dataset.stage === 'explain'")
         assert until("step('by-eye').offsetHeight") <= 670 or until("innerWidth") < 1200
         tally = until("find('.pw-sheet .pw-prompt').textContent")
-        assert "answered 14 of 17" in tally
+        assert "answered 13 of 17" in tally
 
         open_and_scroll()
         until("field('miscounting', 'measurement_error').value === '0.15'")

@@ -107,7 +107,7 @@ def test_a_class_goes_through_a_prediction_and_the_cloud(new_page, server):
     thetas = [own_theta(page) for page in students]
     step = turn(instructor, 1, "own-census")
     instructor.keyboard.press("e")
-    expect(step).to_contain_text("The class: 3 censuses")
+    expect(step).to_contain_text("The class: 3 series")
     ends = re.search(r"runs from (\S+) to (\S+)\. ", panels.sentence(step)).groups()
     assert [*map(float, ends)] == pytest.approx([min(thetas), max(thetas)], rel=0.05)
     expect(step.locator(".pw-chart")).not_to_contain_text("truth")

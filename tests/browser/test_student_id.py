@@ -53,7 +53,7 @@ def test_a_sample_follows_the_id_until_its_question_is_answered(stage):
 
 def test_a_sample_stays_once_its_number_has_been_shown(stage):
     panel = pw.NoisePanel(controls=["sigma"])
-    asked = ask.Number("seed", "Which seed?", lambda it: it.seed, 0.1, panel=panel)
+    asked = ask.Number("n", "How many?", 1, 0.1)
     step = ask.Step("own", "Title", "Text.", panel, task=asked, own_sample=True)
     stage.widgets += [step, panel]
     stage.show(step.opening, asked, ask.AnswerSheet())
