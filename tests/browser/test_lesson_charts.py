@@ -29,7 +29,7 @@ def test_the_pile_fills_a_design_is_clicked_and_the_survey_is_real(open_lesson):
 
     design = steps.unfold(page, "Planning for real evidence")
     click_chart(design, 0, 0.5, 0.1)
-    expect(design).to_contain_text("40 yearly counts, and starts at 2% of K")
+    expect(design).to_contain_text("With 40 counts from 2% of K")
 
     survey = steps.unfold(page, "The survey of real series")
     expect(survey).to_contain_text(re.compile(r"Of 1,\d{3} GPDD series, 85% get a concave fit"))
