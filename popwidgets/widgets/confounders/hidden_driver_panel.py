@@ -81,7 +81,7 @@ class HiddenDriverPanel(ControlledPanel, OffersGpdd):
         when=lambda panel: panel.driver == "weather",
         hint="Above 0, good years follow good. Below 0, good and bad alternate.",
     )
-    sigma = Number(0.1, 0.02, 0.6, "Process noise σ", step=0.01, least=0.001, most=2)
+    sigma = Number(0.1, 0.02, 0.6, "Process error σ", step=0.01, least=0.001, most=2)
     steps = Whole(30, 6, 100, "Counts in a series", most=200)
     series = Whole(1, 1, 1000, "Series to show", most=5000)
     seed = Seed()

@@ -113,7 +113,7 @@ class MethodBiasPanel(OffersGpdd):
     theta = Number(1.0, 0.2, 5, "True θ", step=0.1, least=0.1, most=10, **_in("continuous"))
     steps = Whole(15, 8, 500, "Years simulated", log=True, least=5, most=1000, **_in("sparrowhawk"))
     sigma = Number(
-        getz.SPARROWHAWK_SIGMA, 0.02, 0.3, "Process noise σ", step=0.002, **_in("sparrowhawk")
+        getz.SPARROWHAWK_SIGMA, 0.02, 0.3, "Process error σ", step=0.002, **_in("sparrowhawk")
     )
     seed = Seed(**_in("sparrowhawk"))
 
@@ -197,7 +197,7 @@ def _censused(truth: ThetaLogistic, best: Fit) -> Chart:
     rates.hline(0)
     draw_curve(rates, truth, TRUTH, "true rate, at each instant")
     draw_curve(rates, best.model, FIT, "fitted curve")
-    rates.points(*best.pairs[1:], DATA, "ln(N′/N) ÷ years", size=5)
+    rates.points(*best.pairs[1:], DATA, "r from two counts", size=5)
 
     return rates
 

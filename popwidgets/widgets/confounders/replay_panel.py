@@ -47,7 +47,7 @@ class ReplayPanel(CensusPanel):
     census
         A Census, a list of counts, a DataFrame of years and counts, or a `DataPicker`.
     noise
-        The process noise of the runs, as a multiple of the fitted σ.
+        The process error of the runs, as a multiple of the fitted σ.
     method
         How the counts are fitted, as for `fit`.
     joined

@@ -41,9 +41,10 @@ class SuspectPanel(Panel):
 
     def _draw(self, result: Suspect) -> Picture:
         parts = self._parts(counts=lambda: self._counts(result), rates=lambda: self._rates(result))
+        fitted = round(result.experiment.median, 1)
         sentence = (
             f"The residents' true θ is {show(result.truth.theta)}, and the counts are fitted with "
-            f"θ = {show(round(result.experiment.median, 1))}."
+            f"θ {'=' if fitted else 'near'} {show(fitted)}."
         )
         return Picture(sentence, parts)
 

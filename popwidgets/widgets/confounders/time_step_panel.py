@@ -127,10 +127,10 @@ class TimeStepPanel(Panel):
         self._add_moth(chart, result.moth and result.moth.pairs[1:])
         rate = model.growth(self.start)
         if -4 < rate < top and self.start <= right:
-            chart.points(self.start, rate, YOURS, "first count", size=11)
+            chart.points(self.start, rate, YOURS, "starting size", size=11)
         else:
             edge = np.clip(self.start, 0.02 * right, 0.98 * right), np.clip(rate, -3.7, top - 0.3)
-            chart.points(*edge, YOURS, "first count (off the chart)", size=11, marker="ring")
+            chart.points(*edge, YOURS, "starting size (off the chart)", size=11, marker="ring")
         return chart
 
     def _time_chart(self, result: TimeSteps) -> Chart:
@@ -157,7 +157,7 @@ class TimeStepPanel(Panel):
         y = Axis("Next year's N (log scale)", self.K / 10, self.K * 1e4, log=True)
         chart, N = Chart("A year later", x, y), self.K * np.geomspace(1 / 6, 6, 80)
         after = 10 ** np.clip(next_sizes(result.model, [self.start, *N]).to_numpy(), -200, 200)
-        chart.vline(self.start, GUIDE, "first count", dash="dashed")
+        chart.vline(self.start, YOURS, "starting size", width=1.5)
         chart.line(N, after[1:, 0], FIT, "discrete time")
         chart.points(self.start, after[0, 0], FIT, size=11)
         chart.line(N, after[1:, 1], COMPARISON, "continuous time")

@@ -101,7 +101,7 @@ class HarvestPanel(CensusPanel):
     chart_names = {
         "curve": "The counts, the curve that the manager believes, and the true one.",
         "surplus": "The animals added in a step, by three curves that fit and by the true one.",
-        "runs": "The true population under the harvest.",
+        "runs": "The true population under the harvest; with your own quota, the past counts too.",
         "catch": "The catch promised and got, for each θ that might be believed.",
         "collapse": "The share of runs that collapse, for each θ that might be believed.",
     }
@@ -224,11 +224,25 @@ class HarvestPanel(CensusPanel):
         steps = np.arange(self.steps + 1)
         label = f"{_RUNS_DRAWN} of {_RUNS} trajectories"
         chart.line(steps, sizes[:_RUNS_DRAWN] / K, YOURS, label, width=1, opacity=0.5)
-        if self.policy != "own":
+        if self.policy == "own":
+            self._add_past(chart, K)
+        else:
             expected = view.advice.abundance / K
             chart.hline(expected, INK, "size that the advice expects", dash="dotted")
         chart.hline(COLLAPSE, WARNING, f"collapse: {COLLAPSE:.0%} of K")
         return chart
+
+    def _add_past(self, chart: Chart, K: float) -> None:
+        """The last counts before the harvest, which show how rough the years are."""
+        census = self.census
+        ago = (census.times - census.times[-1]) / census.step - 1
+        recent = ago >= -self.steps
+        ago, shares = ago[recent], census.counts[recent] / K
+        chart.title = "Before the harvest, and under it"
+        chart.x = replace(chart.x, low=ago[0])
+        chart.y = replace(chart.y, high=float(np.nanmax([1.3, *(1.05 * shares)])))
+        chart.vline(0)
+        chart.line(ago, shares, DATA, "past counts")
 
     def _along_gully(self, title: str, y: Axis, view: HarvestView) -> Chart:
         chart = Chart(title, _THETA_AXIS, y, height=220, on_drag=self._on_drag)

@@ -136,7 +136,7 @@ class ViabilityPanel(Panel):
         chart.line(years, sizes[fell], WARNING, dash="solid", width=1.5)
         chart.points(when, lowest, DATA, "lowest point of each")
         chart.points(when[fell], lowest[fell], WARNING, f"fall below: {fell.sum()}", size=8)
-        chart.hline(self.threshold, YOURS, "your threshold", width=1.75)
+        chart.hline(self.threshold, YOURS, "threshold", width=1.75)
         return chart
 
     def _move_threshold(self, to: float) -> None:
@@ -157,7 +157,7 @@ class ViabilityPanel(Panel):
         chart = Chart("Quasi-extinction risk", Axis("Threshold ÷ K", 0, 1), chance, height=250)
         chart.on_drag = lambda at: self._move_threshold(at.x)
         levels = np.linspace(0, 1, 201)
-        chart.vline(self.threshold, YOURS, "your threshold", width=1.75)
+        chart.vline(self.threshold, YOURS, "threshold", width=1.75)
         for name, risk in result.risk(levels * K).items():
             chart.line(levels, risk, _STYLES[name], name)
         return chart

@@ -59,7 +59,12 @@ def test_the_critics_simulation(steps):
     N = np.array([50, 1000])
     residents = 0.9 * N * np.exp(1.75 * (1 - (N / 500) ** 2))
     assert residents == pytest.approx([250, 5], rel=0.06)
+    assert np.log((residents[1] + np.array([50, 0])) / 1000) == pytest.approx(
+        [-2.9, -5.3], abs=0.06
+    )
     run, control = vars(steps["flows"].panel.result).values()
+    shown = run.fits["theta"].iat[steps["flows"].panel.series - 1]
+    assert shown == pytest.approx(run.median)
     assert not unsaid(
         "regressions",
         f"θ of {run.median:.1f}, against {control.median:.1f}",
@@ -93,6 +98,8 @@ def test_yearly_counts_of_continuous_growth(steps):
     truth, best = steps["waiting"].panel.result.truth, steps["waiting"].panel.result.fit
     assert (truth.r_m, truth.theta, truth.K) == (2, 1, 100) and best.params["theta"] < 0.4
     assert pw.confounders.apparent_theta(truth, best.pairs.N, [1 / 12]).iat[0] > 0.85
+    whales = pw.ThetaLogistic(0.05, 1, 100)
+    assert pw.confounders.apparent_theta(whales, best.pairs.N, [1]).iat[0] > 0.95
     low, high = getz.SIBLY_INTERVAL
     assert not unsaid("regressions", f"{low} to {high}", *map(str, getz.SPARROWHAWK_THETA.values()))
     hawks = pw.confounders.autocorrelated(0, getz.SPARROWHAWK, sigma=0.082, steps=15, seed=1)
@@ -120,6 +127,12 @@ def test_each_cause_can_be_named_from_what_is_drawn(steps):
         sags[panel.cause].append(np.interp([15, 50, 150, 300], *np.sort([dots.x, -dots.y])))
     twins = [np.mean(sags[it], axis=0) for it in ("crowding", "immigration")]
     assert twins[0] == pytest.approx(twins[1], abs=0.15)
+
+
+def test_every_run_of_suspects_has_a_loop_a_marked_series_and_one_that_cannot_say(steps):
+    rights = [right for _, right in called(steps["suspects"])]
+    for run in zip(rights[::3], rights[1::3], rights[2::3], strict=True):
+        assert len(set(run)) == 3 and "delay" in str(run) and "cannot say" in str(run)
 
 
 def test_the_real_series(with_gpdd):

@@ -33,7 +33,8 @@ def peak(curve):
 def test_a_line_above_five_of_the_twenty_dots_calls_the_risk(cases_of):
     for panel, task in cases_of("futures"):
         lowest = np.sort(panel.result.viability.runs.min(axis=1)) / 42_000
-        for threshold, is_right in [(lowest[4], True), (lowest[5], True), (lowest[12], False)]:
+        tries = [(lowest[4], True), (lowest[5], True), (lowest[12], False), (0.55, False)]
+        for threshold, is_right in tries:
             panel.update(threshold=threshold)
             assert task.met == is_right
 
@@ -46,6 +47,9 @@ def test_the_modes_err_in_opposite_directions(panels_of):
     assert view.viability.forecasts["share"].iloc[1:].between(0.4, 0.6).all()
     true, low, high = at("borrowed", theta=1).result.risk
     assert true < high < low
+    # Deep falls, which the high mode's quick growth at low N cannot explain.
+    true, _, high = view.viability.risk(0.2 * 42_000)
+    assert true < high < 0.1
 
 
 def test_a_quota_well_under_the_lowest_peak_is_safe_and_the_highest_peak_is_not(cases_of):
@@ -60,6 +64,7 @@ def test_a_quota_well_under_the_lowest_peak_is_safe_and_the_highest_peak_is_not(
         for curve in rivals.values():
             assert pw.experiments.sustainable_yield(curve).abundance < panel.census.counts.min()
         tries = [(0.55 * convex, True), (0.85 * convex, True), (straight, False), (100, False)]
+        tries += [(0.45 * convex, False), (1.05 * convex, False)]
         for quota, is_right in tries:
             panel.update(quota=quota)
             assert task.met == is_right, quota
@@ -94,7 +99,7 @@ def test_near_K_the_ricker_usually_beats_a_bent_truth(theta):
 
 
 def test_each_life_history_gives_the_true_r_m_and_closes_the_gully(cases_of):
-    for (panel, task), factor in zip(cases_of("outside"), (1.65, 1.3, 2.4, 1.45), strict=True):
+    for (panel, task), factor in zip(cases_of("outside"), (1.9, 1.3, 2.4, 1.45), strict=True):
         assert task.asked.progress["right"] == pytest.approx(math.log(factor))
         assert panel.truth.r_m == pytest.approx(panel.r_m)
         low, high = panel.result.interval
@@ -119,9 +124,19 @@ def test_dividing_the_return_rate_by_the_prior_calls_the_posterior(cases_of):
         assert min(abs(math.log(low)), abs(math.log(high))) > math.log(1.5)
         word = "Concave" if high < 1 else "Convex" if low > 1 else "Undecided"
         assert task.asked.progress["right"].startswith(word)
+        assert panel.result.interval[0] < low
         belief = panel.result.posterior
         assert np.ptp(np.log(belief.interval("r_m"))) > 0.7 * math.log(spread**2)
         assert belief.r_m == pytest.approx(panel.r_m, rel=0.3)
+
+
+@pytest.mark.parametrize(
+    ("key", "word"),
+    [("simple", "unknown"), pytest.param("doubting", "Undecided", marks=pytest.mark.slow)],
+)
+def test_every_run_of_practice_has_a_case_that_stays_open(cases_of, key, word):
+    rights = [task.asked.progress["right"] for _, task in cases_of(key)]
+    assert all(word in str(rights[first : first + 3]) for first in range(0, len(rights), 3))
 
 
 def test_the_hares_improve_aicc_and_a_trend_does_not(panels_of):
@@ -129,5 +144,6 @@ def test_the_hares_improve_aicc_and_a_trend_does_not(panels_of):
     hares, trend = at("food").result, at("food", driver="trend").result
     assert trend.aicc > trend.constant.aicc and 13 < hares.constant.aicc - hares.aicc < 14
     assert hares.adjusted.sigma**2 < hares.constant.sigma**2 / 2
+    assert at("food", driver="hare", model="theta-logistic").result.adjusted.params["theta"] < 1
     short = pw.remedies.posterior(pw.DataPicker().census, 0.5, 1.1)
     assert not unsaid("remedies", "by over 13", f"a concave curve {short.concave:.0%}?")
