@@ -136,8 +136,8 @@ class DataPicker(Configurable):
     K = Number(100.0, 10, 1e5, "True K", log=True, least=2, most=1e12, **_simulating("K"))
     gamma = Number(0.5, 0, 2, "Cooperation γ", **_simulating("gamma"))
     threshold = Number(0.2, 0, 0.8, "Allee threshold a/K", **_simulating("a"))
-    sigma = Number(0.1, 0, 0.5, "Process noise σ", most=2, **_simulating())
-    measurement_error = Number(0.0, 0, 0.5, "Measurement error (share)", **_simulating())
+    sigma = Number(0.1, 0, 0.5, "Process error σ", most=2, **_simulating())
+    measurement_error = Number(0.0, 0, 0.5, "Observation error τ (share)", **_simulating())
     steps = Whole(20, 6, 200, "Number of counts", log=True, least=5, most=10_000, **_simulating())
     start = Number(1.0, 0.02, 1.5, "First count ÷ K", least=1e-4, most=10, **_simulating("K"))
 

@@ -20,7 +20,7 @@ HEIGHT = 270
 
 @dataclass(frozen=True, eq=False)
 class HiddenSizes:
-    """One series of counts, fitted with and without measurement error.
+    """One series of counts, fitted with and without observation error.
 
     Attributes
     ----------
@@ -48,6 +48,7 @@ class HiddenSizes:
 
 def rates_chart(result: HiddenSizes) -> Chart:
     chart = census_charts.rates_chart(result.census, "The r–N plot", height=HEIGHT)
+    _draw_slopes(chart, result)
     census_charts.draw_transitions(chart, result.census, "counts")
     census_charts.draw_curve(chart, result.truth, TRUTH, "true curve")
     census_charts.draw_curve(chart, result.naive.model, COMPARISON, "naive fit")
@@ -55,23 +56,33 @@ def rates_chart(result: HiddenSizes) -> Chart:
     return chart
 
 
+def _draw_slopes(chart: Chart, result: HiddenSizes) -> None:
+    """The state-space fit, tilted about its K to each end of the return rate's interval."""
+    counts = result.census.pairs.N
+    # A nearly level fit can put K anywhere.
+    K = np.clip(result.fit.params["K"], counts.min(), counts.max())
+    N = census_charts.sizes_across(chart, 60)[1:]
+    flattest, steepest = (it * np.log(K / N) for it in result.fit.interval("return_rate"))
+    chart.band(N, flattest, steepest, FIT, "slopes in the 95% interval", opacity=0.16)
+
+
 def on_ridge(result: HiddenSizes) -> str:
     assert result.ridge is not None
     low, high = result.ridge.errors_allowed()
     return (
-        f"The counts alone allow any measurement error from {show(round(low, 2))} to "
+        f"The counts alone allow any observation error from {show(round(low, 2))} to "
         f"{show(round(high, 2))}."
     )
 
 
 def on_sizes(result: HiddenSizes) -> str:
-    states = result.fit.states
     if result.sizes is None:
         return (
             "The fit puts the error of a count at an SD of "
             f"{show(result.fit.measurement_error, 2)}."
         )
-    counted, inferred = (np.abs(states[it] / result.sizes - 1).mean() for it in ("count", "size"))
+    estimates = result.census.counts, result.fit.sizes.to_numpy()
+    counted, inferred = (np.abs(it / result.sizes - 1).mean() for it in estimates)
     return (
         f"On average the counts are {counted:.0%} off the true sizes, and the inferred sizes "
         f"{inferred:.0%}."

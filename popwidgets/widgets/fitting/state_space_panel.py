@@ -61,6 +61,8 @@ class StateSpacePanel(Panel):
         in the chart `shape`.
     reveal
         Show the true sizes.
+    band
+        Show the 95% interval of each inferred size, which takes longer than the fit itself.
     reml
         Fit by restricted likelihood, which overstates the return rate less.
     seed
@@ -71,17 +73,17 @@ class StateSpacePanel(Panel):
     chart_names = {
         "sizes": "The counts, the sizes that the fit infers from them, and the true ones.",
         "rates": "The r–N plot of the counts, with the naive, the state-space and the true curve.",
-        "ridge": "The likelihood of each mix of the population's own noise and measurement error.",
+        "ridge": "The likelihood of each mix of process error and observation error.",
         "shape": "The profile of θ in the θ-logistic, with and without allowing for the error.",
         "estimates": "A table of the two fits.",
     }
 
     measurement_error = Number(
-        0.2, 0, 0.5, "Counting error τ", step=0.01, most=2, when=_simulated,
+        0.2, 0, 0.5, "Observation error τ", step=0.01, most=2, when=_simulated,
         hint="0.2 means counts about 20% off.",
     )  # fmt: skip
     sigma = Number(
-        0.15, 0.02, 0.5, "Process noise σ", step=0.01, most=2, when=_simulated,
+        0.15, 0.02, 0.5, "Process error σ", step=0.01, most=2, when=_simulated,
         hint="Good and bad years.",
     )  # fmt: skip
     return_rate = Number(0.2, 0.05, 1, "True return rate", step=0.01, when=_simulated)
@@ -92,12 +94,13 @@ class StateSpacePanel(Panel):
     )  # fmt: skip
     guess = Switch(False, "Choose the error yourself")
     guessed_error = Number(
-        0.01, 0.01, 0.5, "Error that the fit assumes", step=0.01, most=2, when=lambda it: it.guess
+        0.01, 0.01, 0.5, "The τ that the fit assumes", step=0.01, most=2, when=lambda it: it.guess
     )
     curve = Choice(
         "gompertz", {"gompertz": "Gompertz", "ricker": "Straight"}, "True curve", when=_simulated
     )
     reveal = Switch(True, "Show the true sizes", when=_simulated)
+    band = Switch(True, "Show each size's likely range")
     # This sample's two estimates are near their medians; that of seed 1 finds no error at all.
     seed = Seed(6, when=_simulated)
     reml = Switch(True, "Fit by REML", hint="A likelihood that overstates the return rate less.")
@@ -156,14 +159,17 @@ class StateSpacePanel(Panel):
         return Picture(self._says(clauses), parts, result.fit.warnings)
 
     def _sizes_chart(self, result: HiddenSizes) -> Chart:
-        census, states = result.census, result.fit.states
-        most = 1.05 * max(np.nanmax(census.counts), states["high"].max())
+        census, size = result.census, result.fit.sizes.to_numpy()
+        low, high = (result.fit.states[it] if self.band else size for it in ("low", "high"))
+        most = 1.05 * max(np.nanmax(census.counts), np.nanmax(high))
         top = _USUAL_TOP if result.truth and most < _USUAL_TOP else most
         axes = census_charts.time_axis(census), census_charts.size_axis(census, top)
-        chart = Chart("Counts, and the sizes beneath them", *axes, height=HEIGHT)
-        chart.band(census.times, states["low"], states["high"], FIT, opacity=0.16)
+        chart = Chart("The population through time", *axes, height=HEIGHT)
+        if self.band:
+            chart.band(census.times, low, high, FIT, opacity=0.16)
         chart.points(census.times, census.counts, DATA, "counts", size=5.5)
-        chart.line(census.times, states["size"], FIT, "inferred size, and its likely range")
+        label = "inferred size, and its likely range" if self.band else "inferred size"
+        chart.line(census.times, size, FIT, label)
         if self.reveal and result.sizes is not None:
             chart.line(census.times, result.sizes, TRUTH, "true size")
         return chart
@@ -195,7 +201,7 @@ class StateSpacePanel(Panel):
             else cell(allowing, "measurement_error")
         )
         columns = {
-            "": ["Return rate", "Noise σ", "Error τ"],
+            "": ["Return rate", "Process error σ", "Observation error τ"],
             "Naive": [cell(naive, "return_rate"), show(naive.sigma, 2), "taken as 0"],
             "State-space": [cell(allowing, "return_rate"), cell(allowing, "sigma"), error],
         }

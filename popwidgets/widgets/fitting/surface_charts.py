@@ -56,8 +56,8 @@ def formula_surface_chart(surface: FormulaSurface) -> Chart:
 def ridge_chart(ridge: Ridge, height: int) -> Chart:
     """The likelihood of each mix of the two kinds of noise."""
     top = float(ridge.sds[-1])
-    x, y = Axis("Process noise σ", 0, top), Axis("Counting error τ", 0, top)
-    chart = Chart("Likelihood of each mix of noises", x, y, height=height)
+    x, y = Axis("Process error σ", 0, top), Axis("Observation error τ", 0, top)
+    chart = Chart("Likelihood of each mix of errors", x, y, height=height)
     _shade(chart, ridge.sds, ridge.sds, ridge.losses)
     _outline_regions(chart, ridge.sds, ridge.sds, ridge.losses)
     # Fits often lie at zero, where their marks need room.

@@ -16,7 +16,6 @@ from ..counts.census_charts import draw_curve
 
 _YEARS = np.arange(1, 22)
 _RATE = 0.02
-_SIZES = 100 * np.exp(_RATE * (_YEARS - 11))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +45,9 @@ class MiscountPanel(Panel):
     count
         What is counted in `year`, before any `measurement_error`.
     year
-        The year of that count. In year 11 there are truly 100.
+        The year of that count.
+    size
+        The true size in year 11.
     measurement_error
         τ, the SD of ln(count) about ln(true size), in every year.
     seed
@@ -61,18 +62,23 @@ class MiscountPanel(Panel):
 
     count = Number(100.0, 50, 200, "The count written down", step=1)
     year = Whole(11, 2, 20, "The year of that count")
+    size = Number(100.0, 60, 170, "True size in year 11", step=1)
     measurement_error = Number(
         0.0, 0, 0.3, "Observation error τ", step=0.01, hint="0.2 means counts about 20% off."
     )
     seed = Seed()
 
+    @property
+    def _sizes(self) -> checks.Floats:
+        return self.size * np.exp(_RATE * (_YEARS - 11))
+
     def _compute(self) -> Miscounted:
         draws = checks.generator(self.seed).standard_normal(_YEARS.size)
         # So few draws could otherwise scatter far less, or more, than the slider says.
         errors = self.measurement_error * (draws - draws.mean()) / draws.std()
-        counts = np.where(self.year == _YEARS, self.count, _SIZES) * np.exp(errors)
+        counts = np.where(self.year == _YEARS, self.count, self._sizes) * np.exp(errors)
         census = Census(counts, _YEARS, time_unit="year")
-        return Miscounted(census, _SIZES.copy(), fit(census, "gompertz"))
+        return Miscounted(census, self._sizes, fit(census, "gompertz"))
 
     def _draw(self, result: Miscounted) -> Picture:
         parts = self._parts(
@@ -88,7 +94,7 @@ class MiscountPanel(Panel):
     def _counts_chart(self, census: Census) -> Chart:
         axes = Axis("Year", 0, _YEARS.size + 1, whole=True), Axis("Abundance N", 0, 220)
         chart = Chart("The counts", *axes)
-        chart.line(_YEARS, _SIZES, TRUTH, "true size")
+        chart.line(_YEARS, self._sizes, TRUTH, "true size")
         chart.line(_YEARS, census.counts, DATA)
         chart.points(_YEARS, census.counts, DATA, "counts", size=5.5)
         if self._offers("count") or self._is_far_off:
@@ -116,7 +122,9 @@ class MiscountPanel(Panel):
 
     @property
     def _is_far_off(self) -> bool:
-        return bool(abs(self.count - _SIZES[self.year - 1]) > 8)
+        return bool(abs(self.count - self._sizes[self.year - 1]) > 8)
 
     def _numbers(self, result: Miscounted) -> pd.DataFrame:
-        return pd.DataFrame({"year": _YEARS, "true_size": _SIZES, "count": result.census.counts})
+        return pd.DataFrame(
+            {"year": _YEARS, "true_size": self._sizes, "count": result.census.counts}
+        )

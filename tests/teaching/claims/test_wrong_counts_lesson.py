@@ -21,9 +21,10 @@ def test_the_odd_point_within_the_usual_sizes_gives_the_true_size(cases, make):
     for case in cases["one-slip"]:
         result = make(pw.MiscountPanel, **case).result
         _, N, r = result.census.pairs
-        (good,) = N[(abs(r) > 0.3) & (N > 75) & (N < 130)]
+        usual = N[abs(r) < 0.3]
+        (good,) = N[(abs(r) > 0.3) & (0.9 * usual.min() < N) & (1.1 * usual.max() > N)]
         truth = result.sizes[case["year"] - 1]
-        assert abs(good - truth) < 3 and abs(truth - 100) > 7
+        assert abs(good - truth) < 4 and abs(truth - np.median(usual)) > 7
 
 
 def test_a_calmer_walk_falls_more_steeply_as_most_do(panels_of):
@@ -53,6 +54,9 @@ def test_the_state_space_fits(panels_of):
     result = at("hidden-line").result
     misses = result.fit.states[["count", "size"]].div(result.sizes, axis=0).sub(1).abs()
     assert misses["size"].mean() < misses["count"].mean()
+    trusting = at("hidden-line", guessed_error=0.01).result
+    assert np.array_equal(trusting.census.counts, result.census.counts)
+    assert trusting.fit.states["size"].to_numpy() == pytest.approx(result.census.counts, rel=0.01)
     result = at("mixing").result
     naive, told = result.naive, result.fit
     assert told.sigma < naive.sigma / 2 and told.return_rate < naive.return_rate / 2
@@ -74,6 +78,19 @@ def test_the_gaps_within_pairs_tell_crowding_from_miscounting(cases):
         if counted.twice:
             ratio = abs(logs[0] - logs[1]).mean() / abs(np.diff(logs)).mean()
             assert ratio < 0.4 if case["return_rate"] else 0.65 < ratio < 1.5, case
+
+
+def test_every_run_of_diagnoses_has_one_team_that_counted_once(cases):
+    once = np.reshape([it["visits"] == "once" for it in cases["diagnose"]], (-1, 3))
+    assert (once.sum(axis=1) == 1).all() and once.any(axis=0).all()
+
+
+def test_the_true_sizes_show_whether_the_return_is_quick(cases):
+    for case in cases["twice"]:
+        counted = Monitoring(case["return_rate"], 0.15, 0, case["years"], False)
+        logs = np.log(counted.simulate(case["seed"], 1)[0][:, 0])
+        carried = np.corrcoef(logs[:-1], logs[1:])[0, 1]
+        assert carried < 0.35 if case["return_rate"] > 0.5 else carried > 0.7, case
 
 
 @pytest.mark.slow

@@ -26,6 +26,21 @@ def test_the_ridge_is_the_profile_of_the_dense_likelihood(make):
     assert result.truth is None
 
 
+def test_the_band_of_slopes_takes_in_a_level_line_only_if_the_counts_are_poor(make):
+    panel = make(pw.StateSpacePanel, pw.examples.census("redstart"), guess=True, charts=["rates"])
+    for error, is_level in ((0.01, False), (0.35, True), (0.5, True)):
+        panel.guessed_error = error
+        (band,) = [it for it in panel.picture.charts[0].layers if it.label.startswith("slopes")]
+        assert (np.abs(band.y[band.x == np.nanmax(band.x)]).min() < 1e-4) == is_level
+
+
+def test_the_sizes_are_the_same_without_their_band(make):
+    census = pw.Census([18, 10, 9, 14, 17, 14, 5, 10, 9, 5], [1, 2, 3, 5, 6, 7, 8, 11, 12, 13])
+    panel = make(pw.StateSpacePanel, census, guess=True, guessed_error=0.2, band=False)
+    (line,) = [it for it in panel.picture.charts[0].layers if it.label == "inferred size"]
+    assert line.y == pytest.approx(panel.result.fit.states["size"].to_numpy())
+
+
 def test_the_truth_can_be_hidden_and_the_error_told(make):
     panel = make(pw.StateSpacePanel, charts=["sizes"], reveal=False, known=True)
     assert "true size" not in [layer.label for layer in panel.picture.charts[0].layers]

@@ -32,9 +32,9 @@ def test_the_bars_are_the_shares_found_however_the_panel_came_to_them(make):
 
 
 def test_any_year_can_be_the_miscounted_one(make):
-    result = make(pw.MiscountPanel, year=3, count=160).result
+    result = make(pw.MiscountPanel, year=3, count=160, size=70).result
     assert np.flatnonzero(result.census.counts != result.sizes).tolist() == [2]
-    assert result.sizes[2] == pytest.approx(100 * math.exp(-8 * 0.02))
+    assert result.sizes[2] == pytest.approx(70 * math.exp(-8 * 0.02))
 
 
 def test_the_example_is_a_regression_on_each_year_s_average(make):

@@ -102,6 +102,14 @@ class StateSpaceFit(Fit):
         return aicc(self.log_likelihood, k, n)
 
     @cached_property
+    def sizes(self) -> pd.Series:
+        """The `size` of `states` alone, which is far quicker to find than its interval."""
+        series, logs = self._surface.series, self._surface.states(self._peaks[0])
+        with np.errstate(over="ignore"):
+            sizes = pd.Series(np.exp(logs + series.centre), series.times, name="size")
+        return sizes.reindex(pd.Index(self.census.times, name="time"))
+
+    @cached_property
     def states(self) -> pd.DataFrame:
         """A row a time: the `count`, and the true `size` with its 95% interval, `low` to `high`.
 
