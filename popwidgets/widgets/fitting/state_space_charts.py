@@ -49,7 +49,7 @@ class HiddenSizes:
 def rates_chart(result: HiddenSizes) -> Chart:
     chart = census_charts.rates_chart(result.census, "The r–N plot", height=HEIGHT)
     _draw_slopes(chart, result)
-    census_charts.draw_transitions(chart, result.census, "counts")
+    census_charts.draw_transitions(chart, result.census, "from the counts")
     census_charts.draw_curve(chart, result.truth, TRUTH, "true curve")
     census_charts.draw_curve(chart, result.naive.model, COMPARISON, "naive fit")
     census_charts.draw_curve(chart, result.fit.model, FIT, "state-space fit")

@@ -185,14 +185,15 @@ class DetectionPanel(Panel):
 
     def _bars(self, shares: pd.Series) -> Chart:
         rows = Axis("", -0.6, len(shares) - 0.1, ticks={})
-        across = Axis("Share of the populations", 0, 1.06, percent=True)
+        across = Axis("Share of the populations", 0, 1.15, percent=True)
         chart = Chart("“Density dependence found”", across, rows)
         chart.vline(0.05, GUIDE, "5%: the false alarms allowed", dash="dashed", width=1.5)
         for place, (name, share) in enumerate(shares[::-1].items()):
             label, style = _LOOKS[str(name)]
-            chart.boxes(0, share, place - 0.25, place + 0.15, style)
-            words = f"{label}: {percent(share)}"
-            chart.text(0.05, place + 0.32, words, align="start", offset=(6, 0))
+            chart.boxes(0, share, place - 0.25, place + 0.15, style, label.lower())
+            chart.text(0.05, place + 0.32, label, align="start", offset=(6, 0))
+            end = max(share, 0.05)
+            chart.text(end, place - 0.05, percent(share), style, align="start", offset=(6, 0))
         return chart
 
     def _numbers(self, shares: pd.Series) -> pd.DataFrame:

@@ -99,6 +99,7 @@ def test_a_quick_return_needs_second_counts_and_a_slow_one_more_years(cases, mak
         power = make(pw.DetectionPanel, charts=["plans"], **case).result
         lead = power["twice"] - power["longer"]
         assert power["planned"] < 0.3
+        assert case["return_rate"] > 0.5 or power["twice"] - power["planned"] < 0.12, case
         assert lead > 0.2 if case["return_rate"] > 0.5 else lead < -0.2
     assert make(pw.DetectionPanel, charts=["plans"]).result.between(0.01, 0.09).all()
     otters = [Monitoring(it, 0.15, 0.2, 20, False) for it in (0.2, 0.5, 0.8)]
