@@ -27,9 +27,9 @@ def test_the_pile_fills_a_design_is_clicked_and_the_survey_is_real(open_lesson):
     steps.finish(step)
     expect(pile).to_contain_text("1,000 fits so far")
 
-    step, design = steps.at_work(page, 7)
-    click_chart(design, 1, 0.5, 0.1)
-    expect(design).to_contain_text("40 yearly counts, and starts at 2% of K")
+    design = steps.unfold(page, "Planning for real evidence")
+    click_chart(design, 0, 0.5, 0.1)
+    expect(design).to_contain_text("With 40 counts from 2% of K")
 
     survey = steps.unfold(page, "The survey of real series")
     expect(survey).to_contain_text(re.compile(r"Of 1,\d{3} GPDD series, 85% get a concave fit"))
@@ -40,7 +40,9 @@ def test_the_pile_fills_a_design_is_clicked_and_the_survey_is_real(open_lesson):
 def test_a_threshold_is_dragged_and_a_covariate_is_pasted(open_lesson):
     page = open_lesson("05-remedies", scroll=False)
     step, geese = steps.at_work(page, 1)
-    drag_chart(geese, 0, (0.5, 0.3), (0.5, 0.7 / 1.6))
+    drag_chart(geese, 0, (0.5, 0.1), (0.5, (0.7 - 0.15) / 1.5))
+    assert float(value(geese, "threshold")) == pytest.approx(0.7, abs=0.02)
+    press(step, "Run it")
     is_done(step)
 
     capacity = steps.unfold(page, "Other things for K to follow")
