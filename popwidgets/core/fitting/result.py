@@ -92,6 +92,11 @@ class Fit(Summarised, Plotted):
         return 0.0
 
     @cached_property
+    def sizes(self) -> pd.Series:
+        """The `size` of `states` alone, by time."""
+        return self.states["size"]
+
+    @cached_property
     def states(self) -> pd.DataFrame:
         """A row a time: the `count`, and the true `size` with its 95% interval, `low` to `high`.
 
