@@ -198,6 +198,8 @@ def _fit_chart(run: Ensemble, census: Census, series: int, picked: pd.DataFrame)
     rates = charts.rates_chart(census, f"The r–N plot of series {series:,}", height=200)
     rates.x = replace(rates.x, high=max(rates.x.high or 0, 1.7 * run.scenario.K))
     _draw_truth(rates, run.scenario)
+    if run.scenario.kind == "sinusoidal":
+        rates.line(census.pairs.N, census.pairs.r, DATA, "from year to year", width=1, opacity=0.6)
     # θ is in the legend, and not the title, so that a step can withhold it with its curve.
     found = f"θ = {show(picked['theta'].iloc[0], 2)}" if len(picked) else "none"
     many_fits.draw_picked(rates, picked, census, f"fitted curve: {found}")

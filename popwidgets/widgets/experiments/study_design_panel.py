@@ -26,7 +26,7 @@ _RIGHT = Axis("Right calls", 0, 1.1, percent=True)
 
 @dataclass(frozen=True)
 class Designs:
-    """Rows of `experiments.study_design`.
+    """Rows of `experiments.study_design`, with `right`, the mean of the two shapes' shares.
 
     Attributes
     ----------
@@ -35,8 +35,7 @@ class Designs:
     grid
         Those of the standard designs; None without the chart `designs`.
     changes
-        Those of your design "As planned", "Longer", "Lower" and "Exact"; None without the chart
-        `changes`.
+        Those of your design "As planned", "Longer" and "Lower"; None without the chart `changes`.
     noise
         Those of your design at each of several σ; None without the chart `noise`.
     """
@@ -91,8 +90,8 @@ class StudyDesignPanel(Panel):
         "designs": "How often each standard design calls the shape rightly.",
         "examples": "A few series of each shape, by your design.",
         "changes": "How often your design calls the shape rightly, and how often it would with "
-        "three times the counts, from a fifth of the first size, or with exact counts.",
-        "noise": "How often your design calls each shape rightly, as the process error grows.",
+        "three times the counts, or from a fifth of the first size.",
+        "noise": "How often your design calls the shape rightly, as the process error grows.",
     }
     folded = (MORE,)
 
@@ -191,30 +190,31 @@ class StudyDesignPanel(Panel):
 
     def _noise_chart(self, designs: Designs) -> Chart:
         across = Axis("Process error σ (log scale)", 0.017, 0.7, log=True, ticks=_SIGMAS)
-        chart = Chart("Right calls, for each shape", across, _RIGHT, height=310)
+        chart = Chart("How often the shape is right", across, _RIGHT, height=310)
         chart.hline(0.5, GUIDE, "tossing a coin")
         real = shipped_survey(True).fits["sigma"].median()
         chart.vline(
             real, DATA, f"median σ of the real series: {show(real, 2)}", dash="dotted", width=2
         )
-        for place, shape in enumerate(self._shapes()):
-            chart.line(_SIGMAS, designs.noise[f"if_{shape}"], KINDS[place], shape)
-            chart.points(self.sigma, designs.yours[f"if_{shape}"], KINDS[place], size=11)
+        chart.line(_SIGMAS, designs.noise["right"], FIT, "right shape")
+        chart.points(self.sigma, designs.yours["right"], FIT, size=11)
         chart.vline(self.sigma, YOURS, "your σ", width=1.25)
         return chart
-
-    def _shapes(self) -> dict[str, float]:
-        return {"concave": 1 / self.contrast, "convex": self.contrast}
 
     def _examples(self) -> Chart:
         design = replace(self._study().scenario, start=self.start, length=self.length)
         time = Axis("Count number", 1, self.length, whole=True)
         size = Axis("N ÷ K", 0, 1.6)
-        chart = Chart(f"{_EXAMPLES} series of each shape, by your design", time, size, height=310)
+        chart = Chart(f"{_EXAMPLES} series of each shape", time, size, height=310)
         chart.hline(1, GUIDE)
-        for place, (shape, theta) in enumerate(self._shapes().items()):
-            counts = replace(design, theta=theta).simulate(_EXAMPLES, self.seed + place)[1]
-            x, label = np.arange(1, self.length + 1), f"{shape}, θ = {show(theta, 2)}"
+        x, shapes = (
+            np.arange(1, self.length + 1),
+            {"concave": 1 / self.contrast, "convex": self.contrast},
+        )
+        for place, (shape, theta) in enumerate(shapes.items()):
+            population = replace(design, theta=theta)
+            counts = population.simulate(_EXAMPLES, self.seed + place)[1]
+            label = f"{shape}, θ = {show(theta, 2)}, r_m = {show(population.model.r_m, 2)}"
             chart.line(x, counts / design.K, KINDS[place], label, width=1.25, opacity=0.8)
         return chart
 
@@ -226,14 +226,15 @@ class StudyDesignPanel(Panel):
     def _numbers(self, designs: Designs) -> pd.DataFrame:
         table = designs.grid.copy()
         table.loc[designs.yours.name, :] = designs.yours
-        return table
+        return table.drop(columns="right")
 
 
 @lru_cache(maxsize=128)
 def _design(study: _Study, start: float, length: int) -> pd.DataFrame:
     # A cell at a time, so that your design gives the same numbers as its cell of the grid.
     options = {name: value for name, value in vars(study).items() if name != "scenario"}
-    return study_design(study.scenario, [length], [start], **options)
+    rows = study_design(study.scenario, [length], [start], **options)
+    return rows.assign(right=(rows["if_concave"] + rows["if_convex"]) / 2)
 
 
 def _grid(study: _Study) -> pd.DataFrame:
@@ -245,7 +246,6 @@ def _changes(study: _Study, start: float, length: int) -> pd.DataFrame:
         "As planned": _design(study, start, length),
         "Longer": _design(study, start, 3 * length),
         "Lower": _design(study, max(start / 5, _LEAST_START), length),
-        "Exact": _design(study.but(measurement_error=0.0), start, length),
     }
     return pd.concat(rows.values()).set_axis(list(rows))
 
@@ -257,11 +257,11 @@ def _noises(study: _Study, start: float, length: int) -> pd.DataFrame:
 
 def _changes_chart(changes: pd.DataFrame) -> Chart:
     across = Axis.of_names("The study", list(changes.index))
-    chart = Chart("Right calls, for the harder shape", across, _RIGHT, height=310)
-    x, power = np.arange(len(changes)), changes["power"].to_numpy()
+    chart = Chart("How often the shape is right", across, _RIGHT, height=310)
+    x, right = np.arange(len(changes)), changes["right"].to_numpy()
     for bars, style, label in (slice(1), DATA, "as planned"), (slice(1, None), FIT, "one change"):
-        chart.boxes(x[bars] - 0.35, x[bars] + 0.35, 0, power[bars], style, label)
-        chart.text(x[bars], power[bars], [*map(percent, power[bars])], style, offset=(0, 9))
+        chart.boxes(x[bars] - 0.35, x[bars] + 0.35, 0, right[bars], style, label)
+        chart.text(x[bars], right[bars], [*map(percent, right[bars])], style, offset=(0, 9))
     chart.hline(0.5, GUIDE, "tossing a coin")
     return chart
 

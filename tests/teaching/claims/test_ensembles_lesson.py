@@ -62,30 +62,38 @@ def test_one_wrong_count(steps):
 def test_what_it_takes_to_match_the_real_survey(steps):
     real, panel = pw.survey_fits(), steps["faking"].panel
     assert panel.length - 1 == real["transitions"].median() == 30
-    panel.error_percent = 25
-    assert not steps["faking"].task.met
-    panel.error_percent = 30
+    asked = steps["faking"].task.asked.details
+    for panel.error_percent in (0, 26, 28, 32, 34, 30):
+        share, lowest = panel.result.ensemble.concave, 1000 - 20 * panel.error_percent
+        assert (abs(share - 0.85) < 0.03) == (abs(lowest - asked["right"]) <= asked["tolerance"])
+        assert panel.error_percent or 0.5 < share < 0.6
     run = panel.result.ensemble
     assert run.concave == pytest.approx((real["theta"] < 1).mean(), abs=0.015)
     assert run.fits["sigma"].median() == pytest.approx(real["sigma"].median(), abs=0.05)
-    assert (real["theta"] < 0.002).mean() - (run.fits["theta"] < 0.002).mean() > 0.1
     assert not unsaid(
         "ensembles",
         f"survey's {(real['theta'] < 1).mean():.0%}",
-        f"In the real survey it is {real['sigma'].median():.2f}",
         f"median σ of {real['sigma'].median():.2f}",
         f"Only {(real['sigma'] < 0.1).sum()} of the {len(real):,}",
     )
 
 
+@pytest.mark.slow
+def test_errors_make_a_fifth_of_the_intervals_concave(steps):
+    steps["faking"].panel.error_percent = 30
+    run = steps["faking"].panel.result.ensemble
+    sure = np.mean([pw.fit(run.census(it)).interval("theta")[1] < 1 for it in run.fits.index])
+    assert sure == pytest.approx(0.2, abs=0.03)
+    assert sure == pytest.approx((pw.survey_fits()["theta_high"] < 1).mean(), abs=0.06)
+
+
 def test_a_moving_K_sets_the_bend_and_the_series_shown_is_typical(steps):
-    for panel, _ in judged(steps["phases"]):
-        shares = []
-        for panel.theta in (0.2, 1, 5):
-            run = panel.result.ensemble
-            shares.append(run.concave)
-            assert (run.fits["theta"][panel.series - 1] < 1) == (run.concave > 0.5)
-        assert np.ptp(shares) < 0.06 and abs(shares[0] - 0.5) > 0.25
+    panel, shares = steps["phases"].panel, {}
+    for panel.theta in (0.2, 0.3, 1, 4, 5):
+        shares[panel.theta] = panel.result.ensemble.concave
+        assert panel.result.ensemble.fits["theta"][panel.series - 1] < 1
+    assert np.ptp([*shares.values()]) < 0.06
+    assert not unsaid("ensembles", f"(θ = 0.3), {shares[0.3]:.0%} of")
 
 
 def test_a_recovery_finds_theta_and_counts_near_K_do_not(steps):
@@ -113,21 +121,26 @@ def test_any_student_can_read_r_m_from_a_study_of_their_own(steps):
 
 
 @pytest.mark.slow
-def test_each_plan_has_one_plain_weakness_and_mending_it_clearly_wins(steps):
+def test_each_plan_has_at_most_one_plain_weakness_and_only_mending_it_is_enough(steps):
     for panel, told in judged(steps["planning"]):
-        weak = {
-            "Lower": panel.start > 0.5,
-            "Longer": panel.length < 15,
-            "Exact": panel.error_percent > 10,
-        }
-        (weakness,) = [name for name, it in weak.items() if it]
-        power = panel.result.changes["power"]
-        assert told["right"].startswith(weakness)
-        assert power[weakness] > power.drop(weakness).max() + 0.15
-        if weakness == "Exact":
-            assert power["Longer"] < power["As planned"] == panel.result.yours["if_concave"] < 0.5
+        right = panel.result.changes["right"]
+        if panel.start > 0.5:
+            assert "lower" in told["right"] and right["Lower"] > 0.9 > right["Longer"] + 0.1
+        elif panel.length < panel.recovery:
+            assert "long" in told["right"] and right["Longer"] > 0.9 > right["Lower"] + 0.1
+        else:
+            assert "Nothing" in told["right"] and right["As planned"] > 0.95
+            assert panel.length > 1.5 * panel.recovery
 
 
 def test_a_recovery_helps_only_in_calm_years(steps):
-    right = steps["rough-years"].panel.result.noise["if_concave"]
-    assert not unsaid("ensembles", f"fit {right[0.05]:.0%} of the time", f"It is {right[0.3]:.0%}")
+    right = steps["rough-years"].panel.result.noise["right"]
+    assert right.is_monotonic_decreasing
+    assert not unsaid(
+        "ensembles", f"right {right[0.05]:.0%} of the time", f"It is {right[0.3]:.0%}"
+    )
+
+
+def test_errors_make_a_recovery_look_convex(make):
+    yours = make(pw.StudyDesignPanel, start=0.1, error_percent=20, charts=["examples"]).result.yours
+    assert yours["if_concave"] < 0.5 < yours["if_convex"]

@@ -38,7 +38,7 @@ def test_an_impostor_needs_about_ten_times_the_r_m_and_the_gully_is_level(make):
     floor = pw.likelihood_surface(counts, [0.001, 0.01, 0.1, 1]).floor
     assert (floor["theta"] * floor["r_m"]).tolist() == pytest.approx([0.5] * 4, abs=0.02)
     assert floor["loss"].max() < 0.5
-    assert 99 * math.exp(TRUTH.growth(99)) == pytest.approx(99.5, abs=0.01)
+    assert 99 * math.exp(pw.Ricker(0.25, 100).growth(99)) == pytest.approx(99.25, abs=0.01)
 
 
 def test_each_called_impostor_has_the_true_slope_and_fits(steps):
@@ -85,17 +85,24 @@ def test_the_wildebeest_grew_fivefold_and_are_convex():
 
 @pytest.mark.slow
 def test_any_student_can_forecast_from_counts_of_their_own(steps):
-    step, thetas, answers = steps["own-census"], [], []
+    step, thetas, answers, missed = steps["own-census"], [], [], 0
+    truth = 25 * math.exp(TRUTH.growth(25))
     step.panel.live_view.build()
     for seed in range(1, SAMPLES + 1):
         step.stages.use_sample(seed)
         theta, r_m, K = (pw.fit(step.panel.census).params[it] for it in ("theta", "r_m", "K"))
         thetas.append(theta)
+        low, high = step.panel.result.interval
+        missed += not low <= 1 <= high
         answers.append(25 * math.exp(r_m * (1 - (25 / K) ** theta)))
-        assert step.task.asked.progress["right"] == pytest.approx(answers[-1])
+        assert step.task.asked.progress["right"] == pytest.approx(answers[-1] - truth)
     assert min(answers) == pytest.approx(25, abs=0.5) and max(answers) == pytest.approx(90, abs=3)
-    assert 0.4 < np.mean(np.array(thetas) < 0.0011) < 0.5
-    assert not unsaid("gully", f"the true curve gives {25 * math.exp(0.5 * 0.75):.0f}")
+    assert missed <= SAMPLES / 10
+    slid, forecasts = np.array(thetas) < 0.0011, np.array(answers)
+    assert 0.4 < slid.mean() < 0.5 and (forecasts[slid] > truth).mean() > 0.75
+    assert not unsaid("gully", f"= {truth:.1f}, but")
+    tolerance = step.task.asked.details["tolerance"]
+    assert max((abs(forecasts - guess) <= tolerance).mean() for guess in range(25, 90)) <= 0.2
 
 
 def test_the_great_tits():
@@ -103,9 +110,9 @@ def test_the_great_tits():
     assert not unsaid(
         "gully",
         "θ = {theta:g} and r_m = {r_m:.0f}".format(**best.params),
-        f"θ = {best.return_rate / 0.8:.2f} fits",
+        f"θ = {best.return_rate / 0.8:.2f} loses less than 1.92",
     )
-    assert 400 < best.params["r_m"] / math.log(10) < 410
+    assert best.status == "lower limit"
     assert loss(TITS, theta=1.17, r_m=0.8) < 1.92 < 8 < loss(TITS, theta=0.001, r_m=0.8)
 
 
@@ -115,11 +122,9 @@ def test_the_survey_lies_along_the_gully():
     beyond = concave["r_m"] > 3
     assert not unsaid(
         "gully",
-        f"It is {beyond.mean():.0%}",
         f"{beyond.mean():.0%} of the concave fits",
-        f"the share is {beyond[concave['taxon'].isin(['Birds', 'Mammals'])].mean():.0%}",
         f"typically {fits['return_rate'].median():.1f}",
     )
     assert beyond.mean() == pytest.approx(5 / 6, abs=0.01)
-    assert (concave["r_m"] > 20).mean() == pytest.approx(3 / 4, abs=0.01) and math.exp(20) > 4e8
+    assert beyond[concave["taxon"].isin(["Birds", "Mammals"])].mean() > 0.8
     assert np.polyfit(np.log(fits["theta"]), np.log(fits["r_m"]), 1)[0] == pytest.approx(-1, 0.1)

@@ -243,13 +243,13 @@ def test_a_moving_K_has_a_true_curve_at_each_extreme(make):
 
 
 def test_each_change_and_each_noise_is_the_design_that_a_script_gets(make):
-    def power(length=12, start=0.5, sigma=0.1, error=0.1):
-        scenario = Scenario("recovering", sigma=sigma, measurement_error=error)
+    def right(length=12, start=0.5, sigma=0.1):
+        scenario = Scenario("recovering", sigma=sigma, measurement_error=0.1)
         rows = pw.experiments.study_design(scenario, [length], [start], replicates=40, seed=3)
-        return rows["power"].iloc[0]
+        return rows[["if_concave", "if_convex"]].iloc[0].mean()
 
     settings = {"length": 12, "start": 0.5, "error_percent": 10, "replicates": 40, "seed": 3}
     panel = make(pw.StudyDesignPanel, charts=["changes", "noise"], **settings)
-    expected = [power(), power(length=36), power(start=0.1), power(error=0)]
+    expected = [right(), right(length=36), right(start=0.1)]
     assert bars(panel.picture.charts[0])[1] == pytest.approx(expected)
-    assert panel.result.noise.loc[0.3, "power"] == power(sigma=0.3)
+    assert panel.result.noise.loc[0.3, "right"] == right(sigma=0.3)
