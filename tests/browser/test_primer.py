@@ -76,4 +76,4 @@ def test_a_student_begins_the_primer_and_comes_back_to_it(open_lesson, server_fo
         re.compile(r"The outcome: r\s=\s0.29 at N\s=\s130"),
     ]:
         expect(page.locator("body")).to_contain_text(line)
-    expect(page.locator("ol")).not_to_contain_text("Mostly concave curves")
+    expect(page.locator("ol")).not_to_contain_text("Mostly concave, like the birds")

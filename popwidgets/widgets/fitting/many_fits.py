@@ -119,7 +119,9 @@ def _theta_axis(negative: bool) -> Axis:
 
 def _outcomes(fits: pd.DataFrame) -> list[tuple[str, Style, Any]]:
     ok = (fits["status"] == "ok").to_numpy()
-    return [("ordinary fits", FIT, ok), ("extreme θ, or no K", WARNING, ~ok)]
+    has_failures = fits["status"].isin(["failed", "no fit"]).any()
+    odd = "θ at the search's end" + ", or no K found" * bool(has_failures)
+    return [("ordinary fits", FIT, ok), (odd, WARNING, ~ok)]
 
 
 def _on_axis(theta: Floats) -> Floats:

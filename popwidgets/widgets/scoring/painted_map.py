@@ -17,6 +17,8 @@ from ...kit import FIT, GUIDE, INK, WARNING, YOURS, Axis, Chart
 
 Cell = tuple[int, int]
 COLUMNS, ROWS = 10, 12
+_CORNERS = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
+_BEST = "best in its column"
 
 
 def _series(first: float, count: int) -> Floats:
@@ -103,8 +105,27 @@ class PaintedMap:
         texts = [f"{it:.1f}" if it < 9.95 else f"{it:.0f}" if it < 99.5 else "99+" for it in losses]
         chart.text(columns, rows, texts, INK)
         chart.layers[ruled:] = [replace(it, is_lasting=True) for it in chart.layers[ruled:]]
-        corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
-        chart.line(here[0] + corners[0], here[1] + corners[1], YOURS)
+        chart.line(here[0] + _CORNERS[0], here[1] + _CORNERS[1], YOURS)
+        return chart
+
+    def filled_chart(self, here: Cell) -> Chart:
+        """Every cell painted, and the best in each column outlined."""
+        chart = self.chart([(x, y) for x in range(COLUMNS) for y in range(ROWS)], here)
+        columns, rows = np.arange(COLUMNS)[:, None], self.losses.argmin(axis=0)[:, None]
+        chart.line(columns + _CORNERS[0], rows + _CORNERS[1], INK, _BEST, width=1.5)
+        return replace(chart, title="The loss of every pair")
+
+    def profile_chart(self) -> Chart:
+        """The least loss in each column of a map of lines."""
+        least, allowed, half = self.losses.min(axis=0), allowed_loss(0.95), self.across[0] / 2
+        x = Axis("Maximum growth r_m", half, self.across[-1] + half)
+        y = Axis("Loss (lower is better)", -0.05 * least.max(), 1.15 * max(least.max(), allowed))
+        chart = Chart("The profile of r_m", x, y, height=340)
+        if (kept := self.across[least < allowed]).size:
+            chart.span(kept[0] - half, kept[-1] + half, FIT, "not ruled out")
+        chart.hline(allowed, GUIDE, f"a loss of {allowed:.2f}", dash="dashed")
+        chart.line(self.across, least, INK, width=1.5)
+        chart.points(self.across, least, INK, _BEST, size=8)
         return chart
 
 

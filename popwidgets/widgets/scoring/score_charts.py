@@ -19,11 +19,11 @@ _LOWEST_BAR = -5.0
 DEEPEST = 8.0
 
 
-def residuals_chart(census: Census, score: Score, best: GrowthModel | None) -> Chart:
+def residuals_chart(census: Census, score: Score, best: GrowthModel | None, label: str) -> Chart:
     chart = charts.rates_chart(census, "The r–N plot", height=320)
     _, N, r = census.pairs
     chart.line(N[:, None], np.stack([r, r - score.residuals], 1), YOURS, "residuals", width=1.25)
-    charts.draw_curve(chart, score.model, YOURS, "your curve")
+    charts.draw_curve(chart, score.model, YOURS, label)
     charts.draw_curve(chart, best, FIT, "best fit")
     charts.draw_transitions(chart, census, "data")
     return chart
@@ -52,7 +52,7 @@ def profile_chart(name: str, across: Axis, values: Floats, losses: Floats) -> Ch
     return chart
 
 
-def bells_chart(census: Census, score: Score, picked: int | None) -> Chart:
+def bells_chart(census: Census, score: Score, picked: int | None, label: str) -> Chart:
     """A bell lies on its side at each point, with its peak on the curve."""
     time, N, r = census.pairs
     spread, reach = float(np.ptp(N)) or float(N[0]), 2 * float(np.abs(r).max()) or 0.1
@@ -71,7 +71,7 @@ def bells_chart(census: Census, score: Score, picked: int | None) -> Chart:
     if picked is not None:
         chart.line(N[:, None], np.stack([r, middles], 1), YOURS, width=1.25)
         chart.text(N[picked], r[picked], f"{time[picked]:.10g}", align="end", offset=(-7, -10))
-    charts.draw_curve(chart, score.model, YOURS, "your curve")
+    charts.draw_curve(chart, score.model, YOURS, label)
     ends = np.stack([N, N + np.exp(score.terms) * per_height], 1)[belled]
     chart.line(ends, r[belled, None], FIT, "height at the point", width=3)
     charts.draw_transitions(chart, census, "")
@@ -108,6 +108,6 @@ def terms_chart(census: Census, score: Score) -> Chart:
     chart.hline(0, GUIDE)
     chart.boxes(places - 0.4, places + 0.4, 0, bars, FIT, opacity=0.6)
     if terms.size <= _MOST_BELLS:
-        labels = [decimals(it, 1) if it >= _LOWEST_BAR else "↓" for it in terms]
+        labels = [decimals(it, 1) if it >= _LOWEST_BAR else f"{decimals(it, 0)}↓" for it in terms]
         chart.text(places, bars + np.where(terms < 0, -0.35, 0.3), labels)
     return chart

@@ -52,6 +52,9 @@ class ScorePanel(CensusPanel):
         θ-logistic, and with `line_map` the Ricker. If both are chosen, only `map` is drawn.
     best
         Also draw that best fit, on the chart `residuals`.
+    filled
+        Paint all of `line_map`, and outline the best cell in each column. The chart `residuals`
+        then gives way to the losses of those cells, which are the profile of r_m.
     """
 
     title = "Scoring a curve"
@@ -80,6 +83,7 @@ class ScorePanel(CensusPanel):
     refit = Switch(False, "K and σ take their best values", group="More")
     model = Choice("ricker", _MODELS, "Model", group="More")
     best = Switch(False, "Show the best fit", group="More")
+    filled = Switch(False, "Fill in the map", group="More", when=lambda panel: panel._maps_lines)
 
     def __init__(self, census: Any = None, **settings: Any) -> None:
         self._tried: set[Cell] = set()
@@ -107,6 +111,16 @@ class ScorePanel(CensusPanel):
     def _maps_lines(self) -> bool:
         return self._shows("line_map") and not self._shows("map")
 
+    @property
+    def _is_filled(self) -> bool:
+        return self.filled and self._maps_lines
+
+    @property
+    def _curve_label(self) -> str:
+        """In a step with no control for it, the curve is not the student's."""
+        is_given = self.logic.step is not None and not any(map(self._offers, ("r_m", "K", "theta")))
+        return "the line being scored" if is_given and self.theta == 1 else "your curve"
+
     def _usual_charts(self) -> Sequence[str]:
         losses = "profile" if self.model == "ricker" else "map"
         return ["residuals", "bells", "bell", "scores", losses]
@@ -127,15 +141,19 @@ class ScorePanel(CensusPanel):
 
     def _changed(self) -> None:
         size = float(f"{typical_size(self.census):.1g}")
-        self.configure("K", low=size / 2, high=1.5 * size)
-        self.configure("point", high=max(self.census.pairs.N.size, 2))
         curved = self._kind != "ricker"
-        self.configure("r_m", high=200 if curved else 2, log=curved)
+        lowest, highest, steepest = size / 2, 1.5 * size, 200 if curved else 2
         if self._shows("map", "line_map"):
             try:
                 self._tried.add(self._cell())
+                if self._maps_lines:
+                    grid = self._map()
+                    lowest, highest, steepest = map(float, (*grid.up[[0, -1]], grid.across[-1]))
             except PopwidgetsError:
                 self._tried = set()  # the picture will say why
+        self.configure("K", low=lowest, high=highest)
+        self.configure("r_m", high=steepest, log=curved)
+        self.configure("point", high=max(self.census.pairs.N.size, 2))
         super()._changed()
 
     def _data_state(self) -> dict[str, Any]:
@@ -172,9 +190,11 @@ class ScorePanel(CensusPanel):
         picked = min(self.point, result.terms.size) - 1
         singled_out = picked if self._shows("bell") and self._shows("bells") else None
         parts = self._parts(
-            residuals=lambda: self._residuals_chart(result),
+            residuals=lambda: (
+                self._map().profile_chart() if self._is_filled else self._residuals_chart(result)
+            ),
             noise=lambda: score_charts.noise_chart(census, result),
-            bells=lambda: score_charts.bells_chart(census, result, singled_out),
+            bells=lambda: score_charts.bells_chart(census, result, singled_out, self._curve_label),
             bell=lambda: score_charts.bell_chart(census, result, singled_out),
             scores=lambda: score_charts.terms_chart(census, result),
             profile=lambda: self._profile_chart(result),
@@ -204,7 +224,7 @@ class ScorePanel(CensusPanel):
     def _residuals_chart(self, result: Score) -> Chart:
         """The ends of the curve can be dragged: r_m up and down the axis, and K along zero."""
         best = self._remember(exact_fit, self.census, self._kind).model if self.best else None
-        chart = score_charts.residuals_chart(self.census, result, best)
+        chart = score_charts.residuals_chart(self.census, result, best, self._curve_label)
         is_held = self.logic.step is not None and not (self._offers("r_m") and self._offers("K"))
         if self.refit or self._shows("map", "line_map") or is_held:
             return chart
@@ -246,7 +266,9 @@ class ScorePanel(CensusPanel):
             column, row = min(max(round(at.x), 0), COLUMNS - 1), min(max(round(at.y), 0), ROWS - 1)
             self.update(**grid.settings((column, row)))
 
-        return replace(grid.chart(self._tried, self._cell()), on_drag=paint)
+        here = self._cell()
+        chart = grid.filled_chart(here) if self._is_filled else grid.chart(self._tried, here)
+        return replace(chart, on_drag=paint)
 
     def _numbers(self, result: Score) -> pd.DataFrame:
         return self.census.transitions().assign(residual=result.residuals, score=result.terms)

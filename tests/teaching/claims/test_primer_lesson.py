@@ -51,7 +51,7 @@ def test_the_steepest_year_tells_each_shape(steps):
         assert panel.result.sizes[-1] > 0.98 * panel.K
 
 
-def test_the_fits_by_eye_have_the_shapes_of_free_fits_and_are_marked_on_the_survey(steps):
+def test_the_fits_by_eye_have_the_shapes_of_free_fits(steps):
     best = {}
     for panel, _ in cases_of(steps["by-eye"]):
         _, N, r = panel.census.pairs
@@ -59,9 +59,9 @@ def test_the_fits_by_eye_have_the_shapes_of_free_fits_and_are_marked_on_the_surv
         misses = r - panel.r_m * (1 - (N / panel.K) ** grid[:, None])
         theta = best[panel.picker.example] = grid[(misses**2).sum(axis=1).argmin()]
         assert panel.result.best_theta.params["theta"] == pytest.approx(theta, rel=0.005)
-        assert (pw.fit(panel.census).params["theta"] < 1) == (theta < 1)
-    (mark,) = steps["survey"].panel.logic.marks.drawn
-    assert mark.x == pytest.approx(sorted(best.values()), rel=0.02)
+        free = pw.fit(panel.census).params["theta"]
+        assert (free < 1) == (theta < 1)
+        assert panel.picker.example not in ("great-tit", "redstart") or free < theta / 10
     assert best.pop("wildebeest") > 1 > best.pop("yeast") > max(best.values())
 
 
@@ -79,13 +79,12 @@ def test_the_real_series():
         f"never fewer than {TITS.counts.min():.0f} birds",
         f'{line.growth(119):.2f}: "That is r at 119',
         f'{TITS.pairs.r.max():.2f}: "That is the best single year',
-        f"best θ is about {herd.theta:.0f}",
         f"at about {herd.K / 1000:.1f} million",
         f"Only 11 of the {len(HERD)} counts",
         f"Only {pw.ThetaLogistic(1, 0.5, 2).growth(1):.0%} is left",
         f"ln(60/40) = {math.log(1.5):.2f} to ln(500/400) = {math.log(1.25):.2f}",
     )
-    assert HERD.notes[0].startswith("Only 11 of")
+    assert herd.theta > 5 and HERD.notes[0].startswith("Only 11 of")
 
 
 def test_a_higher_theta_recovers_sooner_to_the_same_level(steps):
@@ -101,12 +100,14 @@ def test_the_survey():
     fits = pw.survey_fits()
     concave = (fits["theta"] < 1).groupby(fits["taxon"]).mean()
     assert concave.min() > 0.7
+    mammals = fits.loc[fits["taxon"] == "Mammals", "label"].str.lower()
+    assert min(mammals.str.contains(it).sum() for it in ("mink", "fox")) > 30
     assert set(fits["status"]) == {"ok", "lower limit", "upper limit"}, "Amber is at a limit."
     assert not unsaid(
         "primer",
-        f"We have refitted {len(fits):,}",
-        f"in mammals, at {concave['Mammals']:.0%}",
-        f"{len(fits):,}, {(fits['theta'] < 1).mean():.0%} are concave, and so are "
+        f"We chose our own {len(fits):,}",
+        f"mammals' fits, {concave['Mammals']:.0%} are concave",
+        f"{len(fits):,}, {(fits['theta'] < 1).mean():.0%} are concave, including "
         f"{concave['Mammals']:.0%}",
     )
 

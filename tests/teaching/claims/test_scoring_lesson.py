@@ -45,15 +45,17 @@ def test_the_rule_of_two_thirds_finds_each_sigma(steps):
         assert misses.max() > 1.7 * sigma
 
 
+def test_two_small_misses_are_likelier_than_one_large(steps):
+    for panel, ratio in each_case(steps["bell"]):
+        assert ratio == pytest.approx(math.exp((0.15 / panel.sigma) ** 2)) and ratio > 1.4
+
+
 def test_the_worked_likelihoods():
-    hit, small, large = stats.norm.pdf([0, 0.15, 0.3], scale=0.2)
     curve, line = pw.fit(TITS), pw.fit(TITS, "ricker")
     assert curve.params["theta"] < 1 and round(line.params["r_m"], 2) == 0.85
-    assert small**2 / (hit * large) == pytest.approx(math.exp(0.75**2))
     assert not unsaid(
         "scoring",
-        f"{small:.2f} × {small:.2f} and B has {hit:.2f} × {large:.2f}",
-        f"about {small**2 / (hit * large):.2f}",
+        f"the best θ is only {curve.params['theta']:g}",
         f"is concave, and scores {curve.log_likelihood:.2f}",
         f"(purple) scores {line.log_likelihood:.2f}",
         f"line loses {straight_loss(TITS):.2f}",
@@ -86,22 +88,33 @@ def test_the_true_line_never_outscores_the_fit(steps):
 def test_each_batch_shows_a_gap_where_its_cut_off_belongs(steps):
     for panel, _ in each_case(steps["cutoff"]):
         kept, rejected = np.sort(panel.result.losses)[[-panel.frame // 20 - 1, -panel.frame // 20]]
-        assert rejected - kept > 0.6
+        assert rejected - kept > 0.6 and not kept < 2.5 < rejected, "The middle must not do."
 
 
-def test_the_island_of_lines():
-    line = pw.fit(TITS, "ricker")
+def test_the_last_column_of_the_island_is_found_only_by_moving_K(steps):
+    colony = steps["island"].panel.census
+    least = squares(colony, **pw.fit(colony, "ricker").params)
 
     def loss(r_m, K):
-        return 13 * math.log(squares(TITS, r_m, K) / squares(TITS, **line.params))
+        return 3.5 * math.log(squares(colony, r_m, K) / least)
 
-    kept = [it / 5 for it in range(1, 11) for K in range(150, 261, 10) if loss(it / 5, K) < CUT_OFF]
-    assert max(kept) == 1.2
+    def best_K(r_m):
+        return min(range(150, 261, 10), key=lambda K: loss(r_m, K))
+
+    assert loss(0.8, 180) < CUT_OFF < min(loss(0.8, 200), loss(0.9, best_K(0.9)))
+    assert best_K(0.5) == 200 and best_K(0.8) == 180 and np.mean(colony.pairs.N < 180) > 0.8
     assert not unsaid(
         "scoring",
-        f"K = 250 loses {loss(0.8, 250):.1f}, and r_m = 1 only {loss(1, 200):.1f}",
-        "finer map is {:.2f} to {:.2f}".format(*line.interval("r_m")),
+        f'in its column?", {loss(0.8, 180):.1f},',
+        f'{loss(0.7, 200):.1f}: "That is r_m = 0.7 with K held at 200',
+        f'{loss(0.7, best_K(0.7)):.1f}: "The column of r_m = 0.7',
+        f'{loss(0.9, best_K(0.9)):.1f}: "That loses more',
     )
+
+
+def test_every_run_of_verdicts_has_one_that_cannot_tell(steps):
+    answers = [right for _, right in each_case(steps["verdict"])]
+    assert all("Cannot tell" in run for run in np.reshape(answers, (-1, 3)))
 
 
 def test_each_verdict_is_read_clearly_at_theta_of_one(steps):

@@ -59,6 +59,15 @@ def test_the_map_of_lines_paints_each_r_m_and_K_with_its_loss(make):
     assert panel.result.loss == pytest.approx(loss)
 
 
+def test_a_filled_map_gives_the_profile_of_r_m(make):
+    panel = make(pw.ScorePanel, filled=True, charts=["line_map", "residuals"])
+    profile, peak = layer(panel, "best in its column"), pw.fit(panel.census, "ricker")
+    for r_m, loss in zip(profile.x, profile.y, strict=True):
+        held = pw.fit(panel.census, "ricker", fixed={"r_m": r_m})
+        assert 0 <= loss - (peak.log_likelihood - held.log_likelihood) < 0.2
+    assert len(panel.tried) == 1
+
+
 def test_counts_with_no_K_have_no_map_of_lines(make):
     panel = make(pw.ScorePanel, [10, 11, 13, 17, 25, 44, 90], charts=["line_map"])
     with pytest.raises(pw.PopwidgetsError, match="no line that falls to a K"):
