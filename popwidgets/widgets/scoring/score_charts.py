@@ -23,8 +23,10 @@ def residuals_chart(census: Census, score: Score, best: GrowthModel | None, labe
     chart = charts.rates_chart(census, "The r–N plot", height=320)
     _, N, r = census.pairs
     chart.line(N[:, None], np.stack([r, r - score.residuals], 1), YOURS, "residuals", width=1.25)
-    charts.draw_curve(chart, score.model, YOURS, label)
-    charts.draw_curve(chart, best, FIT, "best fit")
+    sizes = 2 * charts.sizes_across(chart)  # far enough for an axis that a lesson has widened
+    chart.line(sizes, score.model.growth(sizes), YOURS, label)
+    if best is not None:
+        chart.line(sizes, best.growth(sizes), FIT, "best fit")
     charts.draw_transitions(chart, census, "data")
     return chart
 

@@ -70,7 +70,7 @@ def test_the_real_series():
     most = np.diff(YEAST.counts).argmax()
     before, after = YEAST.counts[most : most + 2]
     assert YEAST.pairs.r.argmax() == 0 and before < YEAST.counts[-1] / 2 < after
-    assert HERD.pairs.r[:16].mean() == pytest.approx(0.1, abs=0.01)
+    assert math.log(2) / HERD.pairs.r[:16].mean() == pytest.approx(7, abs=0.5)
     assert not unsaid(
         "primer",
         f"{before:.0f} to {after:.0f} is a rise of {after / before - 1:.0%}",

@@ -102,6 +102,7 @@ def test_the_last_column_of_the_island_is_found_only_by_moving_K(steps):
         return min(range(150, 261, 10), key=lambda K: loss(r_m, K))
 
     assert loss(0.8, 180) < CUT_OFF < min(loss(0.8, 200), loss(0.9, best_K(0.9)))
+    assert loss(0.2, 400) < CUT_OFF < loss(0.2, best_K(0.2))
     assert best_K(0.5) == 200 and best_K(0.8) == 180 and np.mean(colony.pairs.N < 180) > 0.8
     assert not unsaid(
         "scoring",
