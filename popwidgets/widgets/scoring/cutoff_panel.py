@@ -101,7 +101,7 @@ class CutoffPanel(Panel):
     def _histogram(self, result: TruthsLosses) -> Chart:
         losses = np.minimum(result.losses, _WIDEST - 1e-9)
         heights = np.histogram(losses, _EDGES)[0]
-        ticks = {**{n: str(n) for n in range(5)}, 5: "5+"}
+        ticks: dict[float, str] = {**{n: str(n) for n in range(5)}, 5: "5+"}
         # The margin keeps a mark at a loss of 0 from being cut in half.
         across = Axis("Loss of the true r_m", -0.15, _WIDEST, ticks=ticks)
         chart = Chart("What the truth lost", across, pile_axis("Series", heights), height=320)

@@ -142,7 +142,7 @@ class ScorePanel(CensusPanel):
     def _changed(self) -> None:
         size = float(f"{typical_size(self.census):.1g}")
         curved = self._kind != "ricker"
-        lowest, highest, steepest = size / 2, 1.5 * size, 200 if curved else 2
+        lowest, highest, steepest = size / 2, 1.5 * size, 200.0 if curved else 2.0
         if self._shows("map", "line_map"):
             try:
                 self._tried.add(self._cell())
@@ -202,7 +202,7 @@ class ScorePanel(CensusPanel):
             line_map=lambda: self._map_chart() if self._maps_lines else None,
             theta_profile=self._theta_profile_chart,
         )
-        clauses = {
+        clauses: dict[str, str | Callable[[], str]] = {
             "residuals": f"The longest residual is {show(np.abs(result.residuals).max(), 2)}.",
             "bell": (
                 f"The point for {census.pairs.time[picked]:.10g} has a residual of "
