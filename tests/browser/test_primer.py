@@ -25,10 +25,10 @@ def test_a_student_begins_the_primer_and_comes_back_to_it(open_lesson, server_fo
     before = drawing(plot)
     press(plot, "Commit")
     expect(plot).to_contain_text("Drag on the chart first.")
-    drag_chart(plot, 0, (0.32, 0.63), (0.8, 0.27))
+    drag_chart(plot, 1, (0.32, 0.63), (0.8, 0.27))
     steps.repainting(plot, plot.get_by_role("button", name="Commit").click)
     assert drawing(plot) != before
-    expect(plot.locator(".pw-legend").first).to_contain_text("your prediction")
+    expect(plot.locator(".pw-legend").last).to_contain_text("your prediction")
     expect(plot).to_contain_text("Your prediction was close")
     plot.get_by_role("textbox").fill("0.8")
     press(plot, "Check")
@@ -58,7 +58,7 @@ def test_a_student_begins_the_primer_and_comes_back_to_it(open_lesson, server_fo
     page.evaluate("location.hash = 'step-race'")
     expect(page.locator(".pw-step[data-key=race]")).to_be_in_viewport(ratio=0.9)
     page.keyboard.press("Shift")
-    expect(steps.open_step(page, 4).locator(".pw-legend").first).to_contain_text("your prediction")
+    expect(steps.open_step(page, 4).locator(".pw-legend").last).to_contain_text("your prediction")
     page.goto(link)
     race = page.locator(".pw-step[data-key=race]")
     expect(control(race, "K").get_by_role("textbox")).to_have_value("250")
@@ -76,4 +76,4 @@ def test_a_student_begins_the_primer_and_comes_back_to_it(open_lesson, server_fo
         re.compile(r"The outcome: r\s=\s0.29 at N\s=\s130"),
     ]:
         expect(page.locator("body")).to_contain_text(line)
-    expect(page.locator("ol")).not_to_contain_text("Mostly concave curves")
+    expect(page.locator("ol")).not_to_contain_text("Mostly concave, like the birds")
