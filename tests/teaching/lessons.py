@@ -43,6 +43,20 @@ def main_path(lesson):
         empty_the_roll()
 
 
+@contextmanager
+def steps_by_key(lesson_id):
+    with main_path(next(it for it in IN_STEPS if it.id == lesson_id)) as path:
+        yield {it.key: it for it in path if isinstance(it, pw.teaching.Step)}
+
+
+def each_case(step):
+    """The panel in each case of a step's Call, once that has been run, and the Call's progress."""
+    step.panel.live_view.build()
+    for number in range(len(step.task.asked.cases)):
+        step.stages.call(number, "judged")
+        yield step.panel, step.task.asked.progress
+
+
 def questions_in(shown):
     if isinstance(shown, pw.teaching.Step):
         return [it for it in (shown.predict, shown.task) if it]

@@ -6,27 +6,18 @@ import numpy as np
 import pytest
 
 import popwidgets as pw
-from popwidgets.teaching import Step
 from popwidgets.teaching.own_sample import SAMPLES
-from tests.teaching.lessons import IN_STEPS, main_path, unsaid
+from tests.teaching.lessons import each_case, steps_by_key, unsaid
 
 
 @pytest.fixture(scope="module")
 def steps():
-    with main_path(next(it for it in IN_STEPS if it.id == "04-ensembles")) as path:
-        yield {it.key: it for it in path if isinstance(it, Step)}
-
-
-def judged(step):
-    """The panel in each case of the step's call, with what the student is told."""
-    step.panel.live_view.build()
-    for number in range(len(step.task.asked.cases)):
-        step.stages.call(number, "judged")
-        yield step.panel, step.task.asked.progress
+    with steps_by_key("04-ensembles") as steps:
+        yield steps
 
 
 def test_the_end_points_tell_the_bend_of_each_practice_series(steps):
-    for panel, told in judged(steps["one-census"]):
+    for panel, told in each_case(steps["one-census"]):
         _, N, r = panel.result.ensemble.census(panel.series - 1).pairs
         sign = 1 if told["right"].startswith("Concave") else -1
         ends = (r - 0.5 * (1 - N / 100))[[N.argmin(), N.argmax()]]
@@ -122,7 +113,7 @@ def test_any_student_can_read_r_m_from_a_study_of_their_own(steps):
 
 @pytest.mark.slow
 def test_each_plan_has_at_most_one_plain_weakness_and_only_mending_it_is_enough(steps):
-    for panel, told in judged(steps["planning"]):
+    for panel, told in each_case(steps["planning"]):
         right = panel.result.changes["right"]
         if panel.start > 0.5:
             assert "lower" in told["right"] and right["Lower"] > 0.9 > right["Longer"] + 0.1

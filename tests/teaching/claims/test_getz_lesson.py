@@ -7,23 +7,18 @@ import pytest
 
 import popwidgets as pw
 from popwidgets.papers import getz
-from popwidgets.teaching import Step
-from tests.teaching.lessons import IN_STEPS, main_path, unsaid
+from tests.teaching.lessons import each_case, steps_by_key, unsaid
 
 
 @pytest.fixture(scope="module")
 def steps():
-    (lesson,) = [it for it in IN_STEPS if "regressions" in it.id]
-    with main_path(lesson) as path:
-        yield {it.key: it for it in path if isinstance(it, Step)}
+    with steps_by_key("02-regressions") as steps:
+        yield steps
 
 
 def called(step):
     """The panel in each case, with the answer that is marked right."""
-    step.panel.live_view.build()
-    for number in range(len(step.task.asked.cases)):
-        step.stages.call(number, "judged")
-        yield step.panel, step.task.asked.progress["right"]
+    return ((panel, told["right"]) for panel, told in each_case(step))
 
 
 def test_one_curve_makes_two_populations(steps):

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 import popwidgets as pw
-from popwidgets.teaching import Step
 from popwidgets.teaching.own_sample import SAMPLES
-from tests.teaching.lessons import IN_STEPS, main_path, unsaid
+from tests.teaching.lessons import each_case, steps_by_key, unsaid
 
 HERD, TITS = pw.examples.census("wildebeest"), pw.examples.census("great-tit")
 TRUTH = pw.ThetaLogistic(0.5, 1, 100)
@@ -16,19 +15,12 @@ TRUTH = pw.ThetaLogistic(0.5, 1, 100)
 
 @pytest.fixture
 def steps():
-    with main_path(next(it for it in IN_STEPS if it.id == "03-gully")) as path:
-        yield {it.key: it for it in path if isinstance(it, Step)}
+    with steps_by_key("03-gully") as steps:
+        yield steps
 
 
 def loss(census, **fixed):
     return pw.fit(census).log_likelihood - pw.fit(census, fixed=fixed).log_likelihood
-
-
-def each_case(step):
-    step.panel.live_view.build()
-    for number in range(len(step.task.asked.cases)):
-        step.stages.call(number, "judged")
-        yield step.panel
 
 
 def test_an_impostor_needs_about_ten_times_the_r_m_and_the_gully_is_level(make):
@@ -42,7 +34,7 @@ def test_an_impostor_needs_about_ten_times_the_r_m_and_the_gully_is_level(make):
 
 
 def test_each_called_impostor_has_the_true_slope_and_fits(steps):
-    for panel in each_case(steps["return-rate"]):
+    for panel, _ in each_case(steps["return-rate"]):
         steps["return-rate"].task.asked.solve()
         near_K = np.array([99.0, 101.0])
         assert panel.result.model.growth(near_K) == pytest.approx(panel.truth.growth(near_K), 0.03)
@@ -65,7 +57,7 @@ def test_a_recovery_exposes_the_impostor_and_two_centuries_do_not(make):
 
 def test_each_practice_series_can_be_told_by_eye_and_its_interval_agrees(steps):
     step = steps["which-series"]
-    for panel in each_case(step):
+    for panel, _ in each_case(step):
         counts, (low, high) = panel.census.counts, panel.result.interval
         starts_low, levels_off = counts[0] < counts.max() / 5, counts[-1] < 1.15 * counts[-5]
         by_eye = "Both" if levels_off else "far below K"

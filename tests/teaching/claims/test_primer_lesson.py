@@ -9,33 +9,23 @@ import numpy as np
 import pytest
 
 import popwidgets as pw
-from popwidgets.teaching import Step
-from tests.teaching.lessons import IN_STEPS, main_path, unsaid
+from tests.teaching.lessons import each_case, steps_by_key, unsaid
 
 TITS, HERD, YEAST = map(pw.examples.census, ["great-tit", "wildebeest", "yeast"])
 
 
 @pytest.fixture
 def steps():
-    (lesson,) = [it for it in IN_STEPS if it.id == "01-primer"]
-    with main_path(lesson) as path:
-        yield {it.key: it for it in path if isinstance(it, Step)}
-
-
-def cases_of(step):
-    """The panel in each case, with what the task then says."""
-    for number in range(len(step.task.asked.cases)):
-        step.stages.call(number, "judged")
-        step.panel.refresh()
-        yield step.panel, step.task.asked.progress
+    with steps_by_key("01-primer") as steps:
+        yield steps
 
 
 def test_the_typed_calls_are_met_by_reasoning_and_missed_by_the_usual_slips(steps):
-    for _, said in cases_of(steps["doubling"]):
+    for _, said in each_case(steps["doubling"]):
         counts = [int(it) for it in said["live"].partition(":")[2].split(",")]
         assert said["right"] == pytest.approx(counts[6] ** 2 / counts[0])
         assert said["right"] - (counts[6] + 6 * (counts[6] - counts[5])) > said["tolerance"]
-    for panel, said in cases_of(steps["logistic"]):
+    for panel, said in each_case(steps["logistic"]):
         N, r = panel.start, panel.r_m * (1 - panel.start / panel.K)
         assert r == pytest.approx(round(r, 1)), "The reply gives r to one place."
         assert said["right"] == pytest.approx(N * math.exp(r))
@@ -44,7 +34,7 @@ def test_the_typed_calls_are_met_by_reasoning_and_missed_by_the_usual_slips(step
 
 
 def test_the_steepest_year_tells_each_shape(steps):
-    for panel, said in cases_of(steps["shapes"]):
+    for panel, said in each_case(steps["shapes"]):
         low, high = panel.result.sizes[panel.result.steepest :][:2] / panel.K
         seen = "Concave" if high < 0.44 else "Convex" if low > 0.56 else "Straight"
         assert said["right"] == seen and (seen != "Straight" or (low < 0.5 < high))
@@ -53,7 +43,7 @@ def test_the_steepest_year_tells_each_shape(steps):
 
 def test_the_fits_by_eye_have_the_shapes_of_free_fits(steps):
     best = {}
-    for panel, _ in cases_of(steps["by-eye"]):
+    for panel, _ in each_case(steps["by-eye"]):
         _, N, r = panel.census.pairs
         grid = np.geomspace(0.1, 20, 2000)
         misses = r - panel.r_m * (1 - (N / panel.K) ** grid[:, None])

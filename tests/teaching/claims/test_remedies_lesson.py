@@ -6,23 +6,14 @@ import numpy as np
 import pytest
 
 import popwidgets as pw
-from tests.teaching.lessons import IN_STEPS, main_path, unsaid
+from tests.teaching.lessons import each_case, steps_by_key, unsaid
 
 
 @pytest.fixture
 def cases_of():
     """`cases_of(key)` puts that step in each of its cases, and gives its panel and its task."""
-    with main_path(next(it for it in IN_STEPS if "remedies" in it.id)) as path:
-
-        def cases(key):
-            (step,) = [it for it in path if getattr(it, "key", None) == key]
-            step.panel.live_view.build()
-            for number in range(len(step.task.asked.cases)):
-                step.stages.call(number, "open")
-                step.stages.call(number, "judged")
-                yield step.panel, step.task
-
-        yield cases
+    with steps_by_key("05-remedies") as steps:
+        yield lambda key: ((panel, steps[key].task) for panel, _ in each_case(steps[key]))
 
 
 def peak(curve):

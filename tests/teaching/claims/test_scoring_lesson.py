@@ -7,8 +7,7 @@ import pytest
 from scipy import stats
 
 import popwidgets as pw
-from popwidgets.teaching import Step
-from tests.teaching.lessons import IN_STEPS, main_path, unsaid
+from tests.teaching.lessons import each_case, steps_by_key, unsaid
 
 TITS = pw.examples.census("great-tit")
 CUT_OFF = stats.chi2.ppf(0.95, 1) / 2
@@ -16,16 +15,13 @@ CUT_OFF = stats.chi2.ppf(0.95, 1) / 2
 
 @pytest.fixture(scope="module")
 def steps():
-    with main_path(next(it for it in IN_STEPS if it.id == "02-scoring")) as path:
-        yield {it.key: it for it in path if isinstance(it, Step)}
+    with steps_by_key("02-scoring") as steps:
+        yield steps
 
 
-def each_case(step):
+def answers(step):
     """The panel, and what the lesson takes for the right answer."""
-    step.panel.live_view.build()
-    for number in range(len(step.task.asked.cases)):
-        step.stages.call(number, "judged")
-        yield step.panel, step.task.asked.progress.get("right")
+    return ((panel, told.get("right")) for panel, told in each_case(step))
 
 
 def squares(census, r_m, K):
@@ -38,7 +34,7 @@ def straight_loss(census):
 
 
 def test_the_rule_of_two_thirds_finds_each_sigma(steps):
-    for panel, sigma in each_case(steps["weather"]):
+    for panel, sigma in answers(steps["weather"]):
         misses = abs(panel.result.residuals)
         assert panel.truth == pw.ThetaLogistic(panel.r_m, 1, panel.K) and misses.size == 30
         assert np.quantile(misses, 2 / 3) == pytest.approx(sigma, rel=0.2)
@@ -46,7 +42,7 @@ def test_the_rule_of_two_thirds_finds_each_sigma(steps):
 
 
 def test_two_small_misses_are_likelier_than_one_large(steps):
-    for panel, ratio in each_case(steps["bell"]):
+    for panel, ratio in answers(steps["bell"]):
         assert ratio == pytest.approx(math.exp((0.15 / panel.sigma) ** 2)) and ratio > 1.4
 
 
@@ -65,7 +61,7 @@ def test_the_worked_likelihoods():
 
 def test_each_faulty_line_has_one_clear_cure_that_its_residuals_show(steps):
     ways = {"Raise K": (0, 1), "Lower K": (0, -1), "Raise r_m": (1, 0), "Lower r_m": (-1, 0)}
-    for panel, right in each_case(steps["total"]):
+    for panel, right in answers(steps["total"]):
         census, r_m, K = panel.census, panel.r_m, panel.K
         gains = {
             way: squares(census, r_m, K)
@@ -86,7 +82,7 @@ def test_the_true_line_never_outscores_the_fit(steps):
 
 
 def test_each_batch_shows_a_gap_where_its_cut_off_belongs(steps):
-    for panel, _ in each_case(steps["cutoff"]):
+    for panel, _ in answers(steps["cutoff"]):
         kept, rejected = np.sort(panel.result.losses)[[-panel.frame // 20 - 1, -panel.frame // 20]]
         assert rejected - kept > 0.6 and not kept < 2.5 < rejected, "The middle must not do."
 
@@ -114,12 +110,12 @@ def test_the_last_column_of_the_island_is_found_only_by_moving_K(steps):
 
 
 def test_every_run_of_verdicts_has_one_that_cannot_tell(steps):
-    answers = [right for _, right in each_case(steps["verdict"])]
+    answers = [right for _, right in answers(steps["verdict"])]
     assert all("Cannot tell" in run for run in np.reshape(answers, (-1, 3)))
 
 
 def test_each_verdict_is_read_clearly_at_theta_of_one(steps):
-    for panel, right in each_case(steps["verdict"]):
+    for panel, right in answers(steps["verdict"]):
         loss, theta = straight_loss(panel.census), pw.fit(panel.census).params["theta"]
         assert not 1.3 < loss < 3
         assert right == ("Cannot tell" if loss < CUT_OFF else "Concave" if theta < 1 else "Convex")
