@@ -43,7 +43,10 @@ def _page(lesson: Lesson) -> Iterator[str]:
             place = f"Step {steps}" if isinstance(shown, Step) else "Closing"
             if isinstance(shown, Question):
                 place = shown.asked.details.get("concept", place)
-            rows += [(place, it.prompt, _answer(it, shown)) for it in questions_in(shown)]
+            rows += [
+                (place, it.asked.details["prompt"], _answer(it, shown))
+                for it in questions_in(shown)
+            ]
     rows += exercises(lesson)
     yield f"## {lesson.title}"
     lines = ("| " + " | ".join(" ".join(cell.split()) for cell in row) + " |" for row in rows)

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from popwidgets.outline import recalls_in
-from popwidgets.teaching import Call, Predict, Step, Task
+from popwidgets.teaching import Call, Predict, Step, Task, Vote
 from popwidgets.teaching.recall import pool_of
 from tests.teaching.lessons import IN_STEPS, main_path, minutes_of, words_in
 
@@ -59,6 +59,15 @@ def test_each_wrong_prediction_has_a_reply_and_what_is_withheld_exists(lesson):
                 assert list(map(bool, asked["feedback"])) == replied, step.key
             else:
                 assert step.predict.asked.progress["outcome"], step.panel.error
+
+
+def test_a_lesson_of_the_story_votes_and_seldom_puts_the_true_option_last(lesson):
+    with main_path(lesson) as path:
+        votes = [it.key for it in path if isinstance(it, Vote)]
+        asked = [it.predict.asked.details for it in steps_of(path) if it.predict]
+        last = [it["key"] for it in asked if it.get("outcome") in it.get("options", [])[-1:]]
+    in_story = lesson in IN_STEPS[:7]
+    assert votes == ["sibly"] * in_story and (len(last) <= 1 or not in_story), last
 
 
 def test_each_task_is_open_and_is_solved_from_any_end_of_any_control(lesson):

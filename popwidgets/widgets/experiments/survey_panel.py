@@ -296,6 +296,6 @@ def _absurd_share(fits: pd.DataFrame) -> str:
         return ""
     absurd = (concave["r_m"] > PLAUSIBLE_R_M) | (concave["theta"] < 0)
     return (
-        f"In {percent(absurd.mean())} of those, the curve says that a sparse population "
-        "multiplies more than twentyfold from one count to the next."
+        f"In {percent(absurd.mean())} of those, the curve rises above r = 3 as N nears 0, which is "
+        "a twentyfold rise from one count to the next."
     )

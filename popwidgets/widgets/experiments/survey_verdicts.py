@@ -30,8 +30,8 @@ def verdicts_chart(fits: pd.DataFrame) -> Chart:
 def verdicts_sentence(fits: pd.DataFrame) -> str:
     concave, undecided, convex = map(len, _by_verdict(fits))
     return (
-        f"The 95% interval of θ lies wholly below 1 in {concave:,} series, lies wholly above it in "
-        f"{convex:,}, and includes 1 in {undecided:,}."
+        f"The 95% interval of θ is wholly below 1 for {concave:,} series, and wholly above it for "
+        f"{convex:,}. The other {undecided:,} intervals include 1."
     )
 
 

@@ -116,8 +116,8 @@ class MiscountPanel(Panel):
         if self._offers("count") or self._is_far_off:
             chart.points(N[pair], r[pair], YOURS, "using that count", size=10)
         if self._is_far_off:
-            years = [f"{it + 1} → {it + 2}" for it in pair]
-            chart.text(N[pair], r[pair], years, YOURS, offset=(0, 13))
+            years = [f"year {it + 1}" for it in pair]
+            chart.text(N[pair], r[pair], years, YOURS, align="start", offset=(4, 13))
         return chart
 
     @property

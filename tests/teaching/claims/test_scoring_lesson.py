@@ -110,8 +110,8 @@ def test_the_last_column_of_the_island_is_found_only_by_moving_K(steps):
 
 
 def test_every_run_of_verdicts_has_one_that_cannot_tell(steps):
-    answers = [right for _, right in answers(steps["verdict"])]
-    assert all("Cannot tell" in run for run in np.reshape(answers, (-1, 3)))
+    verdicts = [right for _, right in answers(steps["verdict"])]
+    assert all("Cannot tell" in run for run in np.reshape(verdicts, (-1, 3)))
 
 
 def test_each_verdict_is_read_clearly_at_theta_of_one(steps):

@@ -22,7 +22,7 @@ def test_each_interval_is_stacked_under_its_verdict():
 
 def test_a_group_may_lack_a_verdict(make):
     fish = make(pw.SurveyPanel, taxon="Fish", charts=["verdicts"])
-    assert "wholly above it in 0," in fish.sentence and fish.to_figure().axes
+    assert "wholly above it for 0." in fish.sentence and fish.to_figure().axes
 
 
 def test_a_survey_without_intervals_says_so():
