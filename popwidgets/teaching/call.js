@@ -149,7 +149,11 @@ export function renderCall(model, store, el, signal) {
     rewrite(feedback, open && record.revealed ? [element("strong", {}, "Hint."), " ", ...written(question, question.hint)] : []);
   }
 
-  store.watch((/** @type {any} */ { item }) => [store.item("answer", question.key), null].includes(item) && draw(), signal);
+  store.watch((/** @type {any} */ { item, afresh }) => {
+    // The next student must not find the last one's call in the box.
+    if (afresh) call = "";
+    if ([store.item("answer", question.key), null].includes(item)) draw();
+  }, signal);
   model.on("change:_progress", () => draw());
   el.classList.add("pw-asks");
   keepKeys(card);

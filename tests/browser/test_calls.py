@@ -2,6 +2,7 @@
 
 import re
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
@@ -9,6 +10,7 @@ from tests.app.export.reading import exported
 from tests.app.notebooks import write_notebook
 from tests.browser import driving, static, steps
 from tests.browser.access import axe_findings
+from tests.browser.jupyter import jupyter_server
 from tests.browser.panels import press, set_value
 
 GROWTH = """import popwidgets as pw
@@ -200,6 +202,46 @@ def test_the_case_file_carries_a_vote_to_the_next_lesson_and_its_sheet(new_page,
     steps.download_sheet(page, tmp_path / "sheet.html")
     page.goto((tmp_path / "sheet.html").as_uri())
     expect(page.locator("li")).to_contain_text("Your earlier votes: Accept, and I am sure")
+
+
+def test_a_call_and_a_vote_in_jupyter_outlast_a_rerun_but_not_a_handover(new_page, tmp_path):
+    path = write_notebook(tmp_path / "1.ipynb", GROWTH, CELLS[1], *CELLS[-2:])
+    notebook = nbformat.read(path, 4)
+    notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, path)
+    page = new_page()
+    page.set_viewport_size({"width": 1280, "height": 2800})
+
+    def run_all(last_number):
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        expect(page.locator(".jp-InputPrompt").nth(3)).to_have_text(f"[{last_number}]:")
+        return step_at(page, "type")
+
+    with jupyter_server(tmp_path) as server:
+        page.goto(f"{server.url}lab/tree/1.ipynb?token={server.token}")
+        page.wait_for_function(
+            """() => window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status
+                === "idle" """
+        )
+        step, legend, closing = run_all(4)
+        step.get_by_label("Your call").fill("7")
+        press(step, "Check")
+        press(step, "Try a fresh case")
+        card = vote(page, "Reject, with doubts")
+        run_all(8)
+        expect(step.locator(".pw-live")).to_have_text("Factor 3")
+        expect(legend).not_to_contain_text("next year")
+        expect(card).to_contain_text("Your vote: Reject, with doubts")
+        step.get_by_label("Your call").fill("15")
+        press(step, "Check")
+        expect(closing).to_contain_text("Well called")
+
+        press(page.locator(".pw-sheet"), "Hand over to the next student")
+        expect(step.locator(".pw-live")).to_have_text("Factor 2")
+        expect(step.get_by_label("Your call")).to_have_value("")
+        expect(legend).not_to_contain_text("next year")
+        expect(card).not_to_contain_text("Your vote")
+        page.goto("about:blank")
 
 
 def test_the_room_sees_the_class_move(new_page, course):
