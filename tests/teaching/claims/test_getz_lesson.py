@@ -62,7 +62,7 @@ def test_the_critics_simulation(steps):
     assert shown == pytest.approx(run.median)
     assert not unsaid(
         "regressions",
-        f"θ of {run.median:.1f}, against {control.median:.1f}",
+        f"θ is {run.median:.1f}, like theirs, against {control.median:.1f}",
         f"still only {control.coverage:.0%}",
     )
     assert pw.confounders.migration(0.1, 5, seed=1).median == pytest.approx(1, abs=0.1)

@@ -70,7 +70,7 @@ def test_the_real_series():
         f'{line.growth(119):.2f}: "That is r at 119',
         f'{TITS.pairs.r.max():.2f}: "That is the best single year',
         f"at about {herd.K / 1000:.1f} million",
-        f"Only 11 of the {len(HERD)} counts",
+        f"Only 11 of the {len(HERD)} points",
         f"Only {pw.ThetaLogistic(1, 0.5, 2).growth(1):.0%} is left",
         f"ln(60/40) = {math.log(1.5):.2f} to ln(500/400) = {math.log(1.25):.2f}",
     )
