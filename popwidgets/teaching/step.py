@@ -191,7 +191,9 @@ class Step(ipywidgets.Box):
         stages, picture = self.stages, view.settled() if view else Picture("")
         lines = [stages.opening["words"], picture.sentence]
         lines += [line for it in stages.questions for line in printing.in_words(it.details)]
-        figure = replace(picture, sentence="") if stages.is_withholding else picture
+        # A panel that has failed has no parts, and its sentence is the error.
+        is_waiting = stages.is_withholding and picture.parts
+        figure = replace(picture, sentence="") if is_waiting else picture
         asked = [printing.asking(it.details) for it in stages.questions]
         asked.insert(self.predict is not None, still_of(figure))
         bundle = outputs.with_still(bundle, printing.step(stages.opening, "".join(asked)), lines)

@@ -10,7 +10,7 @@ from ..kit.charts.picture import Markup, Picture, Table
 
 _OF_THE_SET_UP = ("data", "guide")
 _UNPOINTED: dict[str, Any] = dict.fromkeys(f"on_{way}" for way in Chart.WAYS)
-STAND_BY = "The figure waits for your prediction."
+_STAND_BY = "The figure waits for your prediction."
 _CALL_FIRST = "The outcome is hidden until you have called it."
 
 
@@ -32,7 +32,7 @@ def without_outcome(picture: Picture, names: Collection[str] | None, is_called: 
         for name in names or ()
         if name not in known
     ]
-    return Picture(_CALL_FIRST if is_called else STAND_BY, parts, notes)
+    return Picture(_CALL_FIRST if is_called else _STAND_BY, parts, notes)
 
 
 def without_entries(chart: Chart, entries: Collection[str]) -> Chart:
