@@ -65,6 +65,8 @@ export function sketchField(model, onInput, onEnter, signal) {
   let record = {};
   let isLocked = false;
   let handles = [];
+  let watched;
+  const resized = new ResizeObserver(layOver);
 
   const scale = () => model.get("_progress");
   const values = () => startingValues(scale(), record.values);
@@ -92,8 +94,10 @@ export function sketchField(model, onInput, onEnter, signal) {
   // The chart is drawn later than this card, and may be drawn again or change its size.
   function layOver() {
     const chart = field.closest(".pw-step")?.querySelectorAll(".pw-chart")[scale().chart];
-    const plot = chart?.querySelector(".plotarea_background")?.getBoundingClientRect();
+    const area = chart?.querySelector(".plotarea_background");
+    const plot = area?.getBoundingClientRect();
     if (isLocked || !plot?.width) return pad.remove();
+    if (area !== watched) resized.observe((watched = area));
     if (pad.parentNode !== chart) chart.append(pad);
     const origin = chart.getBoundingClientRect();
     const box = { left: plot.left - origin.left, top: plot.top - origin.top, width: plot.width, height: plot.height };
@@ -135,7 +139,7 @@ export function sketchField(model, onInput, onEnter, signal) {
   });
   pad.addEventListener("pointermove", (event) => pad.hasPointerCapture(event.pointerId) && follow(event));
   const timer = setInterval(() => isLocked || layOver(), 250);
-  signal.addEventListener("abort", () => (clearInterval(timer), pad.remove()));
+  signal.addEventListener("abort", () => (clearInterval(timer), resized.disconnect(), pad.remove()));
 
   return [field, (_answer, locked, latest) => {
     [isLocked, record] = [locked, latest];

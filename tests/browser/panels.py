@@ -2,6 +2,21 @@
 
 from tests.browser.driving import settle
 
+# bqplot redraws 300 ms after its figure is resized. A longer timer of the page's own comes after
+# that, however busy the machine is.
+_AT_REST = """async plot => {
+    const parts = [plot, plot.closest('.figure')];
+    const boxes = () => JSON.stringify(parts.map(it => it.getBoundingClientRect()));
+    const frames = async () => { for (const _ of [1, 2]) await new Promise(requestAnimationFrame) };
+    for (let before; before !== boxes(); ) {
+        plot.scrollIntoView({block: 'center', behavior: 'instant'});
+        await frames();
+        before = boxes();
+        await new Promise(done => setTimeout(done, 350));
+        await frames();
+    }
+}"""
+
 
 def control(panel, name):
     """The row of a setting: the panel's own, if its data picker has one of the same name."""
@@ -39,24 +54,27 @@ def drawing(panel):
     )
 
 
-def _place(panel, chart, across, up):
+def plot_box(panel, chart):
+    """Where a chart's plotting area lies, once it is in view and has come to rest."""
     plot = panel.locator(".pw-chart .plotarea_background").nth(chart)
-    plot.evaluate("plot => plot.scrollIntoView({block: 'center'})")
-    box = plot.bounding_box()
+    plot.evaluate(_AT_REST)
+    return plot.bounding_box()
+
+
+def _place(box, across, up):
     return box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"]
 
 
 def click_chart(panel, chart, across, up):
     """Click at shares of a chart's width and height, counted from its lower left corner."""
-    panel.page.mouse.click(*_place(panel, chart, across, up))
+    panel.page.mouse.click(*_place(plot_box(panel, chart), across, up))
     settle(panel.page, quiet_ms=100)
 
 
 def drag_chart(panel, chart, start, end):
-    mouse = panel.page.mouse
-    start, end = _place(panel, chart, *start), _place(panel, chart, *end)
-    mouse.move(*start)
+    mouse, box = panel.page.mouse, plot_box(panel, chart)
+    mouse.move(*_place(box, *start))
     mouse.down()
-    mouse.move(*end, steps=6)
+    mouse.move(*_place(box, *end), steps=6)
     mouse.up()
     settle(panel.page, quiet_ms=100)

@@ -34,11 +34,10 @@ def test_a_lesson_is_given_with_a_clicker(new_page, server_for, width, height, t
     assert axe_findings(page) == []
 
     # The pointer must land where it seems to, though everything is enlarged.
-    plot = step.locator(".plotarea_background").last.bounding_box()
+    plot = panels.plot_box(step, 1)
     assert step.locator(".pw-sketch").bounding_box() == pytest.approx(plot, abs=3)
     steps.predict(step)
     wait_until_it_fits(page, tick_pixels)
-    page.wait_for_timeout(600)
     panels.drag_chart(step, 1, (0.6, 0.45), (0.2, 0.5))
     theta = panels.control(step, "theta").get_by_role("textbox").input_value()
     assert float(theta) == pytest.approx(0.01, rel=0.1)

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driving, steps
-from tests.browser.panels import control, drag_chart, drawing, press, set_value
+from tests.browser.panels import control, drag_chart, drawing, plot_box, press, set_value
 
 
 @pytest.mark.quick
@@ -77,3 +77,24 @@ def test_a_student_begins_the_primer_and_comes_back_to_it(open_lesson, server_fo
     ]:
         expect(page.locator("body")).to_contain_text(line)
     expect(page.locator("ol")).not_to_contain_text("Mostly concave, like the birds")
+
+
+def test_the_pad_of_a_sketch_is_never_painted_off_its_chart(open_lesson):
+    page = open_lesson("01-primer", scroll=False)
+    step = steps.open_step(page, 4)
+    step.locator(".pw-sketch").wait_for()
+    plot_box(step, 1)
+    step.locator(".plotarea_background").last.evaluate(
+        """plot => {
+            const pad = plot.closest('.pw-chart').querySelector('.pw-sketch');
+            const heights = () => [plot, pad].map(it => it.getBoundingClientRect().height);
+            window.painted = [];
+            new ResizeObserver(() => painted.push(heights())).observe(plot);
+        }"""
+    )
+    for height in (620, 900):
+        page.set_viewport_size({"width": 1280, "height": height})
+        plot_box(step, 1)
+    plots, pads = zip(*page.evaluate("painted"), strict=True)
+    assert max(plots) - min(plots) > 50
+    assert pads == pytest.approx(plots, abs=1)
