@@ -95,6 +95,25 @@ def test_questions_keep_their_prompts_and_options_and_give_nothing_away(make, wa
         widget.close()
 
 
+def test_a_step_that_waits_for_a_prediction_keeps_the_error_of_its_panel(make, watched):
+    class Failing(pw.kit.Panel):
+        size = pw.kit.Number(1, 0, 2, "Size")
+
+        def _compute(self):
+            if self.size > 1:
+                raise pw.PopwidgetsError("That is too large.")
+
+        def _draw(self, result):
+            return Picture("It fits.")
+
+    panel = make(Failing)
+    step = Step("s", "Title", "Text.", panel, predict=Predict("p", "Which way?"))
+    panel.live_view.build()
+    panel.size = 2
+    assert "That is too large." in bundle_of(step)["text/html"]
+    step.close()
+
+
 @pytest.mark.slow
 def test_nbconvert_shows_the_finished_picture_and_its_sentence(tmp_path, make):
     file = write_notebook(tmp_path / "n.ipynb", "import popwidgets as pw\npw.StudyDesignPanel()")
