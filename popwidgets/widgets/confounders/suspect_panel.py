@@ -46,6 +46,8 @@ class SuspectPanel(Panel):
             f"The residents' true θ is {show(result.truth.theta)}, and the counts are fitted with "
             f"θ {'=' if fitted else 'near'} {show(fitted)}."
         )
+        if self.cause == "enemy":
+            sentence += " The true curve leaves out the enemy."
         return Picture(sentence, parts)
 
     def _counts(self, result: Suspect) -> Chart:

@@ -91,7 +91,9 @@ def draw_curve(chart: Chart, model: GrowthModel | None, style: Style, label: str
     """A model's growth rate right across a chart, if there is a model."""
     if model is not None:
         N = sizes_across(chart)
-        chart.line(N, model.growth(N), style, label)
+        growth = model.growth(N)
+        # Joined to its infinite rate at N = 0, even a level Gompertz curve would have a spike.
+        chart.line(N, np.where(np.isinf(growth), np.nan, growth), style, label)
 
 
 def sizes_across(chart: Chart, count: int = 120) -> Floats:

@@ -1,4 +1,4 @@
-"""Process noise against measurement error, in a population whose truth is known."""
+"""Process error against observation error, in a population whose truth is known."""
 
 from copy import deepcopy
 from dataclasses import dataclass
@@ -72,9 +72,9 @@ class NoisePanel(Panel):
         "rates": "The r–N plot of the counts, with the true and the fitted line.",
     }
 
-    sigma = Number(0.1, 0, 0.4, "Process noise σ", step=0.01, hint="Good and bad years.")
+    sigma = Number(0.1, 0, 0.4, "Process error σ", step=0.01, hint="Good and bad years.")
     measurement_error = Number(
-        0.0, 0, 0.3, "Measurement error", step=0.01, hint="0.1 means counts about 10% off."
+        0.0, 0, 0.3, "Observation error τ", step=0.01, hint="0.1 means counts about 10% off."
     )
     r_m = Number(0.2, 0.05, 1.5, "True r_m", step=0.01)
     years = Whole(40, 20, _LONGEST, "Years of counts")

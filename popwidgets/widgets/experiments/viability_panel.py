@@ -144,9 +144,10 @@ class ViabilityPanel(Panel):
 
     def _curves(self, result: Viability) -> Chart:
         rate = Axis("Growth rate r per year", -1.2 * self.r_m, 1.2 * self.r_m)
-        chart = Chart("The curve behind each forecast", Axis("N ÷ K", 0, 1.4), rate, height=250)
+        # A tiny θ reaches r_m only at N = 0, so that rise must stand clear of the axis.
+        chart = Chart("The curve behind each forecast", Axis("N ÷ K", -0.04, 1.4), rate, height=250)
         chart.hline(0)
-        N = 1.4 * np.linspace(0.01, 1, 120) ** 1.4
+        N = 1.4 * np.linspace(0, 1, 120) ** 1.4
         for name, theta in result.forecasts["theta"].items():
             growth = ThetaLogistic(self.r_m, theta, 1).growth(N)
             chart.line(N, growth, _STYLES[name], f"{name}: {show(theta, 2)}")

@@ -116,8 +116,9 @@ class MiscountPanel(Panel):
         if self._offers("count") or self._is_far_off:
             chart.points(N[pair], r[pair], YOURS, "using that count", size=10)
         if self._is_far_off:
-            years = [f"year {it + 1}" for it in pair]
-            chart.text(N[pair], r[pair], years, YOURS, align="start", offset=(4, 13))
+            for it in pair:
+                align, offset = ("end", (-4, -13)) if N[it] > 170 else ("start", (4, 13))
+                chart.text(N[it], r[it], f"year {it + 1}", YOURS, align=align, offset=offset)
         return chart
 
     @property

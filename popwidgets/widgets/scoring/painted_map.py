@@ -102,8 +102,7 @@ class PaintedMap:
             chart.boxes(
                 across - 0.5, across + 0.5, up - 0.5, up + 0.5, style, label, opacity=opacity
             )
-        texts = [f"{it:.1f}" if it < 9.95 else f"{it:.0f}" if it < 99.5 else "99+" for it in losses]
-        chart.text(columns, rows, texts, INK)
+        chart.text(columns, rows, [_in_a_cell(it, allowed) for it in losses], INK)
         chart.layers[ruled:] = [replace(it, is_lasting=True) for it in chart.layers[ruled:]]
         chart.line(here[0] + _CORNERS[0], here[1] + _CORNERS[1], YOURS)
         return chart
@@ -131,3 +130,10 @@ class PaintedMap:
 
 def _ticks(values: Floats, first: int, every: int) -> dict[float, str]:
     return {place: f"{values[place]:g}" for place in range(first, values.size, every)}
+
+
+def _in_a_cell(loss: float, allowed: float) -> str:
+    # Rounding must not put a loss that is ruled out under the cut-off.
+    if round(loss, 1) < allowed <= loss:
+        return f"{loss:.2f}"
+    return f"{loss:.1f}" if loss < 9.95 else f"{loss:.0f}" if loss < 99.5 else "99+"
