@@ -128,7 +128,7 @@ def test_a_recovery_helps_only_in_calm_years(steps):
     right = steps["rough-years"].panel.result.noise["right"]
     assert right.is_monotonic_decreasing
     assert not unsaid(
-        "ensembles", f"right {right[0.05]:.0%} of the time", f"It is {right[0.3]:.0%}"
+        "ensembles", f"right {right[0.05]:.0%} of the time", f"it is {right[0.3]:.0%}"
     )
 
 

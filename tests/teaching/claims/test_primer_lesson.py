@@ -71,7 +71,7 @@ def test_the_real_series():
         f'{TITS.pairs.r.max():.2f}: "That is the best single year',
         f"at about {herd.K / 1000:.1f} million",
         f"Only 11 of the {len(HERD)} points",
-        f"Only {pw.ThetaLogistic(1, 0.5, 2).growth(1):.0%} is left",
+        f"θ = 0.5 leaves {pw.ThetaLogistic(1, 0.5, 2).growth(1):.0%}",
         f"ln(60/40) = {math.log(1.5):.2f} to ln(500/400) = {math.log(1.25):.2f}",
     )
     assert herd.theta > 5 and HERD.notes[0].startswith("Only 11 of")

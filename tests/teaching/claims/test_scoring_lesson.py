@@ -132,7 +132,7 @@ def test_the_surveys_own_intervals(steps):
         f"{neither} of {len(fits):,} series ({neither / len(fits):.0%})",
         f"{concave} are concave and only {convex} convex",
         f"100 * {concave} / {concave + convex}",
-        f"{concave / (concave + convex):.0%} of the verdicts",
+        f"{concave / (concave + convex):.0%} of all verdicts",
     )
     entries = [it.label for it in steps["survey"].panel.picture.charts[0].layers if it.label]
     assert entries == [f"concave: {concave}", f"cannot tell: {neither}", f"convex: {convex}"]
