@@ -91,6 +91,15 @@ class Server:
 
         return wait_until(found, f"{pattern!r} in the log", 3 * PATIENCE)
 
+    def wait_for_port(self, port):
+        """Jupyter says that it is running a moment before it listens."""
+
+        def listens():
+            held = self.process.net_connections()
+            return any(it.status == psutil.CONN_LISTEN and it.laddr.port == port for it in held)
+
+        wait_until(listens, f"the server to listen on port {port}")
+
     def lesson_url(self, name):
         return f"{self.url}voila/render/{quote(name.removesuffix('.ipynb'))}.ipynb"
 

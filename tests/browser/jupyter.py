@@ -35,5 +35,6 @@ def jupyter_server(folder, base_url="/", launcher=(sys.executable,), **env):
         driving.running(command, environment, cwd=folder) as server,
     ):
         server.wait_for_log("is running at")
+        server.wait_for_port(port)
         server.url, server.token = f"http://127.0.0.1:{port}{base_url}", token
         yield server

@@ -81,7 +81,7 @@ def webkit(folder):
             driving.offline_environment(HOME=str(folder), DISPLAY=f":{number}") as environment,
             driving.running(["WebKitWebDriver", f"--port={port}"], environment) as process,
         ):
-            driving.wait_until(process.process.net_connections, "WebKit's driver")
+            process.wait_for_port(port)
             client = webdriver.Remote(
                 f"http://127.0.0.1:{port}", options=webdriver.WebKitGTKOptions()
             )
